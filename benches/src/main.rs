@@ -1,0 +1,3 @@
+//! Benchmarks and edge-list replay.
+
+fn main() {}

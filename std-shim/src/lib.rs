@@ -1,0 +1,1 @@
+//! txgraph on hosts with `std`.
