@@ -1,51 +1,152 @@
-//! Reads edge lists, and numbers their vertices from zero.
+//! Reads edge lists as people have them, and numbers their vertices from zero.
+//!
+//! A file passes once through `decode` (gzip, encodings) and `lines`, then through `declared`
+//! (Matrix Market, DIMACS) or `table` (the rest). What could be read in two ways is refused,
+//! with the option that settles it. `docs/replay.md` has the rules.
 
-use std::collections::HashMap;
+mod declared;
+mod decode;
+mod delimiter;
+mod error;
+mod header;
+mod ids;
+mod lines;
+mod options;
+mod rows;
+mod table;
+
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, bail};
+pub use error::Error;
+pub use lines::MAX_LINE_BYTES;
+pub use options::Options;
 
-/// Settles what a file leaves open. Flatten it into a command's arguments.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[group(id = "edge_list")]
-#[non_exhaustive]
-pub struct Options {}
+use error::{Fault, refuse};
+use ids::{Ids, Side};
+use lines::Lines;
 
-/// The edges of a file, between vertices numbered `0..vertex_count()`.
+/// The edges of a file, between vertices numbered `0..vertex_count()` in order of appearance.
 #[derive(Debug)]
 pub struct EdgeList {
-    ids: HashMap<String, u32>,
+    ids: Ids,
     edges: Vec<(u32, u32)>,
+    notes: Vec<String>,
 }
 
 impl EdgeList {
     /// How many distinct vertices the edges name.
     pub fn vertex_count(&self) -> usize {
-        self.ids.len()
+        self.ids.count()
     }
 
-    /// The edges in file order, repeats included.
+    /// The edges in file order, repeats included. A symmetric matrix gives both directions.
     pub fn edges(&self) -> &[(u32, u32)] {
         &self.edges
+    }
+
+    /// The number of the vertex that the file spells `name`. In a bipartite file, sources come first.
+    pub fn vertex(&self, name: &str) -> Option<u32> {
+        self.ids.find(lines::normalize(name).trim())
+    }
+
+    /// What the user should know about how the file was read.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    fn push(&mut self, line: u64, source: &str, target: &str) -> Result<(u32, u32), Fault> {
+        let edge = (
+            self.ids.intern(line, source, Side::Source)?,
+            self.ids.intern(line, target, Side::Target)?,
+        );
+        self.edges.push(edge);
+        Ok(edge)
+    }
+
+    fn note_undirected(&mut self) {
+        let note = "the file calls itself undirected; its rows are directed edges unless you pass --undirected";
+        self.notes.push(note.to_owned());
     }
 }
 
 /// Reads the edge list at `path`.
-pub fn read(path: &Path, _options: &Options) -> anyhow::Result<EdgeList> {
-    let text = std::fs::read_to_string(path).with_context(|| path.display().to_string())?;
-    let (mut ids, mut edges) = (HashMap::new(), Vec::new());
-    for (number, line) in (1..).zip(text.lines()) {
-        if line.trim().is_empty() || line.starts_with(['#', '%']) {
-            continue;
+pub fn read(path: &Path, options: &Options) -> Result<EdgeList, Error> {
+    read_from(open(path)?, path, options)
+}
+
+/// Reads an edge list from `input`. Errors call it `path`.
+pub fn read_from(input: impl Read, path: &Path, options: &Options) -> Result<EdgeList, Error> {
+    parse(input, options).map_err(|fault| fault.in_file(path))
+}
+
+pub(crate) fn open(path: &Path) -> Result<File, Error> {
+    File::open(path).map_err(|cause| Fault::of_file(cause).in_file(path))
+}
+
+fn parse(input: impl Read, options: &Options) -> Result<EdgeList, Fault> {
+    let mut lines = Lines::new(decode::decode(input, options.encoding)?, options);
+    let mut list = EdgeList {
+        ids: Ids::new(options.ids, options.bipartite),
+        edges: Vec::new(),
+        notes: Vec::new(),
+    };
+    lines.skip(options.skip_lines)?;
+
+    let mut delimiter = options.delimiter;
+    while let Some(line) = lines.next_line()? {
+        let text = line.text.trim().to_ascii_lowercase();
+        if let Some(comment) = text.strip_prefix('%') {
+            let words: Vec<_> = comment.trim_start_matches('%').split_whitespace().collect();
+            match words[..] {
+                ["matrixmarket", ref banner @ ..] => {
+                    declared::matrix_market(line.number, banner, &mut lines, &mut list)?;
+                    return Ok(list);
+                }
+                // KONECT's first line gives the kind of graph and the kind of weight.
+                ["sym"] | ["sym", _] if line.number == 1 => list.note_undirected(),
+                ["bip"] | ["bip", _] if line.number == 1 => {
+                    list.ids = Ids::new(options.ids, true);
+                    let note = "the file calls itself bipartite, so its columns are separate sets of vertices";
+                    list.notes.push(note.to_owned());
+                }
+                _ => {}
+            }
         }
-        let mut ends = line.split_whitespace().map(|name| {
-            let next = ids.len() as u32;
-            *ids.entry(name.to_owned()).or_insert(next)
-        });
-        let (Some(source), Some(target)) = (ends.next(), ends.next()) else {
-            bail!("{}:{number}: an edge needs two columns", path.display());
-        };
-        edges.push((source, target));
+        if let Some(declared) = delimiter::from_excel_line(&line.text) {
+            delimiter = delimiter.or(Some(declared));
+        } else if !lines.pass_over(&line) {
+            refuse_other_format(line.number, &text)?;
+            lines.put_back(line);
+            break;
+        }
     }
-    Ok(EdgeList { ids, edges })
+
+    let is_table = options.columns.is_some() || delimiter.is_some();
+    if !is_table && declared::is_dimacs(&lines.look_ahead()?) {
+        declared::dimacs(&mut lines, &mut list)?;
+    } else {
+        table::read(lines, delimiter, options, &mut list)?;
+    }
+    Ok(list)
+}
+
+/// These would otherwise pass for a table of odd names.
+fn refuse_other_format(line: u64, lowercase: &str) -> Result<(), Fault> {
+    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| lowercase.starts_with(prefix));
+    let format = if starts(&["<?xml", "<graphml", "<gexf", "<!doctype", "<html"]) {
+        "XML or HTML"
+    } else if starts(&["*vertices", "*network"]) {
+        "Pajek"
+    } else if starts(&["graph ["]) {
+        "GML"
+    } else if starts(&["digraph", "graph", "strict "]) && lowercase.contains('{') {
+        "Graphviz DOT"
+    } else if starts(&["{\"", "[{", "[["]) || matches!(lowercase, "{" | "[") {
+        "JSON"
+    } else {
+        return Ok(());
+    };
+    refuse!(line, "this is {format}, not an edge list; export it as CSV")
 }

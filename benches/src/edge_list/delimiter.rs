@@ -1,0 +1,122 @@
+//! Works out what separates the columns.
+
+use std::cmp::Reverse;
+use std::str::FromStr;
+
+use super::error::{Fault, refuse};
+use super::ids::is_whole_number;
+use super::lines::Line;
+
+/// An ASCII separator. A space stands for any run of spaces and tabs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Delimiter(pub u8);
+
+impl Delimiter {
+    pub const TAB: Self = Self(b'\t');
+    pub const SPACE: Self = Self(b' ');
+
+    /// In order of preference: a comma is likelier to be part of a value than a tab is.
+    const DETECTED: [(Self, &str); 4] = [
+        (Self::TAB, "tab"),
+        (Self(b';'), "semicolon"),
+        (Self(b','), "comma"),
+        (Self::SPACE, "space"),
+    ];
+
+    pub fn as_char(self) -> char {
+        char::from(self.0)
+    }
+
+    /// Cuts `text` with no regard for quotes.
+    pub fn split(self, text: &str) -> impl Iterator<Item = &str> {
+        let is_space = self == Self::SPACE;
+        text.split(move |c| c == self.as_char() || (is_space && c == '\t'))
+            .map(str::trim_ascii)
+            .filter(move |field| !(is_space && field.is_empty()))
+    }
+
+    /// How much `text` looks like an edge when cut here: 0 not at all, 3 two numbers.
+    fn score(self, text: &str) -> usize {
+        let mut fields = self.split(text);
+        let (Some(source), Some(target)) = (fields.next(), fields.next()) else {
+            return 0;
+        };
+        let ends = [source, target];
+        // An empty end counts, so that `1<tab><tab>5` is refused and not read as an edge to 5.
+        if ends
+            .iter()
+            .all(|end| end.is_empty() || is_whole_number(end))
+        {
+            return 3;
+        }
+        let holds_rival = ends.iter().any(|end| end.contains(['\t', ';', ',']));
+        match self {
+            Self::SPACE if holds_rival || text.trim_ascii().contains('\t') => 0,
+            _ if holds_rival || ends.contains(&"") => 1,
+            _ => 2,
+        }
+    }
+}
+
+impl FromStr for Delimiter {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let named = Self::DETECTED.iter().find(|(_, name)| *name == text);
+        match (named, text.as_bytes()) {
+            (Some(&(delimiter, _)), _) => Ok(delimiter),
+            (_, b"\\t" | b"\t") => Ok(Self::TAB),
+            (_, b" ") => Ok(Self::SPACE),
+            (_, &[mark]) if mark.is_ascii_punctuation() && mark != b'"' => Ok(Self(mark)),
+            _ => Err("expected comma, semicolon, tab, space or one punctuation mark"),
+        }
+    }
+}
+
+/// The delimiter that a line such as `sep=;` declares to Excel.
+pub(super) fn from_excel_line(text: &str) -> Option<Delimiter> {
+    let (key, mark) = text.trim_matches('"').split_once('=')?;
+    key.eq_ignore_ascii_case("sep").then(|| mark.parse().ok())?
+}
+
+/// The delimiter under which `sample` looks most like edges.
+pub(super) fn detect(sample: &[&Line]) -> Result<Delimiter, Fault> {
+    let mut in_quotes = false;
+    let mut texts = Vec::new();
+    for line in sample {
+        if !in_quotes {
+            texts.push(mask_quoted(&line.text));
+        }
+        in_quotes ^= line.text.matches('"').count() % 2 == 1;
+    }
+    let total = |delimiter: Delimiter| {
+        texts
+            .iter()
+            .map(|text| delimiter.score(text))
+            .sum::<usize>()
+    };
+    let mut ranking =
+        Delimiter::DETECTED.map(|(delimiter, name)| (total(delimiter), delimiter, name));
+    ranking.sort_by_key(|&(score, ..)| Reverse(score));
+
+    let [(score, best, name), (rival_score, _, rival), ..] = ranking;
+    if score == 0 {
+        return Ok(Delimiter::SPACE);
+    }
+    if score == rival_score && best != Delimiter::TAB {
+        refuse!(
+            sample[0].number,
+            "the columns could be separated in two ways; pass --delimiter {name} or --delimiter {rival}"
+        );
+    }
+    Ok(best)
+}
+
+/// Drops the quotes, and the separators between them.
+fn mask_quoted(text: &str) -> String {
+    let mask = |(index, part): (usize, &str)| match index % 2 {
+        0 => part.to_owned(),
+        _ => part.replace(['\t', ';', ',', ' '], "_"),
+    };
+    text.split('"').enumerate().map(mask).collect()
+}
