@@ -3,7 +3,7 @@
 use super::EdgeList;
 use super::error::{Fault, quote, refuse};
 use super::ids::is_whole_number;
-use super::lines::{Line, Lines};
+use super::lines::{Line, Lines, SAMPLE_LINES};
 
 /// What a size line promised, and how much of it has come.
 struct Size {
@@ -155,14 +155,23 @@ fn is_dimacs_comment(line: &Line) -> bool {
 }
 
 /// `a`, `c` and `p` are also names, so it takes a problem line or mostly weighted arcs.
-pub(super) fn is_dimacs(sample: &[&Line]) -> bool {
+pub(super) fn is_dimacs(lines: &mut Lines) -> Result<bool, Fault> {
+    let all_comments = lines
+        .look_ahead(SAMPLE_LINES)?
+        .into_iter()
+        .all(is_dimacs_comment);
+    let sample = lines.look_ahead(if all_comments {
+        usize::MAX
+    } else {
+        SAMPLE_LINES
+    })?;
     let content: Vec<_> = sample
         .iter()
         .filter(|line| !is_dimacs_comment(line))
         .map(|line| words(line))
         .collect();
     let is_arc = |words: &&Vec<&str>| matches!(words[..], ["a", source, target, _] if is_whole_number(source) && is_whole_number(target));
-    match content.first().map(Vec::as_slice) {
+    Ok(match content.first().map(Vec::as_slice) {
         Some(["p", "sp", ..]) => true,
         Some(
             [
@@ -173,7 +182,7 @@ pub(super) fn is_dimacs(sample: &[&Line]) -> bool {
             ],
         ) => true,
         _ => 2 * content.iter().filter(is_arc).count() > content.len(),
-    }
+    })
 }
 
 pub(super) fn dimacs(lines: &mut Lines, list: &mut EdgeList) -> Result<(), Fault> {

@@ -81,17 +81,9 @@ pub(super) fn from_excel_line(text: &str) -> Option<Delimiter> {
 
 /// The delimiter under which `sample` looks most like edges.
 pub(super) fn detect(sample: &[&Line]) -> Result<Delimiter, Fault> {
-    let mut in_quotes = false;
-    let mut texts = Vec::new();
-    for line in sample {
-        if !in_quotes {
-            texts.push(mask_quoted(&line.text));
-        }
-        in_quotes ^= line.text.matches('"').count() % 2 == 1;
-    }
+    let rows = mask_quoted(sample);
     let total = |delimiter: Delimiter| {
-        texts
-            .iter()
+        rows.lines()
             .map(|text| delimiter.score(text))
             .sum::<usize>()
     };
@@ -112,11 +104,22 @@ pub(super) fn detect(sample: &[&Line]) -> Result<Delimiter, Fault> {
     Ok(best)
 }
 
-/// Drops the quotes, and the separators between them.
-fn mask_quoted(text: &str) -> String {
-    let mask = |(index, part): (usize, &str)| match index % 2 {
-        0 => part.to_owned(),
-        _ => part.replace(['\t', ';', ',', ' '], "_"),
-    };
-    text.split('"').enumerate().map(mask).collect()
+/// The sample with a row on each line, and with no separator inside a quoted field.
+fn mask_quoted(sample: &[&Line]) -> String {
+    let is_separator = |c| matches!(c, '\t' | ';' | ',' | ' ' | '\n');
+    let mut masked = String::new();
+    let (mut quoted, mut previous) = (false, '\n');
+    for c in sample
+        .iter()
+        .flat_map(|line| line.text.chars().chain(['\n']))
+    {
+        match c {
+            // Elsewhere than at the start of a field, as in `5" disk`, a quote opens nothing.
+            '"' if quoted || previous == '"' || is_separator(previous) => quoted = !quoted,
+            _ if quoted && is_separator(c) => masked.push('_'),
+            _ => masked.push(c),
+        }
+        previous = c;
+    }
+    masked
 }

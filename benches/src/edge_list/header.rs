@@ -61,7 +61,11 @@ pub(super) fn find(sample: &[Row], columns: [usize; 2], options: &Options) -> Re
         && sample.get(rows).is_some_and(|row| {
             row.ends(columns).into_iter().all(could_name_column)
                 && !row.fields.iter().any(starts_like_number)
-                && (!has_header || table.is_text_above_numbers(rows))
+                && match has_header {
+                    // Units, under the names of the columns.
+                    true => table.is_text_above_numbers(rows),
+                    false => row.field(columns[0]) != row.field(columns[1]),
+                }
         });
     Ok(Top {
         rows,

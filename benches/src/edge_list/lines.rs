@@ -15,6 +15,7 @@ pub const MAX_LINE_BYTES: usize = 1 << 20;
 
 /// How many lines or rows the detection of a file's layout looks at.
 pub(super) const SAMPLE_LINES: usize = 1000;
+pub(super) const SAMPLE_BYTES: usize = 4 * MAX_LINE_BYTES;
 
 /// What a spreadsheet writes in place of a value. These look like comments, but are lost ids.
 pub(super) const SPREADSHEET_ERRORS: [&str; 7] = [
@@ -92,12 +93,13 @@ impl<'a> Lines<'a> {
         Ok(())
     }
 
-    /// A sample of the content to come, which stays unread.
-    pub fn look_ahead(&mut self) -> Result<Vec<&Line>, Fault> {
-        let mut bytes: usize = self.ahead.iter().map(|line| line.text.len()).sum();
-        while self.ahead.len() < SAMPLE_LINES && bytes < 4 * MAX_LINE_BYTES {
+    /// The content of the next `count` lines, or of as many as fit a sample. It stays unread.
+    pub fn look_ahead(&mut self, count: usize) -> Result<Vec<&Line>, Fault> {
+        let size = |line: &Line| size_of::<Line>() + line.text.len();
+        let mut bytes: usize = self.ahead.iter().map(size).sum();
+        while self.ahead.len() < count && bytes < SAMPLE_BYTES {
             let Some(line) = self.read_line()? else { break };
-            bytes += line.text.len();
+            bytes += size(&line);
             self.ahead.push_back(line);
         }
         Ok(self

@@ -124,7 +124,7 @@ fn parse(input: impl Read, options: &Options) -> Result<EdgeList, Fault> {
     }
 
     let is_table = options.columns.is_some() || delimiter.is_some();
-    if !is_table && declared::is_dimacs(&lines.look_ahead()?) {
+    if !is_table && declared::is_dimacs(&mut lines)? {
         declared::dimacs(&mut lines, &mut list)?;
     } else {
         table::read(lines, delimiter, options, &mut list)?;

@@ -6,7 +6,7 @@ use super::delimiter::{self, Delimiter};
 use super::error::{Fault, quote, refuse};
 use super::header::{self, Top};
 use super::ids::is_whole_number;
-use super::lines::{Decoding, Lines, MAX_LINE_BYTES, SAMPLE_LINES};
+use super::lines::{Decoding, Lines, SAMPLE_BYTES, SAMPLE_LINES};
 use super::rows::{Row, Rows};
 use super::{EdgeList, Options};
 
@@ -18,14 +18,14 @@ pub(super) fn read(
 ) -> Result<(), Fault> {
     let delimiter = match chosen {
         Some(delimiter) => delimiter,
-        None => delimiter::detect(&lines.look_ahead()?)?,
+        None => delimiter::detect(&lines.look_ahead(SAMPLE_LINES)?)?,
     };
     let is_decoded = lines.decoded_from.is_some();
     let mut rows = Rows::new(lines, delimiter);
     let mut row = Row::default();
 
     let (mut sample, mut bytes) = (Vec::new(), 0);
-    while sample.len() < SAMPLE_LINES && bytes < 4 * MAX_LINE_BYTES && rows.read(&mut row)? {
+    while sample.len() < SAMPLE_LINES && bytes < SAMPLE_BYTES && rows.read(&mut row)? {
         bytes += row.fields.as_slice().len() + row.fields.len();
         sample.push(mem::take(&mut row));
     }
@@ -240,9 +240,9 @@ impl Table<'_> {
         }
 
         let edges = &self.list.edges;
-        let (line, (source, target)) = (self.first.line, edges[0]);
-        // Vertices are numbered in order of appearance, so none below `target` is new.
-        let recurs = || source == target || edges[1..].iter().any(|&(v, w)| v.min(w) <= target);
+        let (line, (_, target)) = (self.first.line, edges[0]);
+        // Vertices are numbered in order of appearance, so the first edge has those up to `target`.
+        let recurs = || edges[1..].iter().any(|&(v, w)| v.min(w) <= target);
         if !self.top.first_edge_in_doubt || edges.len() == 1 || recurs() {
             return Ok(());
         }
