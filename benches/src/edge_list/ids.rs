@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::error::{Fault, quote, refuse};
 use super::lines::SPREADSHEET_ERRORS;
 use super::options::IdKind;
@@ -66,6 +68,27 @@ impl Ids {
             .map(|name| &**name)
     }
 
+    /// Two names that differ only in case, letter width or a final full stop.
+    pub fn look_alikes(&self) -> Option<[&str; 2]> {
+        let mut folded: Vec<(String, &str)> = self
+            .spellings()
+            .map(|name| {
+                (
+                    name.trim_end_matches('.')
+                        .nfkc()
+                        .flat_map(char::to_lowercase)
+                        .collect(),
+                    name,
+                )
+            })
+            .collect();
+        folded.sort_unstable();
+        let pair = folded
+            .windows(2)
+            .find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)?;
+        Some([pair[0].1, pair[1].1])
+    }
+
     pub fn find(&self, spelling: &str) -> Option<u32> {
         self.namespaces.iter().find_map(|names| {
             let by_value = || Some(names.number(&plain_number(spelling)?)?.1);
@@ -83,7 +106,13 @@ impl Ids {
             && let Some(plain) = plain_number(spelling)
         {
             match names.number(&plain) {
-                Some((_, id)) if self.kind.is_some() => {
+                // Padding may be part of a name, but an exponent only ever spells a number.
+                Some((earlier, id))
+                    if self.kind.is_some()
+                        || [earlier, spelling]
+                            .iter()
+                            .any(|text| text.contains(['e', 'E'])) =>
+                {
                     names.by_spelling.insert(spelling.into(), id);
                     return Ok(id);
                 }

@@ -135,7 +135,9 @@ fn parse(input: impl Read, options: &Options) -> Result<EdgeList, Fault> {
 /// These would otherwise pass for a table of odd names.
 fn refuse_other_format(line: u64, lowercase: &str) -> Result<(), Fault> {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| lowercase.starts_with(prefix));
-    let format = if starts(&["<?xml", "<graphml", "<gexf", "<!doctype", "<html"]) {
+    let format = if lowercase.contains("%%matrixmarket") {
+        refuse!(line, "the Matrix Market banner must start its line")
+    } else if starts(&["<?xml", "<graphml", "<gexf", "<!doctype", "<html"]) {
         "XML or HTML"
     } else if starts(&["*vertices", "*network"]) {
         "Pajek"

@@ -273,9 +273,10 @@ impl Table<'_> {
             .iter()
             .map(|field| field.parse().ok())
             .collect();
-        let (vertices, edges) = match numbers.as_deref() {
-            Some(&[vertices, edges]) => (vertices, edges),
-            Some(&[rows, columns, edges]) if rows == columns => (rows, edges),
+        let (vertices, edges, telling) = match numbers.as_deref() {
+            Some(&[vertices, edges]) => (vertices, edges, 10),
+            // Matrix Market without its banner.
+            Some(&[rows, columns, edges]) if rows == columns => (rows, edges, 2),
             _ => return Ok(()),
         };
         let fits = |id: &str| {
@@ -284,7 +285,7 @@ impl Table<'_> {
         };
         if self.options.header.is_none()
             && !self.top.has_header
-            && edges >= 10
+            && edges >= telling
             && edges == self.list.edges.len() - 1
             && self.list.ids.spellings().all(fits)
         {
@@ -302,6 +303,15 @@ impl Table<'_> {
             self.list.notes.push(format!(
                 "the rows above line {} are read as a title or header",
                 self.first.line
+            ));
+        }
+        if self.first_name.is_some()
+            && self.options.ids.is_none()
+            && let Some(names) = self.list.ids.look_alikes()
+        {
+            let [one, other] = names.map(quote);
+            self.list.notes.push(format!(
+                "{one} and {other} are two vertices: names are compared exactly"
             ));
         }
         if let Some(line) = self.guessed_line {

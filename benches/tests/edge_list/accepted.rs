@@ -125,6 +125,12 @@ fn names_keep_their_spaces_and_punctuation() {
 }
 
 #[test]
+fn names_that_look_alike_stay_apart_and_are_pointed_out() {
+    let list = accept("a,Bob\nbob,a\n", "", &[["a", "Bob"], ["bob", "a"]]);
+    assert!(list.notes()[0].starts_with("\"Bob\" and \"bob\" are two vertices"));
+}
+
+#[test]
 fn wide_and_respelled_numbers() {
     let wide = [
         ["4294967297", "1"],
@@ -138,7 +144,7 @@ fn wide_and_respelled_numbers() {
         &[["7", "7"], ["7", "7"], ["0", "0"]],
     );
     accept(
-        "1e+05 1\n1 1e+05\n",
+        "1e+05 1\n1 100000\n",
         "",
         &[["100000", "1"], ["1", "100000"]],
     );

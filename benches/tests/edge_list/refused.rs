@@ -41,6 +41,7 @@ fn broken_rows() {
             "\"\\u{1b}[1mc\" holds a control character",
         ),
         ("1 2\n2 3\n3 4\n4 5\n5 6\n6 7\n7 8\n\0", 8, "zero byte"),
+        ("> %%MatrixMarket matrix\n1 1 1\n", 1, "must start its line"),
         ("a -> b\n", 1, "--columns 1,3"),
     ] {
         refuse(file, "", Some(line), cause);
@@ -63,6 +64,7 @@ fn ambiguous_files_name_an_option_that_settles_them() {
             "--skip-lines 2",
         ),
         ("Roads 1999\n1 2\n2 3\n", 1, "--skip-lines 1"),
+        ("3 3 2\n1 2\n2 3\n", 1, "--header yes"),
         (&counted, 1, "--header yes"),
         ("7 1\n1 007\n", 2, "--ids numbers"),
         ("1.0 2\n2 1\n", 2, "--ids names"),
