@@ -113,6 +113,14 @@ impl Sample<'_> {
             while first < text_rows && self.is_prose(first, body[0].width()) {
                 first += 1;
             }
+            // A title of two words over a header has the shape of an edge.
+            let is_text = |row: &Row| !row.fields.iter().any(starts_like_number);
+            if first + 2 == text_rows
+                && body.len() > 2
+                && self.rows[first..text_rows].iter().all(is_text)
+            {
+                first += 1;
+            }
         }
         let has_header = first < text_rows
             && (self.has_column_words(first)

@@ -21,6 +21,8 @@ pub(super) enum Side {
 #[derive(Debug, Default)]
 struct Namespace {
     by_spelling: HashMap<Box<str>, u32>,
+    /// Repeats the commonest spellings in a table that is small enough to stay in cache.
+    by_small_number: HashMap<u32, u32>,
     /// From a number's plain spelling to the other one it was first met in.
     respelled: HashMap<Box<str>, Box<str>>,
 }
@@ -98,7 +100,10 @@ impl Ids {
 
     pub fn intern(&mut self, line: u64, spelling: &str, side: Side) -> Result<u32, Fault> {
         let names = &mut self.namespaces[if self.bipartite { side as usize } else { 0 }];
-        if let Some(&id) = names.by_spelling.get(spelling) {
+        let is_plain = spelling.starts_with(|c| matches!(c, '1'..='9'));
+        let small = spelling.parse::<u32>().ok().filter(|_| is_plain);
+        let cached = small.and_then(|number| names.by_small_number.get(&number));
+        if let Some(&id) = cached.or_else(|| names.by_spelling.get(spelling)) {
             return Ok(id);
         }
         check_spelling(line, spelling, self.kind)?;
@@ -133,6 +138,9 @@ impl Ids {
             .checked_add(1)
             .ok_or_else(|| Fault::at(line, "more than 2^32 - 1 vertices"))?;
         names.by_spelling.insert(spelling.into(), id);
+        names
+            .by_small_number
+            .extend(small.map(|number| (number, id)));
         Ok(id)
     }
 }

@@ -15,7 +15,8 @@ pub struct Options {
     pub(super) delimiter: Option<Delimiter>,
 
     /// Whether the first row names the columns [default: detected]
-    #[arg(long, value_parser = PossibleValuesParser::new(["yes", "no"]).map(|word| word == "yes"))]
+    #[arg(long, value_name = "yes|no", hide_possible_values = true)]
+    #[arg(value_parser = PossibleValuesParser::new(["yes", "no"]).map(|word| word == "yes"))]
     pub(super) header: Option<bool>,
 
     /// Lines to pass over at the top of the file

@@ -45,6 +45,7 @@ fn titles_and_headers_above_numbers() {
         "src,dst\n",
         "wer,wen\n",
         "Roads\n",
+        "Roads, Rome\nwer,wen\n",
         "Roads, 1999\n\n",
         "Roads of Rome,,\n,,\nvon,nach\n",
         "Exported,2024-05-01\nRows,3\nFromNodeId,ToNodeId\n",
