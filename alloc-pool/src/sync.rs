@@ -1,0 +1,139 @@
+//! The one door to atomics. Checkers swap what is behind it; no algorithm knows.
+//!
+//! Every access is one of the methods of [`Word`], and each method states the reason for its
+//! ordering. Wherever a write must be ordered before a later read of another word, the algorithms
+//! also call [`fence`], so that they hold in models that weaken `SeqCst` accesses to `AcqRel`.
+
+use portable_atomic::Ordering::{Relaxed, Release, SeqCst};
+
+#[cfg(txgraph_loom)]
+use loom::sync::atomic;
+#[cfg(not(txgraph_loom))]
+use portable_atomic as atomic;
+
+#[cfg(txgraph_hooks)]
+pub mod hooks;
+
+/// A 32-bit atomic word, with the size, alignment and bit validity of a `u32`.
+#[derive(Debug, Default)]
+#[cfg_attr(not(txgraph_loom), repr(transparent))]
+pub struct Word {
+    shared: atomic::AtomicU32,
+    /// Keeps single-owner words out of loom's search.
+    #[cfg(txgraph_loom)]
+    owned: portable_atomic::AtomicU32,
+}
+
+/// Reports a shared access to the installed hook, before it happens.
+macro_rules! step {
+    ($access:ident $(, $word:expr)?) => {
+        #[cfg(txgraph_hooks)]
+        hooks::before(hooks::Access::$access $((core::ptr::from_ref($word).addr()))?);
+    };
+}
+
+impl Word {
+    /// Reads a shared word.
+    ///
+    /// Acquires what its writer did before. `SeqCst` beyond that, because readers write nothing
+    /// and must still agree on the order of writes to different words.
+    #[inline]
+    pub fn load(&self) -> u32 {
+        step!(Read, self);
+        self.shared.load(SeqCst)
+    }
+
+    /// Writes a shared word that no one else writes at this time.
+    ///
+    /// `Release`: whoever sees the value also sees the writer's earlier work. An optimistic reader
+    /// of a reused slot relies on this to see that the slot's generation has moved on.
+    #[inline]
+    pub fn store(&self, value: u32) {
+        step!(Write, self);
+        self.shared.store(value, Release);
+    }
+
+    /// Replaces `current` with `new`, and says whether it did. It never fails spuriously.
+    ///
+    /// `SeqCst`, like every read-modify-write here: it publishes what `new` names, acquires what
+    /// the old value named, and takes its place in the order that [`Word::load`] observes.
+    #[inline]
+    pub fn compare_and_swap(&self, current: u32, new: u32) -> bool {
+        step!(Write, self);
+        self.shared.compare_exchange(current, new, SeqCst, SeqCst).is_ok()
+    }
+
+    /// Writes `value` and returns the earlier one. Ordered like [`Word::compare_and_swap`].
+    #[inline]
+    pub fn swap(&self, value: u32) -> u32 {
+        step!(Write, self);
+        self.shared.swap(value, SeqCst)
+    }
+
+    /// Adds, wrapping, and returns the earlier value. Ordered like [`Word::compare_and_swap`].
+    #[inline]
+    pub fn fetch_add(&self, amount: u32) -> u32 {
+        step!(Write, self);
+        self.shared.fetch_add(amount, SeqCst)
+    }
+
+    /// Sets bits and returns the earlier value. Ordered like [`Word::compare_and_swap`].
+    #[inline]
+    pub fn fetch_or(&self, bits: u32) -> u32 {
+        step!(Write, self);
+        self.shared.fetch_or(bits, SeqCst)
+    }
+
+    /// Keeps only `bits` and returns the earlier value. Ordered like [`Word::compare_and_swap`].
+    #[inline]
+    pub fn fetch_and(&self, bits: u32) -> u32 {
+        step!(Write, self);
+        self.shared.fetch_and(bits, SeqCst)
+    }
+
+    /// Fills in a word that nobody reads until a later write publishes it.
+    ///
+    /// `Relaxed`: the publishing write orders it.
+    #[inline]
+    pub fn stage(&self, value: u32) {
+        self.shared.store(value, Relaxed);
+    }
+
+    /// Reads a word written with [`Word::stage`], which stays put while the caller needs it.
+    ///
+    /// `Relaxed`: the caller wrote it, or has acquired the write that published it.
+    #[inline]
+    pub fn staged(&self) -> u32 {
+        self.shared.load(Relaxed)
+    }
+
+    /// Reads a word that belongs to one owner at a time. Others may read it for statistics only.
+    ///
+    /// `Relaxed`: ownership changes hands through another, ordered, word.
+    #[inline]
+    pub fn get(&self) -> u32 {
+        self.owned().load(Relaxed)
+    }
+
+    /// Writes a word that is read with [`Word::get`], and `Relaxed` for the same reason.
+    #[inline]
+    pub fn set(&self, value: u32) {
+        self.owned().store(value, Relaxed);
+    }
+
+    #[inline]
+    fn owned(&self) -> &portable_atomic::AtomicU32 {
+        #[cfg(txgraph_loom)]
+        return &self.owned;
+        #[cfg(not(txgraph_loom))]
+        &self.shared
+    }
+}
+
+/// Of two threads that each write a word, call this, and read the other's word, at least one sees
+/// the other's write.
+#[inline]
+pub fn fence() {
+    step!(Fence);
+    atomic::fence(SeqCst);
+}
