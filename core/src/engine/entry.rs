@@ -1,0 +1,132 @@
+//! A list entry: a node, which gives a key its place, and a cell, which says whether the key is
+//! in the graph. Nodes move when the MDList is reshaped; cells do not, so claims never notice.
+//!
+//! A cell's value never changes. A new value is a new cell, and the old one forwards to it.
+
+use txgraph_pool::sync::fence;
+
+use super::Worker;
+use crate::mdlist::{Gone, Link, MdList, Node, Position};
+use crate::memory::Addr;
+use crate::memory::layout::SlotKind;
+use crate::memory::slots::Role;
+use crate::memory::state::{Seen, Tag};
+use crate::vertex_list::slot_of;
+
+const VALUE: u32 = 1;
+
+/// A cell's state and value at one instant. A vertex's cell has no value.
+#[derive(Clone, Copy)]
+pub(super) struct Cell {
+    pub(super) seen: Seen,
+    pub(super) value: u32,
+}
+
+impl Cell {
+    #[inline]
+    pub(super) fn is(self, tag: Tag) -> bool {
+        self.seen.state().is(tag)
+    }
+
+    /// Whether the cell speaks for its key, as opposed to being on its way out of the list.
+    #[inline]
+    fn is_current(self) -> bool {
+        self.is(Tag::Present) || self.is(Tag::Absent)
+    }
+}
+
+pub(super) enum Entry {
+    Vacant(Position),
+    /// Present, or an absent placeholder.
+    Occupied(Cell),
+}
+
+impl Worker<'_> {
+    /// Finds a key. Afterwards no dead or forwarded cell of that key, from before the call, is
+    /// linked.
+    #[inline(never)]
+    pub(super) fn entry(&mut self, list: MdList, key: u32) -> Result<Entry, Gone> {
+        loop {
+            let at = list.locate(&mut self.slots, key)?;
+            let Some(node) = at.node.filter(|node| node.key == key) else {
+                return Ok(Entry::Vacant(at));
+            };
+            match self.read_cell(node) {
+                Some(cell) if cell.is_current() => return Ok(Entry::Occupied(cell)),
+                Some(cell) if cell.is(Tag::Dead) => _ = list.remove(&mut self.slots, &at, node),
+                Some(cell) => self.skip_forwarded(node, cell.seen),
+                None => {}
+            }
+        }
+    }
+
+    /// The cell of a node that a cursor has met, unless its key has left the list.
+    #[inline]
+    pub(super) fn cell_at(&mut self, list: MdList, node: Node) -> Result<Option<Cell>, Gone> {
+        match self.read_cell(node) {
+            Some(cell) if cell.is_current() => Ok(Some(cell)),
+            _ => Ok(match self.entry(list, node.key)? {
+                Entry::Occupied(cell) => Some(cell),
+                Entry::Vacant(_) => None,
+            }),
+        }
+    }
+
+    #[inline(always)]
+    fn read_cell(&mut self, node: Node) -> Option<Cell> {
+        let memory = self.memory();
+        let link = memory.word(node.cell_link());
+        let addr = Link::load(link).target()?;
+        let cell = Cell { seen: self.settle(addr), value: self.value_of(addr) };
+        // The link is checked between two equal reads of the state, so that life was this node's.
+        let intact = Link::load(link) == Link::to(addr) && memory.holds(node.header);
+        (intact && memory.holds(cell.seen)).then_some(cell)
+    }
+
+    #[inline]
+    pub(super) fn value_of(&self, cell: Addr) -> u32 {
+        self.memory().word(cell + VALUE).load()
+    }
+
+    /// Points a node past its forwarded cell.
+    #[cold]
+    fn skip_forwarded(&mut self, node: Node, old: Seen) {
+        let memory = self.memory();
+        let link = memory.word(node.cell_link());
+        // A link can only name the protected cell if it belongs to this key, so the node itself
+        // needs no protection.
+        let slot = slot_of(old.addr, memory.layout);
+        self.slots.protect(Role::Target, slot);
+        fence();
+        if Link::load(link) == Link::to(old.addr) && memory.holds(node.header) && memory.holds(old)
+        {
+            Link::to(old.addr).replace(link, Link::to(old.state().payload()));
+            debug_assert!(!self.slots.debug_life(slot).state().is(Tag::Free), "used after free");
+        }
+        self.slots.unprotect();
+    }
+
+    pub(super) fn new_cell(&mut self, tag: Tag, value: u32) -> Seen {
+        let cell = self.slots.allocate(SlotKind::Cell, tag);
+        self.memory().word(cell.addr + VALUE).store(value);
+        self.memory().word(cell.addr).store(cell.word);
+        cell
+    }
+
+    /// Takes a cell that we made dead or forwarded out of its list. The caller then retires it.
+    pub(super) fn unlink(&mut self, list: MdList, key: u32) {
+        // A list that is gone was empty.
+        let _ = self.entry(list, key);
+    }
+
+    /// Kills and unlinks a cell outside any transaction, unless it has moved on from `cell`.
+    pub(super) fn kill(&mut self, list: MdList, key: u32, cell: Seen) -> bool {
+        while self.still(cell) {
+            if self.memory().advance(cell, cell.state().with(Tag::Dead)) {
+                self.unlink(list, key);
+                return true;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,77 @@
+//! The transaction layer. `docs/design.md` gives the protocol as a whole.
+//!
+//! A transaction runs as a series of [`Attempt`]s. Each first plans, reading only ([`view`],
+//! [`apply`], [`scan`], into [`plan`]), and then publishes its writes ([`commit`]).
+
+mod apply;
+mod commit;
+mod entry;
+mod gate;
+mod help;
+mod ledger;
+mod plan;
+mod retry;
+mod scan;
+mod sweep;
+mod view;
+mod write;
+
+#[cfg(feature = "audit")]
+pub(crate) use ledger::RESOURCES;
+pub(crate) use ledger::Resource;
+pub(crate) use plan::{Attempt, Stop};
+pub(crate) use retry::Retry;
+pub(crate) use scan::{NeighborScan, VertexScan};
+
+use txgraph_reclaim::Participant;
+
+use crate::Stats;
+use crate::descriptor::Descriptor;
+use crate::memory::slots::Slots;
+use crate::memory::{Addr, Memory};
+
+/// What a handle keeps between transactions.
+pub(crate) struct Worker<'g> {
+    slots: Slots<'g>,
+    /// Ours, and pinned by nobody who could act on its contents.
+    descriptor: Descriptor<'g>,
+    accounts: [ledger::Account; 2],
+    pub(crate) stats: Stats,
+}
+
+impl<'g> Worker<'g> {
+    pub(crate) fn new(memory: Memory<'g>, block: Addr, reclaimer: Participant<'g>) -> Self {
+        let descriptor = Descriptor::acquire(memory);
+        Self {
+            slots: Slots::new(memory, block, reclaimer),
+            descriptor,
+            accounts: ledger::open_accounts(descriptor),
+            stats: Stats::default(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn memory(&self) -> Memory<'g> {
+        self.slots.memory
+    }
+
+    /// Gives everything back. Returns the handle's block, for the caller to give back last.
+    pub(crate) fn quit(&mut self) -> Addr {
+        self.slots.flush();
+        self.leave_descriptor();
+        self.slots.block
+    }
+
+    /// Moves to another descriptor, because a helper is still reading this one.
+    #[cold]
+    fn switch_descriptor(&mut self) {
+        self.leave_descriptor();
+        self.descriptor = Descriptor::acquire(self.memory());
+        self.accounts = ledger::open_accounts(self.descriptor);
+    }
+
+    fn leave_descriptor(&mut self) {
+        self.close_accounts();
+        self.descriptor.unpin();
+    }
+}

@@ -1,0 +1,144 @@
+//! A graph sized at run time, in a buffer that the caller supplies.
+
+use core::fmt;
+use core::mem::MaybeUninit;
+
+use txgraph_pool::sync::Word;
+#[cfg(feature = "haphazard")]
+use txgraph_reclaim::HaphazardDomain;
+
+use crate::engine::Worker;
+use crate::memory::Memory;
+use crate::memory::layout::Layout;
+use crate::{BuildError, Config, Handle, NoFreeHandle, Usage};
+
+/// A graph in a buffer that the caller supplies, as a kernel does at boot.
+///
+/// ```
+/// use core::mem::MaybeUninit;
+/// use txgraph::{Config, Graph};
+///
+/// #[repr(align(4))]
+/// struct Buffer([MaybeUninit<u8>; 32 * 1024]);
+///
+/// let mut buffer = Buffer([MaybeUninit::uninit(); 32 * 1024]);
+/// let graph = Graph::new(Config::new(64, 256, 2), &mut buffer.0)?;
+/// assert!(graph.handle()?.insert_vertex(7)?);
+/// # Ok::<(), Box<dyn core::error::Error>>(())
+/// ```
+pub struct Graph<'m> {
+    words: &'m [Word],
+    layout: Layout,
+    #[cfg(feature = "haphazard")]
+    haphazard: Option<HaphazardDomain>,
+}
+
+impl<'m> Graph<'m> {
+    /// Builds an empty graph in the first [`Config::bytes`] of `buffer`, which it zeroes.
+    ///
+    /// # Errors
+    ///
+    /// If the configuration is impossible, or the buffer is misaligned or too short.
+    #[cfg(not(txgraph_loom))]
+    #[expect(unsafe_code)]
+    pub fn new(config: Config, buffer: &'m mut [MaybeUninit<u8>]) -> Result<Self, BuildError> {
+        let layout = Layout::new(config)?;
+        let buffer = buffer.get_mut(..layout.bytes()).ok_or(BuildError::BufferTooShort)?;
+        if buffer.as_ptr().addr() % Config::ALIGN != 0 {
+            return Err(BuildError::BufferMisaligned);
+        }
+        buffer.fill(MaybeUninit::new(0));
+        // SAFETY: a `Word` is an atomic `u32`. The bytes are aligned, initialised and as many as
+        // the words need, and the exclusive borrow keeps all other access out for `'m`.
+        let words =
+            unsafe { core::slice::from_raw_parts(buffer.as_mut_ptr().cast(), layout.words()) };
+        Self::in_zeroed(config, words)
+    }
+
+    /// Builds an empty graph in words that are zero and that nothing else uses. For `txgraph-std`.
+    #[doc(hidden)]
+    pub fn in_zeroed(config: Config, words: &'m [Word]) -> Result<Self, BuildError> {
+        let layout = Layout::new(config)?;
+        Ok(Self {
+            words: words.get(..layout.words()).ok_or(BuildError::BufferTooShort)?,
+            layout,
+            #[cfg(feature = "haphazard")]
+            haphazard: None,
+        })
+    }
+
+    /// Switches a new graph to the `haphazard` reclaimer. For `txgraph-std`.
+    #[cfg(feature = "haphazard")]
+    #[doc(hidden)]
+    pub fn use_haphazard(&mut self) {
+        self.haphazard.get_or_insert_default();
+    }
+
+    /// Takes one of the graph's handles. Each thread, core or interrupt level needs its own.
+    ///
+    /// # Errors
+    ///
+    /// If all [`Config::handles`] are in use.
+    pub fn handle(&self) -> Result<Handle<'_>, NoFreeHandle> {
+        self.view().handle()
+    }
+
+    /// What the graph was declared to hold.
+    pub fn config(&self) -> Config {
+        self.layout.config
+    }
+
+    /// Counts the slots, in time linear in the capacity.
+    pub fn usage(&self) -> Usage {
+        self.view().usage()
+    }
+
+    pub(crate) fn view(&self) -> View<'_> {
+        View {
+            memory: Memory::new(self.words, &self.layout),
+            #[cfg(feature = "haphazard")]
+            haphazard: self.haphazard.as_ref(),
+        }
+    }
+}
+
+impl fmt::Debug for Graph<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Graph").field("config", &self.config()).finish_non_exhaustive()
+    }
+}
+
+/// Any graph, with its capacities erased: the one implementation behind all the graph types.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'g> {
+    pub(crate) memory: Memory<'g>,
+    #[cfg(feature = "haphazard")]
+    pub(crate) haphazard: Option<&'g HaphazardDomain>,
+}
+
+impl<'g> View<'g> {
+    /// Searching from the first block up means that one of `n` takers finds one of the first `n`
+    /// free, so there is no false "none free".
+    #[inline(never)]
+    pub(crate) fn handle(self) -> Result<Handle<'g>, NoFreeHandle> {
+        let (memory, layout) = (self.memory, self.memory.layout);
+        let take = |&index: &u32| memory.word(layout.block(index)).compare_and_swap(0, 1);
+        let index = (0..layout.handles()).find(take).ok_or(NoFreeHandle)?;
+        let reclaimer = memory.fixed_domain().join(index as usize).ok_or(NoFreeHandle)?;
+        #[cfg(feature = "haphazard")]
+        let reclaimer = self.haphazard.map_or(reclaimer, HaphazardDomain::join);
+        Ok(Handle::new(Worker::new(memory, layout.block(index), reclaimer)))
+    }
+
+    pub(crate) fn usage(self) -> Usage {
+        let mut retired = 0;
+        self.for_each_retired(&mut |_| retired += 1);
+        Usage::measure(self.memory, retired)
+    }
+
+    pub(crate) fn for_each_retired(self, visit: &mut dyn FnMut(u32)) {
+        self.memory.fixed_domain().for_each_retired(visit);
+        #[cfg(feature = "haphazard")]
+        self.haphazard.inspect(|domain| domain.for_each_retired(visit));
+    }
+}

@@ -1,0 +1,165 @@
+//! The handle, op lists, and the single-op helpers.
+
+use core::fmt;
+use core::num::NonZeroU32;
+
+use crate::engine::{Attempt, Retry, Stop, Worker};
+use crate::{Abort, Config, Op, Reason, Stats};
+
+/// One thread's, core's or interrupt level's access to a graph of any size.
+///
+/// Dropping it returns it to the graph. Forgetting it uses it up, and costs nothing else.
+///
+/// No method waits for another handle or allocates. Finding a vertex takes constant expected time.
+/// Finding an edge takes a number of steps logarithmic in the degree for spread-out keys, and never
+/// more than 121.
+pub struct Handle<'g> {
+    pub(crate) worker: Worker<'g>,
+    pub(crate) attempt_limit: Option<NonZeroU32>,
+}
+
+impl<'g> Handle<'g> {
+    pub(crate) fn new(worker: Worker<'g>) -> Self {
+        Self { worker, attempt_limit: None }
+    }
+
+    /// Runs `ops` as one transaction: all take effect at one instant, or none does.
+    ///
+    /// Conflicts with other handles are settled inside the call. Deleting a vertex also frees its
+    /// edges before the call returns, in time linear in their number.
+    ///
+    /// # Errors
+    ///
+    /// If, at some instant of the call, the transaction could not have committed. Without
+    /// concurrent writers, the [`Abort`] names exactly the first op that fails.
+    pub fn execute(&mut self, ops: &[Op]) -> Result<(), Abort> {
+        let max_ops = self.config().max_ops();
+        if ops.len() > max_ops {
+            return Err(Abort::new(max_ops, Reason::TooManyOps));
+        }
+        let mut retry = Retry::new(None);
+        loop {
+            let mut attempt = retry.begin(&mut self.worker, &mut []);
+            let stop = match attempt.apply_all(ops) {
+                // That op's need was unmet at one instant, whatever became of the earlier reads.
+                Err((index, Stop::Abort(reason))) => return Err(Abort::new(index, reason)),
+                Err((_, stop)) => Err(stop),
+                Ok(()) if !attempt.is_read_only() => retry.commit(&mut attempt),
+                // One lookup is true at one instant as it is.
+                Ok(()) if matches!(ops, [op] if !matches!(op, Op::NoEdgesFrom(_))) => Ok(()),
+                Ok(()) => attempt.validate(),
+            };
+            let Err(stop) = stop else { return Ok(()) };
+            let again = retry.after(stop, &mut self.worker);
+            debug_assert!(again.is_ok(), "a descriptor holds the reads of any op list");
+        }
+    }
+
+    /// Adds a vertex with value 0. Returns `false` if it was there already.
+    ///
+    /// # Errors
+    ///
+    /// `VerticesFull`.
+    pub fn insert_vertex(&mut self, v: u32) -> Result<bool, Abort> {
+        self.insert(Op::InsertVertex(v), Reason::VertexExists)
+    }
+
+    /// Adds v→w with value 0. Returns `false` if it was there already.
+    ///
+    /// # Errors
+    ///
+    /// `VertexMissing` or `EdgesFull`.
+    pub fn insert_edge(&mut self, v: u32, w: u32) -> Result<bool, Abort> {
+        self.insert(Op::InsertEdge(v, w), Reason::EdgeExists)
+    }
+
+    /// Removes a vertex, as [`Op::DeleteVertex`] does. Returns whether it was there.
+    pub fn remove_vertex(&mut self, v: u32) -> bool {
+        self.execute(&[Op::DeleteVertex(v)]).is_ok()
+    }
+
+    /// Removes v→w. Returns whether it was there.
+    pub fn remove_edge(&mut self, v: u32, w: u32) -> bool {
+        self.execute(&[Op::DeleteEdge(v, w)]).is_ok()
+    }
+
+    /// Whether the vertex is in the graph.
+    pub fn contains_vertex(&mut self, v: u32) -> bool {
+        self.execute(&[Op::FindVertex(v)]).is_ok()
+    }
+
+    /// Whether v→w is in the graph.
+    pub fn contains_edge(&mut self, v: u32, w: u32) -> bool {
+        self.execute(&[Op::FindEdge(v, w)]).is_ok()
+    }
+
+    /// The vertex's value, if the vertex is in the graph.
+    pub fn vertex_value(&mut self, v: u32) -> Option<u32> {
+        self.look_up(|attempt| attempt.vertex_value(v))
+    }
+
+    /// The value of v→w, if the edge is in the graph.
+    pub fn edge_value(&mut self, v: u32, w: u32) -> Option<u32> {
+        self.look_up(|attempt| attempt.edge_value(v, w))
+    }
+
+    /// Sets a vertex's value.
+    ///
+    /// # Errors
+    ///
+    /// `VertexMissing`.
+    pub fn set_vertex_value(&mut self, v: u32, value: u32) -> Result<(), Abort> {
+        self.execute(&[Op::SetVertex(v, value)])
+    }
+
+    /// Sets the value of v→w.
+    ///
+    /// # Errors
+    ///
+    /// `VertexMissing` or `EdgeMissing`.
+    pub fn set_edge_value(&mut self, v: u32, w: u32, value: u32) -> Result<(), Abort> {
+        self.execute(&[Op::SetEdge(v, w, value)])
+    }
+
+    /// What the graph was declared to hold.
+    #[inline]
+    pub fn config(&self) -> Config {
+        self.worker.memory().layout.config
+    }
+
+    /// How often this handle has helped and retried.
+    pub fn stats(&self) -> Stats {
+        self.worker.stats
+    }
+
+    fn insert(&mut self, op: Op, exists: Reason) -> Result<bool, Abort> {
+        match self.execute(&[op]) {
+            Ok(()) => Ok(true),
+            Err(abort) if abort.reason() == exists => Ok(false),
+            Err(abort) => Err(abort),
+        }
+    }
+
+    /// Repeats a read that is true at one instant without validation.
+    fn look_up<T>(&mut self, read: impl Fn(&mut Attempt<'_, 'g>) -> Result<T, Stop>) -> T {
+        loop {
+            match read(&mut Attempt::new(&mut self.worker, &mut [], false)) {
+                Ok(found) => return found,
+                Err(_) => self.worker.stats.retries += 1,
+            }
+        }
+    }
+}
+
+impl Drop for Handle<'_> {
+    fn drop(&mut self) {
+        let block = self.worker.quit();
+        self.worker.memory().word(block).store(0);
+    }
+}
+
+impl fmt::Debug for Handle<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Handle").field("stats", &self.stats()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,129 @@
+//! A graph sized at compile time.
+
+use core::cell::UnsafeCell;
+use core::fmt;
+use core::mem::MaybeUninit;
+
+use crate::config::DEFAULT_MAX_OPS;
+use crate::endpoints::{Kind, Unchecked};
+use crate::graph::View;
+use crate::memory::Memory;
+use crate::memory::layout::Layout;
+use crate::{Config, Handle, NoFreeHandle, Usage};
+
+/// A graph of up to `V` vertices and `E` edges, with `H` handles, that needs no set-up.
+///
+/// It is all zero bytes when new, so a `static` one lives in `.bss`. Its size is exactly
+/// [`Config::bytes`]. `K` chooses the [endpoints](crate::endpoints) and `OPS` is
+/// [`Config::max_ops`].
+///
+/// ```
+/// use txgraph::{StaticGraph, endpoints::Directed};
+///
+/// static ROUTES: StaticGraph<256, 1024, 4> = StaticGraph::new();
+/// static WAITS: StaticGraph<32, 32, 2, Directed, 4> = StaticGraph::new();
+/// ```
+///
+/// An impossible capacity does not compile:
+///
+/// ```compile_fail,E0080
+/// static GRAPH: txgraph::StaticGraph<8, 8, 0> = txgraph::StaticGraph::new();
+/// ```
+#[repr(transparent)]
+pub struct StaticGraph<
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    K: Kind = Unchecked,
+    const OPS: usize = DEFAULT_MAX_OPS,
+>(UnsafeCell<MaybeUninit<Storage<V, E, H, K, OPS>>>);
+
+/// Only its size matters: the sizing formula, spelled as a type.
+#[repr(C)]
+struct Storage<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> {
+    fixed: K::Fixed,
+    vertices: [K::Vertex; V],
+    edges: [K::Edge; E],
+    handles: [K::Handle; H],
+    ops: [[K::Op; OPS]; H],
+}
+
+impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize>
+    StaticGraph<V, E, H, K, OPS>
+{
+    const LAYOUT: Layout = {
+        let config = Config::new(V, E, H).with_endpoints(K::ENDPOINTS).with_max_ops(OPS);
+        let Ok(layout) = Layout::new(config) else {
+            panic!("a graph takes under 4 GiB, 1 to 4096 handles and 1 to 4096 ops")
+        };
+        assert!(layout.bytes() == size_of::<Self>() && align_of::<Self>() == Config::ALIGN);
+        layout
+    };
+
+    /// An empty graph. Keep a large one off the stack: make it a `static`.
+    pub const fn new() -> Self {
+        // Refuses an impossible capacity here, and not at the first use.
+        let _ = Self::LAYOUT.bytes();
+        Self(UnsafeCell::new(MaybeUninit::zeroed()))
+    }
+
+    /// Takes one of the graph's handles. Each thread, core or interrupt level needs its own.
+    ///
+    /// # Errors
+    ///
+    /// If all `H` are in use.
+    pub fn handle(&self) -> Result<Handle<'_>, NoFreeHandle> {
+        self.view().handle()
+    }
+
+    /// What the graph was declared to hold.
+    pub const fn config(&self) -> Config {
+        Self::LAYOUT.config
+    }
+
+    /// Counts the slots, in time linear in the capacity.
+    pub fn usage(&self) -> Usage {
+        self.view().usage()
+    }
+
+    #[expect(unsafe_code)]
+    pub(crate) fn view(&self) -> View<'_> {
+        let layout = const { &Self::LAYOUT };
+        // SAFETY: a `Word` is an atomic `u32`. `LAYOUT` has checked the size and alignment, the
+        // bytes began as zeroes, and they are in an `UnsafeCell` that is reached in no other way.
+        let words = unsafe { core::slice::from_raw_parts(self.0.get().cast(), layout.words()) };
+        View {
+            memory: Memory::new(words, layout),
+            #[cfg(feature = "haphazard")]
+            haphazard: None,
+        }
+    }
+}
+
+#[expect(unsafe_code)]
+// SAFETY: the contents are only ever accessed as atomic words.
+unsafe impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> Sync
+    for StaticGraph<V, E, H, K, OPS>
+{
+}
+
+impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize>
+    core::panic::RefUnwindSafe for StaticGraph<V, E, H, K, OPS>
+{
+}
+
+impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> Default
+    for StaticGraph<V, E, H, K, OPS>
+{
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> fmt::Debug
+    for StaticGraph<V, E, H, K, OPS>
+{
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("StaticGraph").field("config", &self.config()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,126 @@
+//! A graph on the heap.
+
+use std::alloc::{self, Layout};
+use std::ops::Deref;
+use std::ptr::NonNull;
+use std::{fmt, panic, thread};
+
+use txgraph::{BuildError, Config, Graph, Handle, NoFreeHandle};
+use txgraph_pool::sync::Word;
+
+/// A graph sized at run time, in one allocation that never passes through the stack.
+///
+/// Share it by reference or in an `Arc`. The operating system backs its pages as they are first
+/// used.
+///
+/// ```
+/// use txgraph_std::{Config, HeapGraph};
+///
+/// let graph = HeapGraph::new(Config::new(1_000, 100_000, 4))?;
+/// graph.run(4, |thread, handle| handle.insert_vertex(thread as u32))?;
+/// assert_eq!(graph.handle()?.vertex_count()?, 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct HeapGraph {
+    // Dropped before the words that it borrows.
+    graph: Graph<'static>,
+    _words: ZeroedWords,
+}
+
+impl HeapGraph {
+    /// An empty graph.
+    ///
+    /// # Errors
+    ///
+    /// If the configuration is impossible, or the allocation fails.
+    #[expect(unsafe_code)]
+    pub fn new(config: Config) -> Result<Self, BuildError> {
+        let words = ZeroedWords::new(config.bytes()? / size_of::<Word>())?;
+        // SAFETY: the words are initialised, do not move, and outlive the graph. `Graph` lends
+        // them out only for as long as it is borrowed itself, so the `'static` cannot escape.
+        let graph = Graph::in_zeroed(config, unsafe { words.0.as_ref() })?;
+        Ok(Self { graph, _words: words })
+    }
+
+    /// An empty graph whose slots are reclaimed by the `haphazard` crate.
+    ///
+    /// That reclaimer allocates and takes short locks, and a stalled thread can hold back any
+    /// number of slots. So this graph is not lock-free, and not for use in signal handlers.
+    ///
+    /// # Errors
+    ///
+    /// As [`HeapGraph::new`].
+    #[cfg(feature = "haphazard")]
+    pub fn with_haphazard(config: Config) -> Result<Self, BuildError> {
+        let mut heap = Self::new(config)?;
+        heap.graph.use_haphazard();
+        Ok(heap)
+    }
+
+    /// Runs `work` on this many threads, each with its index and a handle, and returns the results
+    /// in index order. A panic in `work` is passed on once all threads have ended.
+    ///
+    /// # Errors
+    ///
+    /// If there are not enough free handles. No thread has started then.
+    pub fn run<T: Send>(
+        &self,
+        threads: usize,
+        work: impl Fn(usize, &mut Handle<'_>) -> T + Sync,
+    ) -> Result<Vec<T>, NoFreeHandle> {
+        let handles = (0..threads).map(|_| self.handle()).collect::<Result<Vec<_>, _>>()?;
+        let work = &work;
+        Ok(thread::scope(|scope| {
+            let start = |(index, mut handle)| scope.spawn(move || work(index, &mut handle));
+            let running: Vec<_> = handles.into_iter().enumerate().map(start).collect();
+            let results = running.into_iter().map(|thread| thread.join());
+            results
+                .map(|result| result.unwrap_or_else(|cause| panic::resume_unwind(cause)))
+                .collect()
+        }))
+    }
+}
+
+impl Deref for HeapGraph {
+    type Target = Graph<'static>;
+
+    fn deref(&self) -> &Graph<'static> {
+        &self.graph
+    }
+}
+
+impl fmt::Debug for HeapGraph {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("HeapGraph").field("config", &self.config()).finish_non_exhaustive()
+    }
+}
+
+/// A `Box<[Word]>` that may be moved while it is borrowed.
+struct ZeroedWords(NonNull<[Word]>);
+
+#[expect(unsafe_code)]
+impl ZeroedWords {
+    fn new(len: usize) -> Result<Self, BuildError> {
+        let layout = Layout::array::<Word>(len).ok().filter(|layout| layout.size() > 0);
+        let layout = layout.ok_or(BuildError::ImpossibleCapacity)?;
+        // SAFETY: the size is not zero.
+        let start = NonNull::new(unsafe { alloc::alloc_zeroed(layout) });
+        Ok(Self(NonNull::slice_from_raw_parts(start.ok_or(BuildError::OutOfMemory)?.cast(), len)))
+    }
+}
+
+#[expect(unsafe_code)]
+impl Drop for ZeroedWords {
+    fn drop(&mut self) {
+        // SAFETY: the global allocator gave this slice, with the layout that a `Box` would use.
+        drop(unsafe { Box::from_raw(self.0.as_ptr()) });
+    }
+}
+
+#[expect(unsafe_code)]
+// SAFETY: it owns atomic words, as a `Box` would.
+unsafe impl Send for ZeroedWords {}
+
+#[expect(unsafe_code)]
+// SAFETY: as for `Send`.
+unsafe impl Sync for ZeroedWords {}
