@@ -14,16 +14,15 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Replay(txgraph_bench::replay::Args),
+}
 
 /// Commands print to `out`, since `println!` panics on a closed pipe.
 fn run(cli: Cli, out: &mut dyn Write) -> anyhow::Result<()> {
     match cli.command {
-        None => writeln!(
-            out,
-            "{}",
-            <Cli as clap::CommandFactory>::command().render_help()
-        )?,
+        None => writeln!(out, "{}", <Cli as clap::CommandFactory>::command().render_help())?,
+        Some(Command::Replay(args)) => txgraph_bench::replay::run(&args, out)?,
     }
     Ok(out.flush()?)
 }

@@ -22,11 +22,7 @@ impl Size {
         list: &mut EdgeList,
     ) -> Result<(u32, u32), Fault> {
         let &[source, target, ..] = fields else {
-            refuse!(
-                line.number,
-                "expected two vertex numbers, found {}",
-                quote(&line.text)
-            );
+            refuse!(line.number, "expected two vertex numbers, found {}", quote(&line.text));
         };
         self.seen += 1;
         if self.seen > self.edges {
@@ -38,10 +34,7 @@ impl Size {
             );
         }
         for (end, limit) in [source, target].into_iter().zip(self.limits) {
-            if !end
-                .parse()
-                .is_ok_and(|vertex| (1..=limit).contains(&vertex))
-            {
+            if !end.parse().is_ok_and(|vertex| (1..=limit).contains(&vertex)) {
                 refuse!(
                     line.number,
                     "{} is not a vertex from 1 to {limit}, as declared on line {}",
@@ -100,12 +93,7 @@ pub(super) fn matrix_market(
 ) -> Result<(), Fault> {
     let mirrored = match banner {
         ["matrix", "coordinate", _, "general"] => false,
-        [
-            "matrix",
-            "coordinate",
-            _,
-            "symmetric" | "skew-symmetric" | "hermitian",
-        ] => true,
+        ["matrix", "coordinate", _, "symmetric" | "skew-symmetric" | "hermitian"] => true,
         ["matrix", "array", ..] => {
             refuse!(
                 banner_line,
@@ -134,12 +122,7 @@ pub(super) fn matrix_market(
         );
     }
 
-    let mut size = Size {
-        line: line.number,
-        limits: [rows, columns],
-        edges,
-        seen: 0,
-    };
+    let mut size = Size { line: line.number, limits: [rows, columns], edges, seen: 0 };
     while let Some(line) = lines.next_content()? {
         let (source, target) = size.push(&line, &words(&line), list)?;
         if mirrored && source != target {
@@ -156,30 +139,15 @@ fn is_dimacs_comment(line: &Line) -> bool {
 
 /// `a`, `c` and `p` are also names, so it takes a problem line or mostly weighted arcs.
 pub(super) fn is_dimacs(lines: &mut Lines) -> Result<bool, Fault> {
-    let all_comments = lines
-        .look_ahead(SAMPLE_LINES)?
-        .into_iter()
-        .all(is_dimacs_comment);
-    let sample = lines.look_ahead(if all_comments {
-        usize::MAX
-    } else {
-        SAMPLE_LINES
-    })?;
-    let content: Vec<_> = sample
-        .iter()
-        .filter(|line| !is_dimacs_comment(line))
-        .map(|line| words(line))
-        .collect();
+    let all_comments = lines.look_ahead(SAMPLE_LINES)?.into_iter().all(is_dimacs_comment);
+    let sample = lines.look_ahead(if all_comments { usize::MAX } else { SAMPLE_LINES })?;
+    let content: Vec<_> =
+        sample.iter().filter(|line| !is_dimacs_comment(line)).map(|line| words(line)).collect();
     let is_arc = |words: &&Vec<&str>| matches!(words[..], ["a", source, target, _] if is_whole_number(source) && is_whole_number(target));
     Ok(match content.first().map(Vec::as_slice) {
         Some(["p", "sp", ..]) => true,
         Some(
-            [
-                "p",
-                "edge" | "edges" | "col" | "max" | "min" | "asn" | "tw" | "td" | "ds",
-                _,
-                _,
-            ],
+            ["p", "edge" | "edges" | "col" | "max" | "min" | "asn" | "tw" | "td" | "ds", _, _],
         ) => true,
         _ => 2 * content.iter().filter(is_arc).count() > content.len(),
     })
@@ -203,22 +171,15 @@ pub(super) fn dimacs(lines: &mut Lines, list: &mut EdgeList) -> Result<(), Fault
                 if matches!(*problem, "edge" | "edges" | "col" | "tw" | "td" | "ds") {
                     list.note_undirected();
                 }
-                size = Some(Size {
-                    line: line.number,
-                    limits: [vertices; 2],
-                    edges,
-                    seen: 0,
-                });
+                size = Some(Size { line: line.number, limits: [vertices; 2], edges, seen: 0 });
             }
             (_, None) => refuse!(
                 line.number,
                 "this looks like DIMACS, but \"p sp VERTICES EDGES\" does not come first; pass --columns to read it as a table"
             ),
-            (["p", ..], Some(size)) => refuse!(
-                line.number,
-                "a second problem line, after line {}",
-                size.line
-            ),
+            (["p", ..], Some(size)) => {
+                refuse!(line.number, "a second problem line, after line {}", size.line)
+            }
             // A flow problem's supplies and a colouring's weights belong to vertices.
             (["n", ..], _) => {}
             (["a" | "e", ends @ ..], Some(size)) => _ = size.push(&line, ends, list)?,

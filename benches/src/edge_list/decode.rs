@@ -13,18 +13,10 @@ const HEAD_BYTES: u64 = 512;
 /// Offset, signature and name of what is mistaken for an edge list.
 const UNREADABLE: [(usize, &[u8], &str); 9] = [
     (0, b"\x1f\x8b", "gzip inside gzip; unpack it first"),
-    (
-        0,
-        b"PK\x03\x04",
-        "a zip archive or a workbook; unpack it, or save it as CSV",
-    ),
+    (0, b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save it as CSV"),
     (0, b"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"),
     (0, b"\xfd7zXZ\0", "compressed with xz; unpack it first"),
-    (
-        0,
-        b"\x28\xb5\x2f\xfd",
-        "compressed with zstd; unpack it first",
-    ),
+    (0, b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),
     (4, b"1AY&SY", "compressed with bzip2; unpack it first"),
     (257, b"ustar\0", "a tar archive; unpack it first"),
     (257, b"ustar  \0", "a tar archive; unpack it first"),
@@ -49,10 +41,7 @@ pub(super) fn decode<'a>(
         head = take_head(&mut bytes).map_err(Fault::of_file)?;
     }
     for (offset, signature, what) in UNREADABLE {
-        if head
-            .get(offset..)
-            .is_some_and(|rest| rest.starts_with(signature))
-        {
+        if head.get(offset..).is_some_and(|rest| rest.starts_with(signature)) {
             return Err(Fault::of_file(format_args!("the file is {what}")));
         }
     }
@@ -64,10 +53,7 @@ pub(super) fn decode<'a>(
         let mut decoder = DecodeReaderBytesBuilder::new();
         bytes = Box::new(decoder.encoding(decoded_from).build(bytes));
     }
-    Ok(Text {
-        bytes,
-        decoded_from,
-    })
+    Ok(Text { bytes, decoded_from })
 }
 
 fn take_head(bytes: &mut dyn Read) -> io::Result<Vec<u8>> {
@@ -78,13 +64,7 @@ fn take_head(bytes: &mut dyn Read) -> io::Result<Vec<u8>> {
 
 /// Digits, separators and line ends all have a zero high byte, which shows the byte order.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |first| {
-        head.iter()
-            .skip(first)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
-    };
+    let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     let dominates = |many: usize, few: usize| many > 4 * few && many > head.len() / 16;
     if dominates(zeros(1), zeros(0)) {
         Some(UTF_16LE)

@@ -43,10 +43,7 @@ impl Delimiter {
         };
         let ends = [source, target];
         // An empty end counts, so that `1<tab><tab>5` is refused and not read as an edge to 5.
-        if ends
-            .iter()
-            .all(|end| end.is_empty() || is_whole_number(end))
-        {
+        if ends.iter().all(|end| end.is_empty() || is_whole_number(end)) {
             return 3;
         }
         let holds_rival = ends.iter().any(|end| end.contains(['\t', ';', ',']));
@@ -82,11 +79,8 @@ pub(super) fn from_excel_line(text: &str) -> Option<Delimiter> {
 /// The delimiter under which `sample` looks most like edges.
 pub(super) fn detect(sample: &[&Line]) -> Result<Delimiter, Fault> {
     let rows = mask_quoted(sample);
-    let total = |delimiter: Delimiter| {
-        rows.lines()
-            .map(|text| delimiter.score(text))
-            .sum::<usize>()
-    };
+    let total =
+        |delimiter: Delimiter| rows.lines().map(|text| delimiter.score(text)).sum::<usize>();
     let mut ranking =
         Delimiter::DETECTED.map(|(delimiter, name)| (total(delimiter), delimiter, name));
     ranking.sort_by_key(|&(score, ..)| Reverse(score));
@@ -109,10 +103,7 @@ fn mask_quoted(sample: &[&Line]) -> String {
     let is_separator = |c| matches!(c, '\t' | ';' | ',' | ' ' | '\n');
     let mut masked = String::new();
     let (mut quoted, mut previous) = (false, '\n');
-    for c in sample
-        .iter()
-        .flat_map(|line| line.text.chars().chain(['\n']))
-    {
+    for c in sample.iter().flat_map(|line| line.text.chars().chain(['\n'])) {
         match c {
             // Elsewhere than at the start of a field, as in `5" disk`, a quote opens nothing.
             '"' if quoted || previous == '"' || is_separator(previous) => quoted = !quoted,

@@ -38,24 +38,15 @@ pub(super) struct Fault {
 
 impl Fault {
     pub fn at(line: u64, cause: impl Display) -> Self {
-        Self {
-            line: Some(line),
-            ..Self::of_file(cause)
-        }
+        Self { line: Some(line), ..Self::of_file(cause) }
     }
 
     pub fn of_file(cause: impl Display) -> Self {
-        Self {
-            line: None,
-            cause: cause.to_string(),
-        }
+        Self { line: None, cause: cause.to_string() }
     }
 
     pub fn in_file(self, path: &Path) -> Error {
-        Error {
-            path: path.to_owned(),
-            fault: self,
-        }
+        Error { path: path.to_owned(), fault: self }
     }
 }
 

@@ -9,17 +9,8 @@ use super::rows::Row;
 const MAX_ROWS_ABOVE: usize = 20;
 
 const SOURCE_WORDS: [&str; 6] = ["source", "src", "from", "origin", "start", "sender"];
-const TARGET_WORDS: [&str; 9] = [
-    "target",
-    "tgt",
-    "dst",
-    "dest",
-    "destination",
-    "to",
-    "end",
-    "receiver",
-    "recipient",
-];
+const TARGET_WORDS: [&str; 9] =
+    ["target", "tgt", "dst", "dest", "destination", "to", "end", "receiver", "recipient"];
 /// Column names that say nothing of direction. They also come attached to the others.
 const NOUNS: [&str; 16] = [
     "id", "name", "node", "vertex", "user", "item", "person", "friend", "follower", "followee",
@@ -37,17 +28,10 @@ pub(super) struct Top {
 }
 
 pub(super) fn find(sample: &[Row], columns: [usize; 2], options: &Options) -> Result<Top, Fault> {
-    let table = Sample {
-        rows: sample,
-        columns,
-    };
+    let table = Sample { rows: sample, columns };
     let titles = sample.iter().take_while(|row| is_title(row)).count();
     // A file of one column is not all titles.
-    let titles = if titles < sample.len().min(MAX_ROWS_ABOVE) {
-        titles
-    } else {
-        0
-    };
+    let titles = if titles < sample.len().min(MAX_ROWS_ABOVE) { titles } else { 0 };
     let (rows, has_header) = match options.header {
         _ if sample.is_empty() => (0, false),
         Some(false) => (0, false),
@@ -67,11 +51,7 @@ pub(super) fn find(sample: &[Row], columns: [usize; 2], options: &Options) -> Re
                     false => row.field(columns[0]) != row.field(columns[1]),
                 }
         });
-    Ok(Top {
-        rows,
-        has_header,
-        first_edge_in_doubt,
-    })
+    Ok(Top { rows, has_header, first_edge_in_doubt })
 }
 
 struct Sample<'a> {
@@ -83,12 +63,7 @@ impl Sample<'_> {
     /// How many rows stand above the edges, and whether the last is a header.
     fn detect(&self, titles: usize) -> Result<(usize, bool), Fault> {
         let is_numeric = |row: &Row| row.ends(self.columns).into_iter().all(is_whole_number);
-        let text_rows = self
-            .rows
-            .iter()
-            .take_while(|row| !is_numeric(row))
-            .count()
-            .max(titles);
+        let text_rows = self.rows.iter().take_while(|row| !is_numeric(row)).count().max(titles);
         let body = &self.rows[text_rows..];
         let numeric_body = text_rows <= MAX_ROWS_ABOVE
             && 2 * body.iter().filter(|row| is_numeric(row)).count() > body.len();
@@ -127,10 +102,7 @@ impl Sample<'_> {
                 || self.is_text_above_numbers(first)
                 || (numeric_body
                     && first + 1 == text_rows
-                    && !self.rows[first]
-                        .ends(self.columns)
-                        .into_iter()
-                        .any(starts_like_number)));
+                    && !self.rows[first].ends(self.columns).into_iter().any(starts_like_number)));
         Ok((first + usize::from(has_header), has_header))
     }
 
@@ -141,14 +113,9 @@ impl Sample<'_> {
     fn has_column_words(&self, index: usize) -> bool {
         let is_column_word = |field| {
             let stem = stem(field);
-            [&SOURCE_WORDS[..], &TARGET_WORDS, &NOUNS]
-                .concat()
-                .contains(&stem.as_str())
+            [&SOURCE_WORDS[..], &TARGET_WORDS, &NOUNS].concat().contains(&stem.as_str())
         };
-        self.rows[index]
-            .ends(self.columns)
-            .into_iter()
-            .all(is_column_word)
+        self.rows[index].ends(self.columns).into_iter().all(is_column_word)
             && !self.recurs(index, self.columns)
     }
 
@@ -156,22 +123,14 @@ impl Sample<'_> {
     fn recurs(&self, index: usize, columns: [usize; 2]) -> bool {
         let row = &self.rows[index];
         let words = row.ends(columns).map(letters);
-        let others = self.rows[index + 1..]
-            .iter()
-            .filter(|other| other.fields != row.fields);
-        others
-            .flat_map(|other| other.ends(columns))
-            .any(|end| words.contains(&letters(end)))
+        let others = self.rows[index + 1..].iter().filter(|other| other.fields != row.fields);
+        others.flat_map(|other| other.ends(columns)).any(|end| words.contains(&letters(end)))
     }
 
     /// Whether a row without numbers stands on a column full of them.
     fn is_text_above_numbers(&self, index: usize) -> bool {
         let (row, below) = (&self.rows[index], &self.rows[index + 1..]);
-        let is_numeric = |column| {
-            below
-                .iter()
-                .all(|row| starts_like_number(row.field(column)))
-        };
+        let is_numeric = |column| below.iter().all(|row| starts_like_number(row.field(column)));
         below.len() >= 2
             && !row.fields.iter().any(starts_like_number)
             && (0..row.width()).any(|column| !row.field(column).is_empty() && is_numeric(column))
@@ -210,29 +169,19 @@ fn check_columns(header: &Row, body: &[Row]) -> Result<(), Fault> {
 
 /// The columns that a row calls source and target.
 pub(super) fn named_ends(row: &Row) -> Option<[usize; 2]> {
-    let find = |words: &[&str]| {
-        row.fields
-            .iter()
-            .position(|field| words.contains(&stem(field).as_str()))
-    };
+    let find =
+        |words: &[&str]| row.fields.iter().position(|field| words.contains(&stem(field).as_str()));
     Some([find(&SOURCE_WORDS)?, find(&TARGET_WORDS)?])
 }
 
 fn letters(field: &str) -> String {
-    field
-        .chars()
-        .filter(|c| c.is_alphabetic())
-        .flat_map(char::to_lowercase)
-        .collect()
+    field.chars().filter(|c| c.is_alphabetic()).flat_map(char::to_lowercase).collect()
 }
 
 /// `from` for `FromNodeId`, and `node` for `node_2` and `nodeB`.
 fn stem(field: &str) -> String {
     let mut stem = letters(field);
-    if stem
-        .strip_suffix(['a', 'b'])
-        .is_some_and(|noun| NOUNS.contains(&noun))
-    {
+    if stem.strip_suffix(['a', 'b']).is_some_and(|noun| NOUNS.contains(&noun)) {
         stem.pop();
     }
     for noun in NOUNS {
@@ -247,22 +196,16 @@ fn stem(field: &str) -> String {
 
 fn is_title(row: &Row) -> bool {
     let mut values = row.fields.iter().filter(|field| !field.is_empty());
-    values
-        .next()
-        .is_some_and(|text| text.contains(char::is_alphabetic))
-        && values.next().is_none()
+    values.next().is_some_and(|text| text.contains(char::is_alphabetic)) && values.next().is_none()
 }
 
 /// True of amounts and dates in any locale.
 fn starts_like_number(field: &str) -> bool {
-    field
-        .trim_start_matches(['+', '-', '.'])
-        .starts_with(|c: char| c.is_ascii_digit())
+    field.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
 }
 
 /// False for ids such as `v4711` and `ann@example.org`.
 fn could_name_column(field: &str) -> bool {
     let word = field.strip_suffix(['0', '1', '2']).unwrap_or(field);
-    word.chars()
-        .all(|c| c.is_alphabetic() || " _-()[]".contains(c))
+    word.chars().all(|c| c.is_alphabetic() || " _-()[]".contains(c))
 }

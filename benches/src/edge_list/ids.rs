@@ -47,12 +47,7 @@ pub(super) struct Ids {
 
 impl Ids {
     pub fn new(kind: Option<IdKind>, bipartite: bool) -> Self {
-        Self {
-            kind,
-            bipartite,
-            namespaces: Default::default(),
-            count: 0,
-        }
+        Self { kind, bipartite, namespaces: Default::default(), count: 0 }
     }
 
     pub fn count(&self) -> usize {
@@ -64,10 +59,7 @@ impl Ids {
     }
 
     pub fn spellings(&self) -> impl Iterator<Item = &str> {
-        self.namespaces
-            .iter()
-            .flat_map(|names| names.by_spelling.keys())
-            .map(|name| &**name)
+        self.namespaces.iter().flat_map(|names| names.by_spelling.keys()).map(|name| &**name)
     }
 
     /// Two names that differ only in case, letter width or a final full stop.
@@ -75,19 +67,12 @@ impl Ids {
         let mut folded: Vec<(String, &str)> = self
             .spellings()
             .map(|name| {
-                (
-                    name.trim_end_matches('.')
-                        .nfkc()
-                        .flat_map(char::to_lowercase)
-                        .collect(),
-                    name,
-                )
+                (name.trim_end_matches('.').nfkc().flat_map(char::to_lowercase).collect(), name)
             })
             .collect();
         folded.sort_unstable();
-        let pair = folded
-            .windows(2)
-            .find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)?;
+        let pair =
+            folded.windows(2).find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)?;
         Some([pair[0].1, pair[1].1])
     }
 
@@ -114,9 +99,7 @@ impl Ids {
                 // Padding may be part of a name, but an exponent only ever spells a number.
                 Some((earlier, id))
                     if self.kind.is_some()
-                        || [earlier, spelling]
-                            .iter()
-                            .any(|text| text.contains(['e', 'E'])) =>
+                        || [earlier, spelling].iter().any(|text| text.contains(['e', 'E'])) =>
                 {
                     names.by_spelling.insert(spelling.into(), id);
                     return Ok(id);
@@ -134,13 +117,10 @@ impl Ids {
             }
         }
         let id = self.count;
-        self.count = id
-            .checked_add(1)
-            .ok_or_else(|| Fault::at(line, "more than 2^32 - 1 vertices"))?;
+        self.count =
+            id.checked_add(1).ok_or_else(|| Fault::at(line, "more than 2^32 - 1 vertices"))?;
         names.by_spelling.insert(spelling.into(), id);
-        names
-            .by_small_number
-            .extend(small.map(|number| (number, id)));
+        names.by_small_number.extend(small.map(|number| (number, id)));
         Ok(id)
     }
 }
@@ -161,11 +141,7 @@ fn check_spelling(line: u64, id: &str, kind: Option<IdKind>) -> Result<(), Fault
         None if is_rounded_by_spreadsheet(id) => "looks like a long id that a spreadsheet rounded",
         None => return Ok(()),
     };
-    refuse!(
-        line,
-        "{} {cause}; pass --ids names if it is a vertex",
-        quote(id)
-    )
+    refuse!(line, "{} {cause}; pass --ids names if it is a vertex", quote(id))
 }
 
 /// Excel writes numbers of twelve digits and more as `1.23457E+11`.

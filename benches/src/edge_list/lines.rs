@@ -18,9 +18,8 @@ pub(super) const SAMPLE_LINES: usize = 1000;
 pub(super) const SAMPLE_BYTES: usize = 4 * MAX_LINE_BYTES;
 
 /// What a spreadsheet writes in place of a value. These look like comments, but are lost ids.
-pub(super) const SPREADSHEET_ERRORS: [&str; 7] = [
-    "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!",
-];
+pub(super) const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
 
 /// How a line's bytes became text.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -57,12 +56,7 @@ impl<'a> Lines<'a> {
             lines_read: 0,
             after_carriage_return: false,
             ahead: VecDeque::new(),
-            comment_marks: options
-                .comments
-                .as_deref()
-                .unwrap_or("#%")
-                .chars()
-                .collect(),
+            comment_marks: options.comments.as_deref().unwrap_or("#%").chars().collect(),
             tight_comments: Vec::new(),
         }
     }
@@ -102,11 +96,7 @@ impl<'a> Lines<'a> {
             bytes += size(&line);
             self.ahead.push_back(line);
         }
-        Ok(self
-            .ahead
-            .iter()
-            .filter(|line| !self.is_filler(&line.text))
-            .collect())
+        Ok(self.ahead.iter().filter(|line| !self.is_filler(&line.text)).collect())
     }
 
     /// Whether `line` is blank or a comment. Remembers the comments that might be rows.
@@ -127,9 +117,7 @@ impl<'a> Lines<'a> {
     fn is_filler(&self, text: &str) -> bool {
         let text = text.trim_start();
         if text.starts_with(&self.comment_marks[..]) {
-            return !SPREADSHEET_ERRORS
-                .iter()
-                .any(|error| text.starts_with(error));
+            return !SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error));
         }
         // DOS ends a file with Ctrl-Z, and text pasted from Markdown keeps its fences.
         matches!(text, "" | "\x1a") || text.starts_with("// ") || text.starts_with("```")
@@ -149,20 +137,15 @@ impl<'a> Lines<'a> {
         let (text, decoding) = match String::from_utf8(bytes) {
             Ok(text) if text.is_ascii() => (text, Decoding::Exact),
             Ok(text) => (normalize(&text), Decoding::Exact),
-            Err(invalid) if self.decoded_from.is_some() => (
-                normalize(&String::from_utf8_lossy(invalid.as_bytes())),
-                Decoding::Exact,
-            ),
+            Err(invalid) if self.decoded_from.is_some() => {
+                (normalize(&String::from_utf8_lossy(invalid.as_bytes())), Decoding::Exact)
+            }
             Err(invalid) => {
                 let (text, _) = WINDOWS_1252.decode_without_bom_handling(invalid.as_bytes());
                 (text.into_owned(), Decoding::Guessed)
             }
         };
-        Ok(Some(Line {
-            number: self.lines_read,
-            text,
-            decoding,
-        }))
+        Ok(Some(Line { number: self.lines_read, text, decoding }))
     }
 
     /// Reads up to LF, CRLF or a lone CR, and gives up as soon as the line is too long.
@@ -183,10 +166,7 @@ impl<'a> Lines<'a> {
             let end = memchr::memchr2(b'\n', b'\r', buffer);
             let length = end.unwrap_or(buffer.len());
             if bytes.len() + length > MAX_LINE_BYTES {
-                refuse!(
-                    number,
-                    "the line is longer than the limit of {MAX_LINE_BYTES} bytes"
-                );
+                refuse!(number, "the line is longer than the limit of {MAX_LINE_BYTES} bytes");
             }
             bytes.extend_from_slice(&buffer[..length]);
             if end.is_some() {
@@ -204,13 +184,7 @@ impl<'a> Lines<'a> {
 pub(super) fn normalize(text: &str) -> String {
     text.chars()
         .filter(|&c| !matches!(c, '\u{feff}' | '\u{200b}'))
-        .map(|c| {
-            if c.is_whitespace() && !c.is_ascii() {
-                ' '
-            } else {
-                c
-            }
-        })
+        .map(|c| if c.is_whitespace() && !c.is_ascii() { ' ' } else { c })
         .nfc()
         .collect()
 }

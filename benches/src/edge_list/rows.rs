@@ -32,13 +32,7 @@ impl Row {
 
     /// The number of fields, without the empty ones at the end.
     pub fn width(&self) -> usize {
-        self.fields.len()
-            - self
-                .fields
-                .iter()
-                .rev()
-                .take_while(|field| field.is_empty())
-                .count()
+        self.fields.len() - self.fields.iter().rev().take_while(|field| field.is_empty()).count()
     }
 }
 
@@ -57,12 +51,7 @@ impl<'a> Rows<'a> {
             .has_headers(false)
             .flexible(true)
             .from_reader(Cursor::default());
-        Self {
-            lines,
-            delimiter,
-            csv,
-            unquoted: StringRecord::new(),
-        }
+        Self { lines, delimiter, csv, unquoted: StringRecord::new() }
     }
 
     /// Fills `row` with the next row that has a value in it, or returns false at the end.
@@ -74,8 +63,7 @@ impl<'a> Rows<'a> {
                 let fields = self.unquoted.iter().map(str::trim_ascii);
                 row.fields.extend(fields);
             } else {
-                row.fields
-                    .extend(self.delimiter_of(&line.text).split(&line.text));
+                row.fields.extend(self.delimiter_of(&line.text).split(&line.text));
             }
             (row.line, row.decoding) = (line.number, line.decoding);
             if row.width() > 0 {
@@ -90,19 +78,13 @@ impl<'a> Rows<'a> {
         let spaced = self.delimiter == Delimiter::TAB
             && !text.contains('\t')
             && Delimiter::SPACE.split(text).take(2).all(is_whole_number);
-        if spaced {
-            Delimiter::SPACE
-        } else {
-            self.delimiter
-        }
+        if spaced { Delimiter::SPACE } else { self.delimiter }
     }
 
     /// Parses `line` into `self.unquoted`, adding the lines that its quoted fields run into.
     fn unquote(&mut self, line: &mut Line) -> Result<(), Fault> {
         for _ in 0..=MAX_MULTILINE_FIELDS {
-            let closed = self
-                .parse(&line.text)
-                .map_err(|cause| Fault::at(line.number, cause))?;
+            let closed = self.parse(&line.text).map_err(|cause| Fault::at(line.number, cause))?;
             if closed {
                 return Ok(());
             }
@@ -123,8 +105,7 @@ impl<'a> Rows<'a> {
         self.csv.seek_raw(SeekFrom::Start(0), Position::new())?;
         self.csv.read_record(&mut self.unquoted)?;
         let closed = self.unquoted.iter().next_back() == Some("");
-        self.unquoted
-            .truncate(self.unquoted.len().saturating_sub(1));
+        self.unquoted.truncate(self.unquoted.len().saturating_sub(1));
         Ok(closed)
     }
 
@@ -146,11 +127,7 @@ impl<'a> Rows<'a> {
                 }
             } else {
                 let trimmed = part.trim_end_matches(' ');
-                tight.push_str(if trimmed.ends_with(mark) {
-                    trimmed
-                } else {
-                    part
-                });
+                tight.push_str(if trimmed.ends_with(mark) { trimmed } else { part });
             }
         }
         tight

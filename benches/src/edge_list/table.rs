@@ -33,15 +33,13 @@ pub(super) fn read(
     let top = header::find(&sample, columns, options)?;
     let (above, body) = sample.split_at(top.rows);
     let Some(first) = body.first() else {
-        return Err(Fault::of_file(
-            match (above, &rows.lines.tight_comments[..]) {
-                ([], []) => "the file has no edges: it is empty, or all comments",
-                (_, []) => {
-                    "the file has no edges below its header; pass --header no if that row is one"
-                }
-                _ => "the file has no edges; pass --comments '' if its ids start with # or %",
-            },
-        ));
+        return Err(Fault::of_file(match (above, &rows.lines.tight_comments[..]) {
+            ([], []) => "the file has no edges: it is empty, or all comments",
+            (_, []) => {
+                "the file has no edges below its header; pass --header no if that row is one"
+            }
+            _ => "the file has no edges; pass --comments '' if its ids start with # or %",
+        }));
     };
 
     let mut table = Table {
@@ -100,19 +98,14 @@ impl Table<'_> {
             self.check_encoding(row)?;
             self.check_spaces(row)?;
             self.rows_with_names += 1;
-            self.first_name
-                .get_or_insert_with(|| (row.line, name.to_owned()));
+            self.first_name.get_or_insert_with(|| (row.line, name.to_owned()));
         }
         self.list.push(row.line, ends[0], ends[1]).map(drop)
     }
 
     /// Files that were joined have a header each.
     fn repeats_header(&self, row: &Row) -> bool {
-        self.top.has_header
-            && self
-                .above
-                .last()
-                .is_some_and(|header| header.fields == row.fields)
+        self.top.has_header && self.above.last().is_some_and(|header| header.fields == row.fields)
     }
 
     fn check_present(&self, row: &Row) -> Result<(), Fault> {
@@ -124,10 +117,7 @@ impl Table<'_> {
                     "an edge needs two columns, but {} is one; mend the row, or pass --delimiter if it has another separator",
                     quote(row.field(0))
                 ),
-                None => refuse!(
-                    row.line,
-                    "the row has no column {number} for the edge's {end}"
-                ),
+                None => refuse!(row.line, "the row has no column {number} for the edge's {end}"),
                 Some("") => refuse!(
                     row.line,
                     "the edge's {end} in column {number} is empty; mend the row, or pass --columns or --delimiter if the ends are elsewhere"
@@ -140,11 +130,7 @@ impl Table<'_> {
 
     /// Two encodings would make two vertices of one name, and lost bytes one vertex of two.
     fn check_encoding(&mut self, row: &Row) -> Result<(), Fault> {
-        for end in row
-            .ends(self.columns)
-            .into_iter()
-            .filter(|end| !end.is_ascii())
-        {
+        for end in row.ends(self.columns).into_iter().filter(|end| !end.is_ascii()) {
             if self.is_decoded && end.contains(char::REPLACEMENT_CHARACTER) {
                 refuse!(
                     row.line,
@@ -185,17 +171,8 @@ impl Table<'_> {
     }
 
     fn check_comments(&self, tight_comments: &[(char, u64)]) -> Result<(), Fault> {
-        for &(mark, line) in tight_comments
-            .iter()
-            .filter(|_| self.options.comments.is_none())
-        {
-            if let Some(id) = self
-                .list
-                .ids
-                .spellings()
-                .filter(|id| id.starts_with(mark))
-                .min()
-            {
+        for &(mark, line) in tight_comments.iter().filter(|_| self.options.comments.is_none()) {
+            if let Some(id) = self.list.ids.spellings().filter(|id| id.starts_with(mark)).min() {
                 refuse!(
                     line,
                     "this is a comment or an edge, since the id {} also starts with {mark}; pass --comments '' for an edge, or --comments '{mark}'",
@@ -267,22 +244,15 @@ impl Table<'_> {
 
     /// Many hand-made files start with `VERTICES EDGES`. In a tiny one a match may be chance.
     fn check_size_line(&self) -> Result<(), Fault> {
-        let numbers: Option<Vec<usize>> = self
-            .first
-            .fields
-            .iter()
-            .map(|field| field.parse().ok())
-            .collect();
+        let numbers: Option<Vec<usize>> =
+            self.first.fields.iter().map(|field| field.parse().ok()).collect();
         let (vertices, edges, telling) = match numbers.as_deref() {
             Some(&[vertices, edges]) => (vertices, edges, 10),
             // Matrix Market without its banner.
             Some(&[rows, columns, edges]) if rows == columns => (rows, edges, 2),
             _ => return Ok(()),
         };
-        let fits = |id: &str| {
-            id.parse()
-                .is_ok_and(|id: usize| id <= vertices || id == edges)
-        };
+        let fits = |id: &str| id.parse().is_ok_and(|id: usize| id <= vertices || id == edges);
         if self.options.header.is_none()
             && !self.top.has_header
             && edges >= telling
@@ -310,9 +280,9 @@ impl Table<'_> {
             && let Some(names) = self.list.ids.look_alikes()
         {
             let [one, other] = names.map(quote);
-            self.list.notes.push(format!(
-                "{one} and {other} are two vertices: names are compared exactly"
-            ));
+            self.list
+                .notes
+                .push(format!("{one} and {other} are two vertices: names are compared exactly"));
         }
         if let Some(line) = self.guessed_line {
             self.list.notes.push(format!(

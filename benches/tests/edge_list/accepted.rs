@@ -79,27 +79,11 @@ fn tables_of_names() {
 
 #[test]
 fn a_first_row_that_is_an_edge_is_kept() {
-    accept(
-        "node1 node2\nnode2 node3\n",
-        "",
-        &[["node1", "node2"], ["node2", "node3"]],
-    );
-    accept(
-        "source sink\nsink a\n",
-        "",
-        &[["source", "sink"], ["sink", "a"]],
-    );
+    accept("node1 node2\nnode2 node3\n", "", &[["node1", "node2"], ["node2", "node3"]]);
+    accept("source sink\nsink a\n", "", &[["source", "sink"], ["sink", "a"]]);
     accept("c d\np c\na p\n", "", &[["c", "d"], ["p", "c"], ["a", "p"]]);
-    accept(
-        "v17,v45\nx,y\ny,x\n",
-        "",
-        &[["v17", "v45"], ["x", "y"], ["y", "x"]],
-    );
-    accept(
-        "from,to\na,b\n",
-        "--header no",
-        &[["from", "to"], ["a", "b"]],
-    );
+    accept("v17,v45\nx,y\ny,x\n", "", &[["v17", "v45"], ["x", "y"], ["y", "x"]]);
+    accept("from,to\na,b\n", "--header no", &[["from", "to"], ["a", "b"]]);
     let list = accept("a b\nc d\n", "", &[["a", "b"], ["c", "d"]]);
     assert!(list.notes()[0].contains("--header yes"));
 }
@@ -111,18 +95,10 @@ fn names_keep_their_spaces_and_punctuation() {
     accept("Ann Lee\tBob\nBob\tCy de Vries\n", "", &spaced);
     accept("\"Ann Lee\" Bob\nBob \"Cy de Vries\"\n", "", &spaced);
     let punctuated = [["Lee, Ann", "B \"x\""], ["B \"x\"", "c"]];
-    accept(
-        "\"Lee, Ann\",\"B \"\"x\"\"\"\n\"B \"\"x\"\"\",c\n",
-        "",
-        &punctuated,
-    );
+    accept("\"Lee, Ann\",\"B \"\"x\"\"\"\n\"B \"\"x\"\"\",c\n", "", &punctuated);
     accept("Lee, Ann;B \"x\"\nB \"x\";c\n", "", &punctuated);
     accept("#a,b\nb,#a\n", "--comments=", &[["#a", "b"], ["b", "#a"]]);
-    accept(
-        "Zo\u{eb},b\nb,Zoe\u{308}\n",
-        "",
-        &[["Zoë", "b"], ["b", "Zoë"]],
-    );
+    accept("Zo\u{eb},b\nb,Zoe\u{308}\n", "", &[["Zoë", "b"], ["b", "Zoë"]]);
 }
 
 #[test]
@@ -133,22 +109,11 @@ fn names_that_look_alike_stay_apart_and_are_pointed_out() {
 
 #[test]
 fn wide_and_respelled_numbers() {
-    let wide = [
-        ["4294967297", "1"],
-        ["-1", "340282366920938463463374607431768211457"],
-    ];
+    let wide = [["4294967297", "1"], ["-1", "340282366920938463463374607431768211457"]];
     accept(wide.map(|ends| ends.join(" ")).join("\n"), "", &wide);
     accept("007 7\n", "--ids names", &[["007", "7"]]);
-    accept(
-        "007 7.0\n+7 7e+00\n-0 0\n",
-        "--ids numbers",
-        &[["7", "7"], ["7", "7"], ["0", "0"]],
-    );
-    accept(
-        "1e+05 1\n1 100000\n",
-        "",
-        &[["100000", "1"], ["1", "100000"]],
-    );
+    accept("007 7.0\n+7 7e+00\n-0 0\n", "--ids numbers", &[["7", "7"], ["7", "7"], ["0", "0"]]);
+    accept("1e+05 1\n1 100000\n", "", &[["100000", "1"], ["1", "100000"]]);
 }
 
 #[test]
@@ -177,20 +142,12 @@ fn encodings() {
 
 #[test]
 fn every_member_of_a_gzip_file_is_read() {
-    accept(
-        [gzip(b"1 2\n2"), gzip(b""), gzip(b" 3\n1 3\n")].concat(),
-        "",
-        &NUMBERS,
-    );
+    accept([gzip(b"1 2\n2"), gzip(b""), gzip(b" 3\n1 3\n")].concat(), "", &NUMBERS);
 }
 
 #[test]
 fn a_line_at_the_limit() {
-    accept(
-        format!("1 2 {}\n2 3\n1 3", "x".repeat(MAX_LINE_BYTES - 4)),
-        "",
-        &NUMBERS,
-    );
+    accept(format!("1 2 {}\n2 3\n1 3", "x".repeat(MAX_LINE_BYTES - 4)), "", &NUMBERS);
 }
 
 #[test]
@@ -202,11 +159,7 @@ fn matrix_market() {
         &NUMBERS,
     );
     assert!(list.notes()[0].starts_with("2 of the 5 declared vertices"));
-    for symmetry in [
-        "pattern symmetric",
-        "real Skew-Symmetric",
-        "complex hermitian",
-    ] {
+    for symmetry in ["pattern symmetric", "real Skew-Symmetric", "complex hermitian"] {
         let file = format!("{banner} {symmetry}\n2 2 2\n2 1\n2 2\n");
         accept(file, "", &[["2", "1"], ["1", "2"], ["2", "2"]]);
     }
@@ -214,10 +167,7 @@ fn matrix_market() {
 
     let oblong = format!("{banner} pattern general\n1 2 1\n1 1\n");
     assert!(accept(&oblong, "", &[["1", "1"]]).notes()[0].contains("--bipartite"));
-    assert_eq!(
-        read(oblong.as_bytes(), "--bipartite").unwrap().edges(),
-        [(0, 1)]
-    );
+    assert_eq!(read(oblong.as_bytes(), "--bipartite").unwrap().edges(), [(0, 1)]);
 }
 
 #[test]

@@ -7,9 +7,8 @@ use fastrand::Rng;
 use crate::{assert_edges, gzip, read, utf16};
 
 fn seeds(cases: u64) -> impl Iterator<Item = (u64, Rng)> {
-    let effort = std::env::var("TXGRAPH_EFFORT").map_or(1, |effort| {
-        effort.parse().expect("TXGRAPH_EFFORT is a whole number")
-    });
+    let effort = std::env::var("TXGRAPH_EFFORT")
+        .map_or(1, |effort| effort.parse().expect("TXGRAPH_EFFORT is a whole number"));
     (0..cases * effort).map(|seed| (seed, Rng::with_seed(seed)))
 }
 
@@ -27,9 +26,7 @@ struct Sample {
 
 fn sample(rng: &mut Rng) -> Sample {
     let (rows, vertices) = (rng.usize(1..40), rng.u64(1..30));
-    let pairs: Vec<_> = (0..rows)
-        .map(|_| [0; 2].map(|_| rng.u64(1..=vertices)))
-        .collect();
+    let pairs: Vec<_> = (0..rows).map(|_| [0; 2].map(|_| rng.u64(1..=vertices))).collect();
     let (top, mark) = match rng.u8(..8) {
         0 => (format!("c roads\np sp {vertices} {rows}\n"), "a "),
         1 => (
@@ -41,13 +38,8 @@ fn sample(rng: &mut Rng) -> Sample {
         _ => return table(rng, &pairs),
     };
     Sample {
-        text: pairs
-            .iter()
-            .fold(top, |text, [v, w]| text + &format!("{mark}{v} {w} 5\n")),
-        edges: pairs
-            .iter()
-            .map(|ends| ends.map(|end| end.to_string()))
-            .collect(),
+        text: pairs.iter().fold(top, |text, [v, w]| text + &format!("{mark}{v} {w} 5\n")),
+        edges: pairs.iter().map(|ends| ends.map(|end| end.to_string())).collect(),
         has_names: false,
     }
 }
@@ -55,10 +47,7 @@ fn sample(rng: &mut Rng) -> Sample {
 fn table(rng: &mut Rng, pairs: &[[u64; 2]]) -> Sample {
     let has_names = rng.bool();
     let prefix = match has_names {
-        true => pick(
-            rng,
-            &["", "v", "Zoë ", "Lee, ", "a;b", "北京", "5\" ", "x\ny"],
-        ),
+        true => pick(rng, &["", "v", "Zoë ", "Lee, ", "a;b", "北京", "5\" ", "x\ny"]),
         false => pick(rng, &["", "", "-", "18446744073709551616"]),
     };
     let name = |vertex: u64| match has_names {
@@ -68,17 +57,8 @@ fn table(rng: &mut Rng, pairs: &[[u64; 2]]) -> Sample {
     let edges: Vec<_> = pairs.iter().map(|ends| ends.map(name)).collect();
 
     let delimiter = pick(rng, &[",", ", ", ";", "\t", " ", "  "]);
-    let extra = pick(
-        rng,
-        &[
-            None,
-            None,
-            Some("1.5"),
-            Some("0,5"),
-            Some("see you; bye"),
-            Some("a\n1,2\nb"),
-        ],
-    );
+    let extra =
+        pick(rng, &[None, None, Some("1.5"), Some("0,5"), Some("see you; bye"), Some("a\n1,2\nb")]);
     let quote_all = rng.u8(..4) == 0;
     let row = |fields: [&str; 2], extra: Option<&str>| {
         let write = |field: &str| {
@@ -91,31 +71,19 @@ fn table(rng: &mut Rng, pairs: &[[u64; 2]]) -> Sample {
                 field.to_owned()
             }
         };
-        fields
-            .into_iter()
-            .chain(extra)
-            .map(write)
-            .collect::<Vec<_>>()
-            .join(delimiter)
-            + "\n"
+        fields.into_iter().chain(extra).map(write).collect::<Vec<_>>().join(delimiter) + "\n"
     };
 
     let mut text = pick(rng, &["", "", "# a, b; c\n", "% asym\n", "Roads\n\n"]).to_owned();
-    if let Some(header) = pick(
-        rng,
-        &[None, Some(["Source", "Target"]), Some(["node 1", "node 2"])],
-    ) {
+    if let Some(header) = pick(rng, &[None, Some(["Source", "Target"]), Some(["node 1", "node 2"])])
+    {
         text += &row(header, extra.map(|_| "note"));
     }
     for [source, target] in &edges {
         text += &row([source, target], extra);
         text += pick(rng, &["", "", "", "", "", "\n", "# 1 2\n"]);
     }
-    Sample {
-        edges,
-        text,
-        has_names,
-    }
+    Sample { edges, text, has_names }
 }
 
 fn encode(rng: &mut Rng, text: &str) -> Vec<u8> {
@@ -231,9 +199,7 @@ fn a_damaged_file_has_one_sound_outcome_however_it_arrives() {
             }
             Err(error) => {
                 assert!(
-                    error
-                        .line()
-                        .is_none_or(|line| (1..=lines as u64).contains(&line)),
+                    error.line().is_none_or(|line| (1..=lines as u64).contains(&line)),
                     "{context}"
                 );
                 assert!(!error.to_string().contains(char::is_control), "{context}");
@@ -241,16 +207,8 @@ fn a_damaged_file_has_one_sound_outcome_however_it_arrives() {
             }
         };
         let whole = outcome(&mut &bytes[..]);
-        assert_eq!(
-            whole,
-            outcome(&mut Trickle(&bytes, rng.fork())),
-            "{context}"
-        );
+        assert_eq!(whole, outcome(&mut Trickle(&bytes, rng.fork())), "{context}");
         let (front, back) = bytes.split_at(rng.usize(..=bytes.len()));
-        assert_eq!(
-            whole,
-            outcome(&mut &[gzip(front), gzip(back)].concat()[..]),
-            "{context}"
-        );
+        assert_eq!(whole, outcome(&mut &[gzip(front), gzip(back)].concat()[..]), "{context}");
     }
 }

@@ -27,15 +27,8 @@ fn read(input: impl Read, flags: &str) -> Result<EdgeList, Error> {
 #[track_caller]
 fn assert_edges<S: AsRef<str>>(list: &EdgeList, expected: &[[S; 2]], context: &str) {
     let names = expected.iter().map(|ends| ends.each_ref().map(S::as_ref));
-    let edges: Vec<_> = names
-        .clone()
-        .map(|ends| ends.map(|name| list.vertex(name)))
-        .collect();
-    let found: Vec<_> = list
-        .edges()
-        .iter()
-        .map(|&(v, w)| [Some(v), Some(w)])
-        .collect();
+    let edges: Vec<_> = names.clone().map(|ends| ends.map(|name| list.vertex(name))).collect();
+    let found: Vec<_> = list.edges().iter().map(|&(v, w)| [Some(v), Some(w)]).collect();
     assert_eq!(found, edges, "{context}");
     let distinct: std::collections::HashSet<_> = names.flatten().collect();
     assert_eq!(list.vertex_count(), distinct.len(), "{context}");

@@ -9,17 +9,10 @@ use crate::{gzip, read, utf16};
 #[track_caller]
 fn refuse(file: impl AsRef<[u8]>, flags: &str, line: Option<u64>, cause: &str) {
     let context = format!("{:.200}", file.as_ref().escape_ascii().to_string());
-    let Err(error) = read(file.as_ref(), flags) else {
-        panic!("accepted {context}")
-    };
-    let place = line.map_or("graph.txt: ".to_owned(), |line| {
-        format!("graph.txt:{line}: ")
-    });
+    let Err(error) = read(file.as_ref(), flags) else { panic!("accepted {context}") };
+    let place = line.map_or("graph.txt: ".to_owned(), |line| format!("graph.txt:{line}: "));
     let message = error.to_string();
-    assert!(
-        message.starts_with(&place) && message.contains(cause),
-        "{message}\n{context}"
-    );
+    assert!(message.starts_with(&place) && message.contains(cause), "{message}\n{context}");
 }
 
 #[test]
@@ -35,11 +28,7 @@ fn broken_rows() {
         ("1,2,\"x\n2,3,y\n3,4,\"z\"\n", 1, "never closed"),
         ("1,2\n#N/A,3\n", 2, "spreadsheet's error value"),
         ("1,2\n1.23457E+11,3\n", 2, "spreadsheet rounded"),
-        (
-            "a,b\nb,\x1b[1mc\n",
-            2,
-            "\"\\u{1b}[1mc\" holds a control character",
-        ),
+        ("a,b\nb,\x1b[1mc\n", 2, "\"\\u{1b}[1mc\" holds a control character"),
         ("1 2\n2 3\n3 4\n4 5\n5 6\n6 7\n7 8\n\0", 8, "zero byte"),
         ("> %%MatrixMarket matrix\n1 1 1\n", 1, "must start its line"),
         ("a -> b\n", 1, "--columns 1,3"),
@@ -58,11 +47,7 @@ fn ambiguous_files_name_an_option_that_settles_them() {
         ("wer,wen\na,b\nb,c\n", 1, "--header no"),
         ("a,b,none\nb,c,1\nc,d,2\n", 1, "--header no"),
         ("a,b\nsource,target\nb,c\n", 2, "--skip-lines 1"),
-        (
-            "from,to,kg\n(name),(name),(kg)\na,b,1\nb,c,2\n",
-            2,
-            "--skip-lines 2",
-        ),
+        ("from,to,kg\n(name),(name),(kg)\na,b,1\nb,c,2\n", 2, "--skip-lines 2"),
         ("Roads 1999\n1 2\n2 3\n", 1, "--skip-lines 1"),
         ("3 3 2\n1 2\n2 3\n", 1, "--header yes"),
         (&counted, 1, "--header yes"),
@@ -73,11 +58,7 @@ fn ambiguous_files_name_an_option_that_settles_them() {
         ("a b 0,5\nb c 1,5\n", 1, "--delimiter space"),
         ("time,target,source\n9,1,2\n", 1, "--columns 3,2"),
         (",u,v\n0,1,2\n1,2,3\n", 1, "--columns 2,3"),
-        (
-            "\"from\" \"to\"\n\"1\" 5 6\n\"2\" 6 7\n\"3\" 7 5\n",
-            1,
-            "--columns 2,3",
-        ),
+        ("\"from\" \"to\"\n\"1\" 5 6\n\"2\" 6 7\n\"3\" 7 5\n", 1, "--columns 2,3"),
         ("a,#b\n#b,a\n", 2, "--comments"),
     ] {
         refuse(file, "", Some(line), option);
@@ -88,14 +69,7 @@ fn ambiguous_files_name_an_option_that_settles_them() {
 
 #[test]
 fn files_without_edges() {
-    for file in [
-        "",
-        "\u{feff}",
-        "\n \n",
-        "# nothing\n",
-        "source,target\n",
-        "#a,#b\n",
-    ] {
+    for file in ["", "\u{feff}", "\n \n", "# nothing\n", "source,target\n", "#a,#b\n"] {
         refuse(file, "", None, "no edges");
     }
 }
@@ -108,22 +82,12 @@ fn other_formats() {
     refuse("{\"edges\": [[1, 2]]}", "", Some(1), "JSON");
     refuse(b"PK\x03\x04", "", None, "zip archive");
     refuse(b"BZh91AY&SY", "", None, "bzip2");
-    refuse(
-        gzip(&[&[0; 257][..], b"ustar\0"].concat()),
-        "",
-        None,
-        "tar archive",
-    );
+    refuse(gzip(&[&[0; 257][..], b"ustar\0"].concat()), "", None, "tar archive");
 }
 
 #[test]
 fn damaged_text() {
-    refuse(
-        b"Zo\xc3\xab,b\nb,Zo\xeb\n",
-        "",
-        Some(2),
-        "not UTF-8, but line 1 is",
-    );
+    refuse(b"Zo\xc3\xab,b\nb,Zo\xeb\n", "", Some(2), "not UTF-8, but line 1 is");
     refuse(b"a,b\nb,Zo\xeb\n", "--encoding utf-8", Some(2), "not valid");
     let text = utf16("\u{feff}1 2\n2 34", u16::to_le_bytes);
     refuse(&text[..text.len() - 1], "", Some(2), "not valid");
@@ -135,10 +99,7 @@ fn gzip_cut_or_altered_anywhere() {
     let mut whole = gzip(text.as_bytes());
     for length in 2..whole.len() {
         let error = read(&whole[..length], "").unwrap_err().to_string();
-        assert!(
-            error.contains("gzip data is cut short"),
-            "{length}: {error}"
-        );
+        assert!(error.contains("gzip data is cut short"), "{length}: {error}");
     }
     let checksum = whole.len() - 8;
     whole[checksum] ^= 1;
@@ -153,24 +114,11 @@ fn declared_sizes_are_held_to() {
         ("coordinate real general\n", 1, "before its size line"),
         ("coordinate real general\n1 2\n", 2, "ROWS COLUMNS ENTRIES"),
         ("coordinate real symmetric\n2 3 1\n1 2\n", 2, "square"),
-        (
-            "coordinate real general\n2 2 99999999999999\n1 2\n",
-            2,
-            "ends after 1",
-        ),
-        (
-            "coordinate real general\n2 2 1\n1 2\n2 1\n",
-            4,
-            "more edges than the 1",
-        ),
+        ("coordinate real general\n2 2 99999999999999\n1 2\n", 2, "ends after 1"),
+        ("coordinate real general\n2 2 1\n1 2\n2 1\n", 4, "more edges than the 1"),
         ("coordinate real general\n2 2 1\n0 1\n", 3, "from 1 to 2"),
     ] {
-        refuse(
-            format!("%%MatrixMarket matrix {rest}"),
-            "",
-            Some(line),
-            cause,
-        );
+        refuse(format!("%%MatrixMarket matrix {rest}"), "", Some(line), cause);
     }
     for (file, line, cause) in [
         ("c x\na 1 2 9\n", 2, "does not come first"),
@@ -201,16 +149,6 @@ fn a_long_line_is_refused_without_being_read() {
     assert_eq!(read(&mut unread, "").unwrap_err().line(), Some(1));
     assert!(unread.len() > gigabyte.len() * 9 / 10);
 
-    refuse(
-        format!("1,2,\"{}", "text\n".repeat(MAX_LINE_BYTES / 4)),
-        "",
-        Some(1),
-        "limit of",
-    );
-    refuse(
-        format!("1,2{}", ",\"\n\"".repeat(100)),
-        "",
-        Some(1),
-        "span several lines",
-    );
+    refuse(format!("1,2,\"{}", "text\n".repeat(MAX_LINE_BYTES / 4)), "", Some(1), "limit of");
+    refuse(format!("1,2{}", ",\"\n\"".repeat(100)), "", Some(1), "span several lines");
 }

@@ -1,0 +1,79 @@
+//! Sizes a graph for an edge list, and fills it from several threads.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use anyhow::Context;
+use indicatif::ProgressBar;
+use txgraph::{Abort, Config, Endpoints, Handle, Op, Reason};
+use txgraph_std::HeapGraph;
+
+use crate::edge_list::EdgeList;
+
+/// Rows that a thread takes at a time: few, so that threads meet at the vertices of a sorted file.
+const BATCH: usize = 256;
+
+/// Spare capacity per thread, since inserts into a nearly full graph take a slower path.
+const HEADROOM: usize = 1024;
+
+pub(super) fn graph_for(
+    list: &EdgeList,
+    endpoints: Endpoints,
+    threads: usize,
+) -> anyhow::Result<HeapGraph> {
+    let (vertices, edges) = (list.vertex_count(), distinct_edges(list, endpoints));
+    let spare = HEADROOM * threads;
+    let config = Config::new(vertices + spare, edges + spare, threads).with_endpoints(endpoints);
+    HeapGraph::new(config)
+        .with_context(|| format!("no room for {vertices} vertices and {edges} edges"))
+}
+
+/// A log of events may repeat few edges many times, and should not need room for each row.
+fn distinct_edges(list: &EdgeList, endpoints: Endpoints) -> usize {
+    let turn = |&(v, w): &(u32, u32)| {
+        if endpoints == Endpoints::Undirected && w < v { (w, v) } else { (v, w) }
+    };
+    let mut edges: Vec<_> = list.edges().iter().map(turn).collect();
+    edges.sort_unstable();
+    edges.dedup();
+    edges.len()
+}
+
+pub(super) fn insert_all(
+    graph: &HeapGraph,
+    edges: &[(u32, u32)],
+    threads: usize,
+    progress: &ProgressBar,
+) -> anyhow::Result<()> {
+    let next_batch = AtomicUsize::new(0);
+    // Relaxed: the counter only deals out numbers, and publishes nothing.
+    let take = || edges.chunks(BATCH).nth(next_batch.fetch_add(1, Ordering::Relaxed));
+    let outcomes = graph.run(threads, |_, handle| {
+        while let Some(batch) = take() {
+            batch.iter().try_for_each(|&(v, w)| insert_row(handle, v, w))?;
+            progress.inc(batch.len() as u64);
+        }
+        Ok(())
+    })?;
+    outcomes.into_iter().collect::<Result<(), Abort>>().context("the graph refused an edge")
+}
+
+/// Inserts v→w, and whichever of its ends is missing, in one transaction.
+fn insert_row(handle: &mut Handle<'_>, v: u32, w: u32) -> Result<(), Abort> {
+    // Nothing is ever deleted, so a vertex that was seen once stays, and this ends by the fourth try.
+    let mut outcome = handle.execute(&[Op::InsertEdge(v, w)]);
+    while let Err(abort) = outcome {
+        match abort.reason() {
+            Reason::EdgeExists => break,
+            Reason::VertexMissing | Reason::VertexExists => {}
+            _ => return Err(abort),
+        }
+        let edge = Op::InsertEdge(v, w);
+        outcome = match (handle.contains_vertex(v), v == w || handle.contains_vertex(w)) {
+            (true, true) => handle.execute(&[edge]),
+            (false, true) => handle.execute(&[Op::InsertVertex(v), edge]),
+            (true, false) => handle.execute(&[Op::InsertVertex(w), edge]),
+            (false, false) => handle.execute(&[Op::InsertVertex(v), Op::InsertVertex(w), edge]),
+        };
+    }
+    Ok(())
+}
