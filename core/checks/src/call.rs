@@ -1,0 +1,180 @@
+//! Calls and their outcomes as data, and how they run on a real graph.
+
+use txgraph::{Error, Handle, Op, Reason, Transaction};
+
+/// One call of the public API.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Call {
+    /// `Handle::execute`.
+    Execute(Vec<Op>),
+    /// A value read or a snapshot.
+    Read(Query),
+    /// `Handle::vertex_count`.
+    VertexCount,
+    /// `Handle::edge_count`.
+    EdgeCount,
+    /// A closure that takes all its steps, carrying on after any that aborts.
+    Transact {
+        /// No more of them may write than `Config::max_ops`.
+        steps: Vec<Step>,
+        /// Whether the closure ends with `Ok`, or with an error of its own.
+        commit: bool,
+    },
+}
+
+/// A read that both a handle and a closure can make, named after its method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs)]
+pub enum Query {
+    VertexValue(u32),
+    EdgeValue(u32, u32),
+    Neighbors(u32),
+    InNeighbors(u32),
+    Degree(u32),
+    InDegree(u32),
+    Vertices,
+}
+
+/// One step of a closure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// `Transaction::apply`.
+    Apply(Op),
+    /// A read.
+    Read(Query),
+    /// Reads an edge's value and, if the edge is there, adds one. It answers what it read.
+    Increment(u32, u32),
+    /// Offers the core to another thread, so that calls overlap even on one core.
+    Yield,
+}
+
+/// What a [`Query`] or a [`Step`] gave.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[expect(missing_docs)]
+pub enum Answer {
+    Done,
+    Value(Option<u32>),
+    Count(usize),
+    Neighbors(Vec<(u32, u32)>),
+    Vertices(Vec<u32>),
+    Failed(Error),
+}
+
+/// What a [`Call`] gave.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The op list took effect.
+    Committed,
+    /// The op list failed at this index.
+    Aborted(usize, Reason),
+    /// Of a read or a count.
+    Answered(Answer),
+    /// What the closure's last attempt saw.
+    Ran(Vec<Answer>),
+    /// What an attempt saw before it was discarded. As a call's outcome, `TooManyAttempts`.
+    Discarded(Vec<Answer>),
+}
+
+/// `Handle` and `Transaction` spell their snapshots alike, but share no trait.
+macro_rules! ask {
+    ($reader:expr, $query:expr, $room:expr, $lift:expr) => {
+        match $query {
+            Query::VertexValue(v) => $lift($reader.vertex_value(v)).map(Answer::Value),
+            Query::EdgeValue(v, w) => $lift($reader.edge_value(v, w)).map(Answer::Value),
+            Query::Neighbors(v) => $reader.neighbors(v, &mut vec![(0, 0); $room]).map(listed),
+            Query::InNeighbors(v) => $reader.in_neighbors(v, &mut vec![(0, 0); $room]).map(listed),
+            Query::Degree(v) => $reader.degree(v).map(Answer::Count),
+            Query::InDegree(v) => $reader.in_degree(v).map(Answer::Count),
+            Query::Vertices => {
+                $reader.vertices(&mut vec![0; $room]).map(|keys| Answer::Vertices(keys.to_vec()))
+            }
+        }
+    };
+}
+
+impl Call {
+    /// Makes the call.
+    pub fn run(&self, handle: &mut Handle<'_>) -> Outcome {
+        self.run_noting(handle, &mut Vec::new())
+    }
+
+    /// Makes the call, and adds what each discarded attempt saw to `attempts`.
+    pub(crate) fn run_noting(
+        &self,
+        handle: &mut Handle<'_>,
+        attempts: &mut Vec<Vec<Answer>>,
+    ) -> Outcome {
+        let room = handle.config().vertices().max(handle.config().edges());
+        let answer = match self {
+            Self::Execute(ops) => {
+                return match handle.execute(ops) {
+                    Ok(()) => Outcome::Committed,
+                    Err(abort) => Outcome::Aborted(abort.index(), abort.reason()),
+                };
+            }
+            Self::Transact { steps, commit } => {
+                return transact(handle, steps, *commit, room, attempts);
+            }
+            Self::Read(query) => ask!(handle, *query, room, Ok),
+            Self::VertexCount => handle.vertex_count().map(Answer::Count),
+            Self::EdgeCount => handle.edge_count().map(Answer::Count),
+        };
+        match answer {
+            Err(Error::TooManyAttempts) => Outcome::Discarded(Vec::new()),
+            answer => Outcome::Answered(answer.unwrap_or_else(Answer::Failed)),
+        }
+    }
+}
+
+/// A closure's error: the graph's, or `None` for its own.
+type Ended = Option<Error>;
+
+fn transact(
+    handle: &mut Handle<'_>,
+    steps: &[Step],
+    commit: bool,
+    room: usize,
+    attempts: &mut Vec<Vec<Answer>>,
+) -> Outcome {
+    // An increment is two calls.
+    let mut scratch = vec![0; Transaction::scratch_words(2 * steps.len())];
+    let result = handle.try_transact(&mut scratch, |tx| -> Result<(), Ended> {
+        attempts.push(Vec::new());
+        let seen = attempts.last_mut().expect("just pushed");
+        for step in steps {
+            seen.push(match step.run(tx, room) {
+                Err(Error::Conflict) => return Err(Some(Error::Conflict)),
+                answer => answer.unwrap_or_else(Answer::Failed),
+            });
+        }
+        if commit { Ok(()) } else { Err(None) }
+    });
+    let last = attempts.pop().expect("the closure never ran");
+    match (result, commit) {
+        (Ok(()), true) | (Err(None), false) => Outcome::Ran(last),
+        (Err(Some(Error::TooManyAttempts)), _) => Outcome::Discarded(last),
+        _ => panic!("{steps:?} saw {last:?} and ended with {result:?}"),
+    }
+}
+
+impl Step {
+    fn run(self, tx: &mut Transaction<'_, '_>, room: usize) -> Result<Answer, Error> {
+        match self {
+            Self::Apply(op) => tx.apply(op).map(|()| Answer::Done),
+            Self::Read(query) => ask!(tx, query, room, std::convert::identity),
+            Self::Increment(v, w) => {
+                let value = tx.edge_value(v, w)?;
+                value.map_or(Ok(()), |value| tx.set_edge_value(v, w, value.wrapping_add(1)))?;
+                Ok(Answer::Value(value))
+            }
+            Self::Yield => {
+                std::thread::yield_now();
+                Ok(Answer::Done)
+            }
+        }
+    }
+}
+
+fn listed(neighbors: &[(u32, u32)]) -> Answer {
+    Answer::Neighbors(neighbors.to_vec())
+}

@@ -1,0 +1,18 @@
+//! The oracles that txgraph is checked against.
+//!
+//! A [`Generator`] makes [`Call`]s. A [`Model`] says what each must return when it runs alone. A
+//! [`Recorder`] runs them concurrently, and its [`History`] must have a serial order.
+
+mod call;
+mod generate;
+mod history;
+mod model;
+mod search;
+mod seeds;
+
+pub use call::{Answer, Call, Outcome, Query, Step};
+pub use generate::{ENDPOINTS, Generator, KEYS, Scenario};
+pub use history::{Event, History, Recorder};
+pub use model::{Contents, Model};
+pub use search::Verdict;
+pub use seeds::{effort, for_each_seed};

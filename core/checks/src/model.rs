@@ -1,0 +1,198 @@
+//! The graph as plain maps.
+
+use std::collections::BTreeMap;
+
+use txgraph::{Config, Endpoints, Error, Op, Reason};
+
+use crate::{Answer, Call, Outcome, Query, Step};
+
+/// Each vertex's value, and its outgoing edges' values by target, as `Graph::audit` returns them.
+pub type Contents = BTreeMap<u32, (u32, BTreeMap<u32, u32>)>;
+
+/// What a graph does when one call runs at a time.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Model {
+    config: Config,
+    contents: Contents,
+}
+
+impl Model {
+    /// An empty graph.
+    pub fn new(config: Config) -> Self {
+        Self::with_contents(config, Contents::new())
+    }
+
+    /// A graph that holds `contents`.
+    pub fn with_contents(config: Config, contents: Contents) -> Self {
+        Self { config, contents }
+    }
+
+    /// What the graph was declared to hold.
+    pub fn config(&self) -> Config {
+        self.config
+    }
+
+    /// What the graph holds.
+    pub fn contents(&self) -> &Contents {
+        &self.contents
+    }
+
+    /// Every edge as (source, target, value). An undirected edge appears from both ends.
+    pub fn edges(&self) -> impl Iterator<Item = (u32, u32, u32)> {
+        let vertices = self.contents.iter();
+        vertices.flat_map(|(&v, (_, edges))| edges.iter().map(move |(&w, &x)| (v, w, x)))
+    }
+
+    /// The edges that count against the capacity.
+    pub fn edge_count(&self) -> usize {
+        self.edges().filter(|(v, w, _)| !self.is_undirected() || v <= w).count()
+    }
+
+    /// Makes a call.
+    pub fn run(&mut self, call: &Call) -> Outcome {
+        match call {
+            Call::Execute(ops) => match self.execute(ops) {
+                Ok(()) => Outcome::Committed,
+                Err((index, reason)) => Outcome::Aborted(index, reason),
+            },
+            Call::Read(query) => Outcome::Answered(self.step(Step::Read(*query))),
+            Call::VertexCount => Outcome::Answered(Answer::Count(self.contents.len())),
+            Call::EdgeCount => Outcome::Answered(Answer::Count(self.edge_count())),
+            Call::Transact { steps, commit } => {
+                let mut draft = self.clone();
+                let answers = steps.iter().map(|&step| draft.step(step)).collect();
+                if *commit {
+                    *self = draft;
+                }
+                Outcome::Ran(answers)
+            }
+        }
+    }
+
+    /// Applies all of `ops`, or none and names the first that fails.
+    pub fn execute(&mut self, ops: &[Op]) -> Result<(), (usize, Reason)> {
+        if ops.len() > self.config.max_ops() {
+            return Err((self.config.max_ops(), Reason::TooManyOps));
+        }
+        let mut draft = self.clone();
+        for (index, &op) in ops.iter().enumerate() {
+            draft.apply(op).map_err(|reason| (index, reason))?;
+        }
+        *self = draft;
+        Ok(())
+    }
+
+    /// Applies one op, or changes nothing.
+    pub fn apply(&mut self, op: Op) -> Result<(), Reason> {
+        match op {
+            Op::InsertVertex(v) => {
+                self.apply(Op::NoVertex(v))?;
+                need(self.contents.len() < self.config.vertices(), Reason::VerticesFull)?;
+                self.contents.insert(v, Default::default());
+            }
+            Op::DeleteVertex(v) => {
+                self.contents.remove(&v).ok_or(Reason::VertexMissing)?;
+                if self.is_checked() {
+                    self.contents.values_mut().for_each(|(_, edges)| _ = edges.remove(&v));
+                }
+            }
+            Op::FindVertex(v) => _ = self.vertex(v)?,
+            Op::NoVertex(v) => need(self.vertex(v).is_err(), Reason::VertexExists)?,
+            Op::SetVertex(v, x) => self.contents.get_mut(&v).ok_or(Reason::VertexMissing)?.0 = x,
+            Op::VertexIs(v, x) => need(self.vertex(v)?.0 == x, Reason::ValueDiffers)?,
+            Op::InsertEdge(v, w) => {
+                need(self.edge_or_gap(v, w)?.is_none(), Reason::EdgeExists)?;
+                need(self.edge_count() < self.config.edges(), Reason::EdgesFull)?;
+                self.put_edge(v, w, Some(0));
+            }
+            Op::DeleteEdge(v, w) => self.edge(v, w).map(|_| self.put_edge(v, w, None))?,
+            Op::SetEdge(v, w, x) => self.edge(v, w).map(|_| self.put_edge(v, w, Some(x)))?,
+            Op::FindEdge(v, w) => _ = self.edge(v, w)?,
+            Op::EdgeIs(v, w, x) => need(self.edge(v, w)? == x, Reason::ValueDiffers)?,
+            Op::NoEdge(v, w) => need(self.edge(v, w).is_err(), Reason::EdgeExists)?,
+            Op::NoEdgesFrom(v) => {
+                need(!self.neighbors(v).is_ok_and(|edges| !edges.is_empty()), Reason::EdgeExists)?;
+            }
+            _ => panic!("the model lacks {op:?}"),
+        }
+        Ok(())
+    }
+
+    /// Takes one step of a closure.
+    pub fn step(&mut self, step: Step) -> Answer {
+        let answer = match step {
+            Step::Apply(op) => self.apply(op).map(|()| Answer::Done).map_err(Error::from),
+            Step::Read(query) => self.ask(query),
+            Step::Increment(v, w) => {
+                let value = self.edge(v, w).ok();
+                value.inspect(|value| self.put_edge(v, w, Some(value.wrapping_add(1))));
+                Ok(Answer::Value(value))
+            }
+            Step::Yield => Ok(Answer::Done),
+        };
+        answer.unwrap_or_else(Answer::Failed)
+    }
+
+    fn ask(&self, query: Query) -> Result<Answer, Error> {
+        Ok(match query {
+            Query::VertexValue(v) => Answer::Value(self.vertex(v).ok().map(|vertex| vertex.0)),
+            Query::EdgeValue(v, w) => Answer::Value(self.edge(v, w).ok()),
+            Query::Neighbors(v) => Answer::Neighbors(self.neighbors(v)?),
+            Query::InNeighbors(v) => Answer::Neighbors(self.in_neighbors(v)?),
+            Query::Degree(v) => Answer::Count(self.neighbors(v)?.len()),
+            Query::InDegree(v) => Answer::Count(self.in_neighbors(v)?.len()),
+            Query::Vertices => Answer::Vertices(self.contents.keys().copied().collect()),
+        })
+    }
+
+    fn neighbors(&self, v: u32) -> Result<Vec<(u32, u32)>, Reason> {
+        Ok(self.vertex(v)?.1.iter().map(|(&w, &x)| (w, x)).collect())
+    }
+
+    fn in_neighbors(&self, v: u32) -> Result<Vec<(u32, u32)>, Error> {
+        if !self.is_checked() {
+            return Err(Error::Unsupported);
+        }
+        self.vertex(v)?;
+        Ok(self.edges().filter(|edge| edge.1 == v).map(|(source, _, x)| (source, x)).collect())
+    }
+
+    fn vertex(&self, v: u32) -> Result<&(u32, BTreeMap<u32, u32>), Reason> {
+        self.contents.get(&v).ok_or(Reason::VertexMissing)
+    }
+
+    fn edge(&self, v: u32, w: u32) -> Result<u32, Reason> {
+        self.edge_or_gap(v, w)?.ok_or(Reason::EdgeMissing)
+    }
+
+    /// Fails only if a vertex that the edge needs is missing.
+    fn edge_or_gap(&self, v: u32, w: u32) -> Result<Option<u32>, Reason> {
+        if self.is_checked() {
+            self.vertex(w)?;
+        }
+        Ok(self.vertex(v)?.1.get(&w).copied())
+    }
+
+    fn put_edge(&mut self, v: u32, w: u32, value: Option<u32>) {
+        let mirror = self.is_undirected().then_some((w, v));
+        for (source, target) in mirror.into_iter().chain([(v, w)]) {
+            let (_, edges) = self.contents.get_mut(&source).expect("the op has found it");
+            match value {
+                Some(value) => edges.insert(target, value),
+                None => edges.remove(&target),
+            };
+        }
+    }
+
+    fn is_checked(&self) -> bool {
+        self.config.endpoints() != Endpoints::Unchecked
+    }
+
+    fn is_undirected(&self) -> bool {
+        self.config.endpoints() == Endpoints::Undirected
+    }
+}
+
+fn need(met: bool, otherwise: Reason) -> Result<(), Reason> {
+    if met { Ok(()) } else { Err(otherwise) }
+}
