@@ -4,6 +4,10 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use txgraph_bench::{compare, heap, paper, report};
+
+#[global_allocator]
+static ALLOCATOR: heap::Counting = heap::Counting;
 
 /// Benchmarks txgraph and replays edge lists through it.
 #[derive(Parser)]
@@ -15,13 +19,19 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Paper(paper::Args),
+    Compare(compare::Args),
+    Report(report::Args),
     Replay(txgraph_bench::replay::Args),
 }
 
 /// Commands print to `out`, since `println!` panics on a closed pipe.
 fn run(cli: Cli, out: &mut dyn Write) -> anyhow::Result<()> {
     match cli.command {
-        None => writeln!(out, "{}", <Cli as clap::CommandFactory>::command().render_help())?,
+        None => paper::run(&paper::Args::default(), out)?,
+        Some(Command::Paper(args)) => paper::run(&args, out)?,
+        Some(Command::Compare(args)) => compare::run(&args, out)?,
+        Some(Command::Report(args)) => report::run(&args, out)?,
         Some(Command::Replay(args)) => txgraph_bench::replay::run(&args, out)?,
     }
     Ok(out.flush()?)

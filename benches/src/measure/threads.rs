@@ -1,0 +1,176 @@
+//! One timed phase: a thread per stream, started together.
+
+use std::hint::black_box;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use core_affinity::CoreId;
+use crossbeam_utils::CachePadded;
+use hdrhistogram::Histogram;
+
+use crate::contenders::{Graph, Worker};
+use crate::heap;
+use crate::workloads::Stream;
+
+/// How to run a phase.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub repeats_streams: bool,
+    pub limit: Duration,
+    pub times_each_transaction: bool,
+    /// Threads are pinned to these in turn, if there are any.
+    pub cores: &'a [CoreId],
+}
+
+/// What one thread got done before the time was up.
+#[derive(Default)]
+pub struct Tally {
+    pub transactions: u64,
+    pub commits: u64,
+    /// In committed transactions. A scan counts one for each edge.
+    pub ops: u64,
+    /// How far into its stream the thread got, a transaction that finished late included.
+    pub position: usize,
+    pub heap_growth: isize,
+    pub nanoseconds: Option<Histogram<u64>>,
+}
+
+pub struct Sample {
+    pub tallies: Vec<Tally>,
+    elapsed: Duration,
+}
+
+impl Sample {
+    pub fn total(&self, count: impl Fn(&Tally) -> u64) -> f64 {
+        self.tallies.iter().map(count).sum::<u64>() as f64
+    }
+
+    pub fn per_second(&self, count: impl Fn(&Tally) -> u64) -> f64 {
+        self.total(count) / self.elapsed.as_secs_f64().max(1e-9)
+    }
+}
+
+// Relaxed throughout: spawning and joining order the data, and these only say when.
+#[derive(Default)]
+struct Signals {
+    ready: AtomicUsize,
+    go: AtomicBool,
+    stop: AtomicBool,
+}
+
+impl Run<'_> {
+    /// Runs the streams to their ends or to the limit. `at_stop` must unblock any blocked thread.
+    pub fn phase(self, graph: &dyn Graph, streams: &[Stream], at_stop: impl FnOnce()) -> Sample {
+        let signals = &CachePadded::new(Signals::default());
+        let (running, all_done) = mpsc::channel::<()>();
+        thread::scope(|scope| {
+            let spawn = |(index, stream)| {
+                let running = running.clone();
+                scope.spawn(move || {
+                    let _running = running;
+                    self.thread(graph, index, stream, signals)
+                })
+            };
+            let threads: Vec<_> = streams.iter().enumerate().map(spawn).collect();
+            drop(running);
+            while signals.ready.load(Ordering::Relaxed) < threads.len() {
+                thread::sleep(Duration::from_micros(100));
+            }
+            let start = Instant::now();
+            signals.go.store(true, Ordering::Relaxed);
+            // Nothing is ever sent: this returns early once every sender is gone.
+            let _ = all_done.recv_timeout(self.limit);
+            signals.stop.store(true, Ordering::Relaxed);
+            let stopped = Instant::now();
+            at_stop();
+
+            let join = |thread: thread::ScopedJoinHandle<_>| thread.join().expect("no panic");
+            let (tallies, ends): (_, Vec<Instant>) = threads.into_iter().map(join).unzip();
+            let end = ends.into_iter().max().unwrap_or(start).min(stopped);
+            let elapsed = end.saturating_duration_since(start);
+            Sample { tallies, elapsed }
+        })
+    }
+
+    fn thread(
+        self,
+        graph: &dyn Graph,
+        index: usize,
+        stream: &Stream,
+        signals: &Signals,
+    ) -> (Tally, Instant) {
+        if !self.cores.is_empty() {
+            core_affinity::set_for_current(self.cores[index % self.cores.len()]);
+        }
+        let histogram =
+            || Histogram::new_with_max(60_000_000_000, 2).expect("the bounds are valid");
+        let mut tally =
+            Tally { nanoseconds: self.times_each_transaction.then(histogram), ..Tally::default() };
+        let (end, heap_growth) = heap::growth(|| {
+            let mut worker = graph.worker();
+            signals.ready.fetch_add(1, Ordering::Relaxed);
+            // Waking from a barrier would take as long as the shortest runs do.
+            while !signals.go.load(Ordering::Relaxed) {
+                thread::yield_now();
+            }
+            self.stream(&mut *worker, stream, &signals.stop, &mut tally);
+            Instant::now()
+        });
+        tally.heap_growth = heap_growth;
+        (tally, end)
+    }
+
+    fn stream(
+        self,
+        worker: &mut dyn Worker,
+        stream: &Stream,
+        stop: &AtomicBool,
+        tally: &mut Tally,
+    ) {
+        match stream {
+            Stream::Transactions { ops, width } => {
+                let step = |ops| worker.execute(ops, None).ok().map(|()| *width);
+                self.laps(ops.chunks_exact(*width), step, stop, tally);
+            }
+            Stream::Scans(vertices) => {
+                let mut neighbors = Vec::new();
+                let step = |&vertex| {
+                    worker.scan(vertex, &mut neighbors);
+                    Some(black_box(&neighbors).len())
+                };
+                self.laps(vertices.iter(), step, stop, tally);
+            }
+        }
+    }
+
+    /// `step` returns the number of ops it committed, or `None` for an abort.
+    fn laps<I: ExactSizeIterator + Clone>(
+        self,
+        lap: I,
+        mut step: impl FnMut(I::Item) -> Option<usize>,
+        stop: &AtomicBool,
+        tally: &mut Tally,
+    ) {
+        loop {
+            for item in lap.clone() {
+                let start = self.times_each_transaction.then(Instant::now);
+                let committed = step(item);
+                if let (Some(start), Some(histogram)) = (start, &mut tally.nanoseconds) {
+                    histogram.saturating_record(start.elapsed().as_nanos() as u64);
+                }
+                tally.position += 1;
+                if stop.load(Ordering::Relaxed) {
+                    return;
+                }
+                tally.transactions += 1;
+                tally.commits += u64::from(committed.is_some());
+                tally.ops += committed.unwrap_or(0) as u64;
+            }
+            if !self.repeats_streams || lap.len() == 0 {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Which heats the report runs. They are chosen to fit in eight minutes on two cores.
+
+use crate::contenders::Contender;
+use crate::measure::Heat;
+use crate::workloads::Workload;
+
+const ALONE: &[Contender] = &[Contender::Txgraph];
+
+pub fn workloads(quick: bool) -> Vec<Workload> {
+    let workload = |name| match name {
+        "rmat" if quick => Some(Workload::rmat(name, 1 << 8)),
+        "rmat-x10" if quick => Some(Workload::rmat(name, 10 << 8)),
+        _ => Workload::named(name),
+    };
+    Workload::NAMES.into_iter().filter_map(workload).collect()
+}
+
+pub fn heats(workload: &Workload, quick: bool) -> Vec<Heat<'_>> {
+    let name = workload.name();
+    let heat = |threads, contenders, runs| Heat {
+        workload,
+        threads,
+        contenders,
+        runs: if quick { 1 } else { runs },
+        latency: matches!((name, threads), ("move", 2 | 64)),
+        suspend: matches!((name, threads), ("move", 2)),
+    };
+    let sweep = |threads: &[usize]| {
+        let heat = |&threads| heat(threads, Contender::all(), if threads <= 2 { 5 } else { 3 });
+        threads.iter().map(heat).collect()
+    };
+    match name {
+        "paper-a-4" | "paper-b-4" => sweep(&[1, 2, 4, 8, 16, 32, 64]),
+        "churn" | "lookups" | "move" | "hub" => sweep(&[1, 2, 8, 64]),
+        "rmat-x10" => {
+            let three = &[Contender::Txgraph, Contender::Shards, Contender::Petgraph];
+            vec![heat(2, three, 1), heat(64, ALONE, 1)]
+        }
+        _ => vec![heat(2, Contender::all(), 3), heat(64, ALONE, 3)],
+    }
+}

@@ -1,0 +1,154 @@
+//! Suspends a thread in the middle of a transaction.
+//!
+//! A rival stops itself while it holds its locks. txgraph holds none and has no hook to stop at,
+//! so its thread is interrupted by a signal and parked in the handler, at whatever instruction of
+//! `execute` it had reached.
+
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering, compiler_fence};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+use std::{ptr, thread};
+
+/// How long a thread gets to reach a place where it can be stopped.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+thread_local! {
+    /// Set while this thread is inside [`Stall::anywhere_in`].
+    static EXPOSED: AtomicPtr<Stall> = const { AtomicPtr::new(ptr::null_mut()) };
+}
+
+/// A request that a thread stop.
+// Relaxed throughout: the flags publish no data.
+#[derive(Default)]
+pub struct Stall {
+    stopped: AtomicBool,
+    released: AtomicBool,
+}
+
+impl Stall {
+    /// Stops now, if asked to.
+    #[inline]
+    pub(crate) fn here(stall: Option<&Self>) {
+        if let Some(stall) = stall {
+            stall.stop();
+        }
+    }
+
+    /// Lets a signal stop this thread anywhere inside `call`.
+    pub(crate) fn anywhere_in<T>(&self, call: impl FnOnce() -> T) -> T {
+        // The fences keep `call` between the two stores, as this thread's handler sees them.
+        let expose = |stall: *const Self| {
+            compiler_fence(Ordering::SeqCst);
+            EXPOSED.with(|exposed| exposed.store(stall.cast_mut(), Ordering::Relaxed));
+            compiler_fence(Ordering::SeqCst);
+        };
+        expose(self);
+        let _hide = OnDrop(|| expose(ptr::null()));
+        call()
+    }
+
+    /// Whether the thread is free to go on, and to finish.
+    pub fn is_released(&self) -> bool {
+        self.released.load(Ordering::Relaxed)
+    }
+
+    /// Lets the thread go on.
+    pub fn release(&self) {
+        self.released.store(true, Ordering::Relaxed);
+    }
+
+    /// Only atomics and `nanosleep`, so a signal handler may call it.
+    #[cold]
+    fn stop(&self) {
+        self.stopped.store(true, Ordering::Relaxed);
+        while !self.is_released() {
+            thread::sleep(Duration::from_millis(5));
+        }
+    }
+
+    /// Runs `victim` on a new thread and, once that has stopped, `meanwhile` on this one.
+    ///
+    /// `victim` must run transactions until it is released. Returns `None` if it never stopped.
+    pub fn suspend<T>(
+        victim: impl FnOnce(&Self) + Send,
+        meanwhile: impl FnOnce(&Self) -> T,
+    ) -> Option<T> {
+        let stall = &Self::default();
+        thread::scope(|scope| {
+            let (sender, receiver) = mpsc::channel();
+            let _joinable = scope.spawn(move || {
+                let _ = sender.send(signal::Target::this_thread());
+                victim(stall);
+            });
+            let _release = OnDrop(|| stall.release());
+            let target = receiver.recv().ok()?;
+            let start = Instant::now();
+            while !stall.stopped.load(Ordering::Relaxed) {
+                if start.elapsed() > PATIENCE {
+                    return None;
+                }
+                thread::sleep(Duration::from_millis(1));
+                target.interrupt();
+            }
+            Some(meanwhile(stall))
+        })
+    }
+}
+
+struct OnDrop<F: FnMut()>(F);
+
+impl<F: FnMut()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}
+
+#[cfg(unix)]
+#[allow(unsafe_code)]
+mod signal {
+    use super::{EXPOSED, Ordering};
+
+    extern "C" fn stop_if_exposed(_signal: libc::c_int) {
+        let stall = EXPOSED.with(|exposed| exposed.load(Ordering::Relaxed));
+        // SAFETY: the pointer is set only while this thread is inside `anywhere_in`, which borrows
+        // the stall and cannot return before this handler does.
+        if let Some(stall) = unsafe { stall.as_ref() } {
+            stall.stop();
+        }
+    }
+
+    /// A `pthread_t`, which is not `Send` everywhere.
+    pub struct Target(usize);
+
+    impl Target {
+        pub fn this_thread() -> Self {
+            let handler: extern "C" fn(libc::c_int) = stop_if_exposed;
+            // SAFETY: the handler reads a thread-local that needs no initialisation, and otherwise
+            // does only what is async-signal-safe. `pthread_self` has no precondition.
+            unsafe {
+                libc::signal(libc::SIGUSR1, handler as libc::sighandler_t);
+                Self(libc::pthread_self() as usize)
+            }
+        }
+
+        pub fn interrupt(&self) {
+            // SAFETY: `suspend` holds the thread's join handle for as long as it calls this, so
+            // the thread is neither joined nor detached and its id is valid.
+            unsafe { libc::pthread_kill(self.0 as libc::pthread_t, libc::SIGUSR1) };
+        }
+    }
+}
+
+/// Without signals txgraph's thread never stops, and its figure is left out.
+#[cfg(not(unix))]
+mod signal {
+    pub struct Target;
+
+    impl Target {
+        pub fn this_thread() -> Self {
+            Self
+        }
+
+        pub fn interrupt(&self) {}
+    }
+}

@@ -1,0 +1,162 @@
+//! What the contenders are asked to do, generated from a seed before any clock starts.
+
+mod bulk;
+mod moves;
+mod random;
+mod rmat;
+
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use fastrand::Rng;
+use txgraph::Op;
+
+use crate::contenders::Size;
+use crate::edge_list::EdgeList;
+use bulk::Edges;
+pub use random::Mix;
+use random::RandomOps;
+
+/// The paper's key range, which the other small workloads keep.
+pub const KEYS: u32 = 500;
+
+/// A named recipe for the streams of any number of threads.
+pub struct Workload {
+    name: String,
+    shape: Shape,
+}
+
+enum Shape {
+    Random(RandomOps),
+    Moves,
+    /// Generated on first use, since the larger takes seconds.
+    Rmat(u32, OnceLock<Edges>),
+    File(Edges),
+}
+
+impl Workload {
+    /// The names that [`Workload::named`] knows. The last takes minutes.
+    pub const NAMES: [&str; 16] = [
+        "paper-a-1",
+        "paper-a-2",
+        "paper-a-4",
+        "paper-a-8",
+        "paper-a-16",
+        "paper-b-1",
+        "paper-b-2",
+        "paper-b-4",
+        "paper-b-8",
+        "paper-b-16",
+        "churn",
+        "lookups",
+        "move",
+        "hub",
+        "rmat",
+        "rmat-x10",
+    ];
+
+    /// One of the standard workloads.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = Self::NAMES.into_iter().find(|&known| known == name)?;
+        let edges = |mix, sources, targets| Shape::Random(RandomOps::edges(mix, sources, targets));
+        let shape = match name {
+            "churn" => edges(Mix::CHURN, KEYS, KEYS),
+            "lookups" => edges(Mix::LOOKUPS, KEYS, KEYS),
+            "hub" => edges(Mix::CHURN, 1, 4096),
+            "move" => Shape::Moves,
+            "rmat" => return Some(Self::rmat(name, 1 << 17)),
+            "rmat-x10" => return Some(Self::rmat(name, 10 << 17)),
+            _ => {
+                let (mix, ops) = name.rsplit_once('-')?;
+                let mix = if mix == "paper-a" { Mix::A } else { Mix::B };
+                Shape::Random(RandomOps::paper(mix, KEYS, ops.parse().ok()?, None))
+            }
+        };
+        Some(Self::new(name, shape))
+    }
+
+    /// The paper's experiment: each thread runs a fixed number of transactions.
+    pub fn paper(mix: Mix, keys: u32, ops: usize, transactions: usize) -> Self {
+        let shape = Shape::Random(RandomOps::paper(mix, keys, ops, Some(transactions)));
+        Self::new(&mix.to_string(), shape)
+    }
+
+    /// An R-MAT graph with 16 edges per vertex. It keeps the first seed it is used with.
+    pub(crate) fn rmat(name: &str, vertices: u32) -> Self {
+        Self::new(name, Shape::Rmat(vertices, OnceLock::new()))
+    }
+
+    /// The graph in a file, each edge once.
+    pub fn file(name: &str, list: &EdgeList) -> Self {
+        let edges = Edges::distinct(list.vertex_count(), list.edges().iter().copied());
+        // The prefix also keeps a spreadsheet from reading the name as a formula.
+        let name = format!("file:{}", name.replace(char::is_control, "?"));
+        Self::new(&name, Shape::File(edges))
+    }
+
+    fn new(name: &str, shape: Shape) -> Self {
+        let name = name.to_owned();
+        Self { name, shape }
+    }
+
+    /// What the workload is called in results.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The streams for `threads` threads, and for runs of this `duration`.
+    pub fn script(&self, threads: usize, duration: Duration, seed: u64) -> Script {
+        let lap_ops = lap_ops(threads, duration);
+        let rng = &mut Rng::with_seed(seed);
+        match &self.shape {
+            Shape::Random(ops) => ops.script(threads, lap_ops, rng),
+            Shape::Moves => moves::script(threads, lap_ops, rng),
+            Shape::Rmat(vertices, edges) => edges
+                .get_or_init(|| rmat::generate(*vertices, &mut Rng::with_seed(!seed)))
+                .script(threads, rng),
+            Shape::File(edges) => edges.script(threads, rng),
+        }
+    }
+}
+
+/// Everything one run does to one graph.
+pub struct Script {
+    pub(crate) size: Size,
+    /// Untimed, one op per transaction. All of them commit.
+    pub(crate) setup: Vec<Op>,
+    pub(crate) phases: Vec<Phase>,
+}
+
+/// A timed step, with one stream per thread.
+pub(crate) struct Phase {
+    /// Follows the workload's name in results.
+    pub suffix: &'static str,
+    pub pace: Pace,
+    pub streams: Vec<Stream>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pace {
+    /// Each thread goes round its stream until the time is up.
+    Repeat,
+    /// Once through, to the end.
+    Once,
+    /// Once through, inserting this many edges that later phases need.
+    Load(usize),
+    /// Once through, or a fair sample of it.
+    Drain,
+}
+
+pub(crate) enum Stream {
+    /// Consecutive transactions of `width` ops.
+    Transactions { ops: Vec<Op>, width: usize },
+    /// Vertices whose neighbours are to be listed.
+    Scans(Vec<u32>),
+}
+
+/// The ops in each thread's repeating stream. A short loop would meet its own earlier effects,
+/// and so change the commit rate.
+fn lap_ops(threads: usize, duration: Duration) -> usize {
+    let per_millisecond = 40_000 / threads.min(16);
+    per_millisecond * duration.as_millis().clamp(1, 100) as usize
+}
