@@ -1,0 +1,156 @@
+//! The `paper`, `compare` and `report` commands, run as a user would. No speed is asserted.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+/// Runs the binary in `folder`.
+fn bench(folder: &Path, args: &str) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_txgraph-bench"));
+    let command = command.current_dir(folder).args(args.split(' '));
+    command.output().unwrap()
+}
+
+fn printed(folder: &Path, args: &str) -> String {
+    let output = bench(folder, args);
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{args}: {errors}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn rows(args: &str) -> Vec<Value> {
+    serde_json::from_str(&printed(Path::new("."), &format!("{args} --json"))).unwrap()
+}
+
+fn number(row: &Value, field: &str) -> f64 {
+    let number = row[field].as_f64();
+    number.unwrap_or_else(|| panic!("no {field} in {row}"))
+}
+
+#[test]
+fn the_papers_mixes_commit_as_often_as_their_odds_say() {
+    let rows = rows("paper --threads 1 --runs 1");
+    assert_eq!(rows.len(), 6);
+    // An op holds with odds of 0.45 in (a) and 0.325 in (b), and all four must.
+    for (mix, odds) in rows.chunks(3).zip([0.45f64, 0.325]) {
+        let rate = number(&mix[0], "commit_rate");
+        assert!((rate / odds.powi(4) - 1.0).abs() < 0.25, "{}", mix[0]);
+        // One thread and one stream leave no room for contenders to differ.
+        assert!(mix.iter().all(|row| number(row, "commit_rate") == rate));
+    }
+}
+
+#[test]
+fn paper_prints_a_table_and_follows_its_seed() {
+    let small = "paper --mixes 50/50/0/0 --keys 9 --ops 2 --transactions 999 --threads 1";
+    let table = printed(Path::new("."), small);
+    assert!(table.contains("committed ops/s") && table.contains("commit rate"));
+    assert_eq!(table.matches("| 50/50/0/0 |").count(), 3);
+
+    let rate = |seed| number(&rows(&format!("{small} --seed {seed}"))[0], "commit_rate");
+    assert_eq!(rate(1), rate(1));
+    assert_ne!(rate(1), rate(2));
+}
+
+#[test]
+fn moves_always_commit_and_every_figure_is_given() {
+    let rows =
+        rows("compare --workloads move --threads 2 --runs 1 --millis 20 --latency --suspend");
+    assert_eq!(rows.len(), 8);
+    for row in &rows {
+        let ran = number(row, "transactions_per_second") > 0.0;
+        assert_eq!(number(row, "commit_rate"), f64::from(ran), "{row}");
+        let latencies = ["p50_ns", "p99_ns", "p9999_ns", "max_ns"].map(|p| number(row, p));
+        assert!(latencies.is_sorted(), "{row}");
+        assert!(row["one_absent_ops_per_second"].is_number());
+        assert!(cfg!(not(unix)) || row["one_suspended_ops_per_second"].is_number());
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_file_goes_through_all_phases_and_its_name_stays_text() {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path();
+    let name = "=<b>&,\"x\".txt";
+    fs::write(folder.join(name), "1 2\n2 3\n1 2\n3 3\n").unwrap();
+    let args = format!("compare --file {name} --threads 1,5 --runs 1 --millis 1 --csv --out out");
+    let csv = printed(folder, &args);
+
+    let saved = |file| fs::read_to_string(folder.join("out").join(file)).unwrap();
+    assert_eq!(saved("results.csv"), csv);
+    let first = csv::Reader::from_reader(csv.as_bytes()).records().next();
+    assert_eq!(first.unwrap().unwrap()[0], format!("file:{name}/insert"));
+
+    let rows: Vec<Value> = serde_json::from_str(&saved("results.json")).unwrap();
+    assert_eq!(rows.len(), 4 * 2 * 8);
+    for row in &rows[..2 * 8] {
+        assert_eq!(number(row, "commit_rate"), 1.0);
+        assert!(number(row, "bytes_per_edge") >= 4.0);
+    }
+    let plot = saved("file---b----x--txt-scan.svg");
+    assert!(plot.contains("&lt;b&gt;&amp;") && !plot.contains("<b>"));
+}
+
+#[test]
+fn bad_flags_are_refused_with_their_cause() {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path();
+    fs::write(folder.join("performance.md"), "No markers.").unwrap();
+    for (args, cause) in [
+        ("paper --threads 0", "1..=64"),
+        ("paper --threads 2,65", "1..=64"),
+        ("paper --keys 0", "--keys"),
+        ("paper --mixes 50/50", "four or five percentages"),
+        ("paper --mixes 200/100/56/0", "add up to 100"),
+        ("paper --transactions 100000000", "held in memory"),
+        ("paper --json --csv", "cannot be used with"),
+        ("paper --out performance.md", "cannot create performance.md"),
+        ("compare --workloads paper-c", "expected one of paper-a-1"),
+        ("compare --contenders stm", "norec"),
+        ("compare --file absent.txt", "absent.txt"),
+        ("report --quick --docs absent", "performance.md"),
+        ("report --quick --docs .", "<!-- begin machine --> is missing"),
+    ] {
+        let output = bench(folder, args);
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && output.stdout.is_empty());
+        assert!(errors.contains(cause), "{args}: {errors}");
+    }
+    let page = fs::read_to_string(folder.join("performance.md"));
+    assert_eq!(page.unwrap(), "No markers.");
+}
+
+/// The lines outside the markers.
+fn prose(page: &str) -> Vec<&str> {
+    let mut is_generated = false;
+    let is_prose = |line: &&str| {
+        is_generated ^= line.starts_with("<!-- begin ") || line.starts_with("<!-- end ");
+        !is_generated
+    };
+    page.lines().filter(is_prose).collect()
+}
+
+#[test]
+fn report_fills_every_section_and_keeps_the_prose() {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path();
+    let published = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/performance.md");
+    let published = fs::read_to_string(published).unwrap();
+    fs::write(folder.join("performance.md"), &published).unwrap();
+
+    let targets = printed(folder, "report --quick --docs .");
+    let page = fs::read_to_string(folder.join("performance.md")).unwrap();
+    assert_eq!(prose(&page), prose(&published));
+    assert!(page.contains(&targets) && page.contains("these figures mean nothing"));
+    assert!(page.contains("| rmat-x10/delete "));
+    let links = page.split("](plots/").skip(1);
+    let plots: Vec<_> = links.filter_map(|rest| rest.split_once(')')).collect();
+    assert_eq!(plots.len(), 6);
+    for (file, _) in plots {
+        let plot = fs::read_to_string(folder.join("plots").join(file)).unwrap();
+        assert!(plot.contains("<polyline") && plot.contains("boosting"));
+    }
+}
