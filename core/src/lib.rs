@@ -21,6 +21,7 @@ mod sort;
 #[cfg(not(txgraph_loom))]
 mod static_graph;
 mod transaction;
+mod traversal;
 mod usage;
 mod vertex_list;
 
@@ -34,4 +35,5 @@ pub use op::{Abort, Op, Reason};
 #[cfg(not(txgraph_loom))]
 pub use static_graph::StaticGraph;
 pub use transaction::Transaction;
+pub use traversal::{AcyclicInsert, BreadthFirst, Cycle, Path, traversal_words};
 pub use usage::{Stats, Usage};

@@ -1,0 +1,113 @@
+//! What traversals return. All of it borrows from the caller's words.
+
+use core::iter::FusedIterator;
+use core::{fmt, slice};
+
+use super::breadth::DEPTH;
+use super::table::{KEY, Row};
+
+/// A cheapest path, from [`Handle::shortest_path`](crate::Handle::shortest_path).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Path<'s> {
+    vertices: &'s [u32],
+    cost: u64,
+}
+
+impl<'s> Path<'s> {
+    pub(super) fn new(work: &'s [u32], (len, cost): (usize, u64)) -> Self {
+        Self { vertices: &work[..len], cost }
+    }
+
+    /// The vertices from the start to the goal, both included.
+    pub fn vertices(&self) -> &'s [u32] {
+        self.vertices
+    }
+
+    /// The sum of the edges' values.
+    pub fn cost(&self) -> u64 {
+        self.cost
+    }
+}
+
+/// A cycle. It is displayed as `1 -> 2 -> 3 -> 1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cycle<'s> {
+    vertices: &'s [u32],
+}
+
+impl<'s> Cycle<'s> {
+    pub(super) fn new(work: &'s [u32], len: usize) -> Self {
+        Self { vertices: &work[..len] }
+    }
+
+    /// Its vertices, once each. Each has an edge to the next, and the last to the first.
+    pub fn vertices(&self) -> &'s [u32] {
+        self.vertices
+    }
+}
+
+impl fmt::Display for Cycle<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.vertices.iter().try_for_each(|v| write!(f, "{v} -> "))?;
+        self.vertices.first().map_or(Ok(()), |first| write!(f, "{first}"))
+    }
+}
+
+impl core::error::Error for Cycle<'_> {}
+
+/// The outcome of [`Handle::insert_edge_acyclic`](crate::Handle::insert_edge_acyclic).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use = "the edge may have been refused"]
+#[non_exhaustive]
+pub enum AcyclicInsert<'s> {
+    /// The edge was added, with value 0.
+    Inserted,
+    /// The edge was there already, whether or not it is on a cycle. Nothing changed.
+    AlreadyPresent,
+    /// The edge would have closed this cycle, which starts with it. Nothing changed.
+    Refused(Cycle<'s>),
+}
+
+/// The `(vertex, depth)` pairs of a finished [`Handle::breadth_first`](crate::Handle::breadth_first).
+#[derive(Clone)]
+pub struct BreadthFirst<'s> {
+    rows: slice::Iter<'s, Row>,
+}
+
+impl<'s> BreadthFirst<'s> {
+    pub(super) fn new(work: &'s [u32], len: usize) -> Self {
+        Self { rows: work.as_chunks().0[..len].iter() }
+    }
+}
+
+fn visit(row: &Row) -> (u32, u32) {
+    (row[KEY], row[DEPTH])
+}
+
+impl Iterator for BreadthFirst<'_> {
+    type Item = (u32, u32);
+
+    fn next(&mut self) -> Option<(u32, u32)> {
+        self.rows.next().map(visit)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.rows.size_hint()
+    }
+}
+
+impl DoubleEndedIterator for BreadthFirst<'_> {
+    fn next_back(&mut self) -> Option<(u32, u32)> {
+        self.rows.next_back().map(visit)
+    }
+}
+
+impl ExactSizeIterator for BreadthFirst<'_> {}
+
+impl FusedIterator for BreadthFirst<'_> {}
+
+impl fmt::Debug for BreadthFirst<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}

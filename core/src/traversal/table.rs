@@ -1,0 +1,124 @@
+//! The vertices that a traversal has met, in the caller's words.
+//!
+//! Each has a row, in the order in which they were met. The rows also hold a chained hash index
+//! that doubles as they grow, so words past the last row are never touched and need no clearing.
+
+use core::ops::{Index, IndexMut};
+
+use crate::engine::Stop;
+
+pub(super) const ROW_WORDS: usize = 8;
+pub(super) type Row = [u32; ROW_WORDS];
+
+/// In place of a row's number.
+pub(super) const NO_ROW: u32 = u32::MAX;
+
+pub(super) const KEY: usize = 0;
+/// The row from which this one was reached.
+pub(super) const PARENT: usize = 1;
+/// In row `i`, the first row of bucket `i`.
+const BUCKET: usize = 2;
+/// The next row in the same bucket.
+const CHAIN: usize = 3;
+/// The four columns from this one on are the algorithm's own, and start as zero.
+pub(super) const OWN: usize = 4;
+
+pub(super) struct Table<'w> {
+    rows: &'w mut [Row],
+    len: u32,
+    /// The largest power of two up to `len`.
+    buckets: u32,
+}
+
+impl<'w> Table<'w> {
+    pub(super) fn new(work: &'w mut [u32]) -> Self {
+        Self { rows: work.as_chunks_mut().0, len: 0, buckets: 0 }
+    }
+
+    pub(super) fn len(&self) -> u32 {
+        self.len
+    }
+
+    #[inline]
+    pub(super) fn find(&self, key: u32) -> Option<u32> {
+        let mut row = if self.len == 0 { NO_ROW } else { self[self.bucket_of(key)][BUCKET] };
+        while row != NO_ROW {
+            if self[row][KEY] == key {
+                return Some(row);
+            }
+            row = self[row][CHAIN];
+        }
+        None
+    }
+
+    /// Gives a row to a key that has none.
+    pub(super) fn add(&mut self, key: u32, parent: u32) -> Result<u32, Stop> {
+        let row = self.len;
+        if row == NO_ROW || row as usize == self.rows.len() {
+            return Err(Stop::ScratchFull);
+        }
+        self[row] = [0; ROW_WORDS];
+        self[row][KEY] = key;
+        self[row][PARENT] = parent;
+        self.len += 1;
+
+        let mut unindexed = row;
+        if self.len.is_power_of_two() {
+            (self.buckets, unindexed) = (self.len, 0);
+            (0..self.len).for_each(|bucket| self[bucket][BUCKET] = NO_ROW);
+        }
+        for row in unindexed..self.len {
+            let bucket = self.bucket_of(self[row][KEY]);
+            self[row][CHAIN] = self[bucket][BUCKET];
+            self[bucket][BUCKET] = row;
+        }
+        Ok(row)
+    }
+
+    /// Leaves the keys from `ancestor` down to `row` at the start of the words, and counts them.
+    pub(super) fn into_path(mut self, ancestor: u32, mut row: u32) -> usize {
+        let mut len = 0;
+        loop {
+            self[len][BUCKET] = self[row][KEY];
+            len += 1;
+            if row == ancestor {
+                return self.into_reversed(BUCKET, len);
+            }
+            row = self[row][PARENT];
+        }
+    }
+
+    /// Leaves the top of a column at the start of the words, last first, and returns its length.
+    pub(super) fn into_reversed(self, column: usize, len: u32) -> usize {
+        let (words, len) = (self.rows.as_flattened_mut(), len as usize);
+        for at in 0..len {
+            words[at] = words[at * ROW_WORDS + column];
+        }
+        words[..len].reverse();
+        len
+    }
+
+    /// Not the vertex list's hash: vertices arrive in that one's order, and would crowd together.
+    #[inline]
+    fn bucket_of(&self, key: u32) -> u32 {
+        let spread = u64::from(key).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+        let mixed = (spread ^ (spread >> 32)) as u32;
+        ((u64::from(mixed.wrapping_mul(0x2C1B_3C6D)) * u64::from(self.buckets)) >> 32) as u32
+    }
+}
+
+impl Index<u32> for Table<'_> {
+    type Output = Row;
+
+    #[inline]
+    fn index(&self, row: u32) -> &Row {
+        &self.rows[row as usize]
+    }
+}
+
+impl IndexMut<u32> for Table<'_> {
+    #[inline]
+    fn index_mut(&mut self, row: u32) -> &mut Row {
+        &mut self.rows[row as usize]
+    }
+}

@@ -1,0 +1,154 @@
+//! Traversals as steps of a transaction.
+//!
+//! A result cannot borrow from the work area across attempts. So each traversal is a private method
+//! that leaves its result there and returns the length, and a public one that lends it out.
+
+use super::depth::Found;
+use super::table::Table;
+use super::{AcyclicInsert, BreadthFirst, Cycle, Path, breadth, depth, dijkstra};
+use crate::engine::{Attempt, Stop};
+use crate::{Endpoints, Error, Op, Reason, Transaction};
+
+/// Traversals, which see the transaction's own writes.
+///
+/// For one that meets `n` vertices, [`traversal_words(n)`](crate::traversal_words) is enough for
+/// `work`, and it counts as `n + 2` calls in [`Transaction::scratch_words`]. Once its result has
+/// been dropped, the next traversal can use the same `work`.
+impl Transaction<'_, '_> {
+    /// As [`Handle::reachable`](crate::Handle::reachable).
+    pub fn reachable(&mut self, from: u32, to: u32, work: &mut [u32]) -> Result<bool, Error> {
+        self.observe(|attempt| {
+            need(attempt, Op::FindVertex(from))?;
+            Ok(breadth::search(attempt, &mut Table::new(work), from, Some(to))?.is_some())
+        })
+    }
+
+    /// As [`Handle::breadth_first`](crate::Handle::breadth_first).
+    pub fn breadth_first<'w>(
+        &mut self,
+        from: u32,
+        work: &'w mut [u32],
+    ) -> Result<BreadthFirst<'w>, Error> {
+        let len = self.visit_all(from, work)?;
+        Ok(BreadthFirst::new(work, len))
+    }
+
+    /// As [`Handle::shortest_path`](crate::Handle::shortest_path).
+    pub fn shortest_path<'w>(
+        &mut self,
+        from: u32,
+        to: u32,
+        work: &'w mut [u32],
+    ) -> Result<Option<Path<'w>>, Error> {
+        Ok(self.find_path(from, to, work)?.map(|found| Path::new(work, found)))
+    }
+
+    /// As [`Handle::find_cycle`](crate::Handle::find_cycle).
+    pub fn find_cycle<'w>(&mut self, work: &'w mut [u32]) -> Result<Option<Cycle<'w>>, Error> {
+        Ok(self.search_all(work)?.lend(work).err())
+    }
+
+    /// As [`Handle::topological_order`](crate::Handle::topological_order).
+    pub fn topological_order<'w>(
+        &mut self,
+        work: &'w mut [u32],
+    ) -> Result<Result<&'w [u32], Cycle<'w>>, Error> {
+        Ok(self.order_all(work)?.lend(work))
+    }
+
+    /// As [`Handle::insert_edge_acyclic`](crate::Handle::insert_edge_acyclic).
+    pub fn insert_edge_acyclic<'w>(
+        &mut self,
+        v: u32,
+        w: u32,
+        work: &'w mut [u32],
+    ) -> Result<AcyclicInsert<'w>, Error> {
+        Ok(self.insert_unless_cyclic(v, w, work)?.lend(work))
+    }
+
+    pub(super) fn visit_all(&mut self, from: u32, work: &mut [u32]) -> Result<usize, Error> {
+        self.observe(|attempt| {
+            need(attempt, Op::FindVertex(from))?;
+            let mut table = Table::new(work);
+            breadth::search(attempt, &mut table, from, None)?;
+            Ok(table.len() as usize)
+        })
+    }
+
+    pub(super) fn find_path(
+        &mut self,
+        from: u32,
+        to: u32,
+        work: &mut [u32],
+    ) -> Result<Option<(usize, u64)>, Error> {
+        self.observe(|attempt| {
+            need(attempt, Op::FindVertex(from))?;
+            dijkstra::search(attempt, work, from, to)
+        })
+    }
+
+    pub(super) fn search_all(&mut self, work: &mut [u32]) -> Result<Found, Error> {
+        self.observe(|attempt| depth::search(attempt, work))
+    }
+
+    pub(super) fn order_all(&mut self, work: &mut [u32]) -> Result<Found, Error> {
+        match self.endpoints() {
+            Endpoints::Undirected => Err(Error::Unsupported),
+            Endpoints::Unchecked | Endpoints::Directed => self.search_all(work),
+        }
+    }
+
+    pub(super) fn insert_unless_cyclic(
+        &mut self,
+        v: u32,
+        w: u32,
+        work: &mut [u32],
+    ) -> Result<Verdict, Error> {
+        self.observe(|attempt| {
+            match need(attempt, Op::FindEdge(v, w)) {
+                Err(Stop::Abort(Reason::EdgeMissing)) => {}
+                found => return found.map(|()| Verdict::AlreadyPresent),
+            }
+            let mut table = Table::new(work);
+            let Some(row) = breadth::search(attempt, &mut table, w, Some(v))? else {
+                return need(attempt, Op::InsertEdge(v, w)).map(|()| Verdict::Inserted);
+            };
+            // The path from `w` ends in `v`, which is to come first.
+            let len = table.into_path(0, row);
+            work.copy_within(..len - 1, 1);
+            work[0] = v;
+            Ok(Verdict::Refused(len))
+        })
+    }
+}
+
+fn need(attempt: &mut Attempt<'_, '_>, op: Op) -> Result<(), Stop> {
+    attempt.apply_all(&[op]).map_err(|(_, stop)| stop)
+}
+
+/// An [`AcyclicInsert`] with the length of the cycle in place of the cycle.
+#[derive(Clone, Copy)]
+pub(super) enum Verdict {
+    Inserted,
+    AlreadyPresent,
+    Refused(usize),
+}
+
+impl Verdict {
+    pub(super) fn lend(self, work: &[u32]) -> AcyclicInsert<'_> {
+        match self {
+            Self::Inserted => AcyclicInsert::Inserted,
+            Self::AlreadyPresent => AcyclicInsert::AlreadyPresent,
+            Self::Refused(len) => AcyclicInsert::Refused(Cycle::new(work, len)),
+        }
+    }
+}
+
+impl Found {
+    pub(super) fn lend(self, work: &[u32]) -> Result<&[u32], Cycle<'_>> {
+        match self {
+            Self::Order(len) => Ok(&work[..len]),
+            Self::Cycle(len) => Err(Cycle::new(work, len)),
+        }
+    }
+}
