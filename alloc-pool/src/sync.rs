@@ -121,6 +121,12 @@ impl Word {
         self.owned().store(value, Relaxed);
     }
 
+    /// Starts to bring the word into the cache. `Relaxed`, since the value is not used.
+    #[inline]
+    pub fn touch(&self) {
+        self.owned().load(Relaxed);
+    }
+
     #[inline]
     fn owned(&self) -> &portable_atomic::AtomicU32 {
         #[cfg(txgraph_loom)]

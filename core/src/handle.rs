@@ -12,7 +12,7 @@ use crate::{Abort, Config, Op, Reason, Stats};
 ///
 /// No method waits for another handle or allocates. Finding a vertex takes constant expected time.
 /// Finding an edge takes a number of steps logarithmic in the degree for spread-out keys, and never
-/// more than 121.
+/// more than 125.
 pub struct Handle<'g> {
     pub(crate) worker: Worker<'g>,
     pub(crate) attempt_limit: Option<NonZeroU32>,
@@ -37,6 +37,11 @@ impl<'g> Handle<'g> {
         if ops.len() > max_ops {
             return Err(Abort::new(max_ops, Reason::TooManyOps));
         }
+        self.worker.screen(ops).unwrap_or_else(|| self.plan_and_commit(ops))
+    }
+
+    #[inline(never)]
+    fn plan_and_commit(&mut self, ops: &[Op]) -> Result<(), Abort> {
         let mut retry = Retry::new(None);
         loop {
             let mut attempt = retry.begin(&mut self.worker, &mut []);

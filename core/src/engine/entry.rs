@@ -47,7 +47,13 @@ impl Worker<'_> {
     #[inline(never)]
     pub(super) fn entry(&mut self, list: MdList, key: u32) -> Result<Entry, Gone> {
         loop {
-            let at = list.locate(&mut self.slots, key)?;
+            let at = match list.locate(self.memory(), key) {
+                Ok(at) => at,
+                Err(stuck) => {
+                    list.unstick(&mut self.slots, &stuck)?;
+                    continue;
+                }
+            };
             let Some(node) = at.node.filter(|node| node.key == key) else {
                 return Ok(Entry::Vacant(at));
             };
@@ -58,6 +64,23 @@ impl Worker<'_> {
                 None => {}
             }
         }
+    }
+
+    /// [`Worker::entry`] for the common case: `None` if anything is in the way.
+    #[inline(always)]
+    pub(super) fn peek(&mut self, list: MdList, key: u32) -> Option<Option<Cell>> {
+        match list.locate(self.memory(), key).ok()?.node {
+            Some(node) if node.key == key => {
+                self.read_cell(node).filter(|cell| cell.is_current()).map(Some)
+            }
+            _ => Some(None),
+        }
+    }
+
+    /// Whether a key is present, unless the list is gone.
+    #[inline]
+    pub(super) fn contains(&mut self, list: MdList, key: u32) -> Option<bool> {
+        Some(matches!(self.entry(list, key).ok()?, Entry::Occupied(cell) if cell.is(Tag::Present)))
     }
 
     /// The cell of a node that a cursor has met, unless its key has left the list.

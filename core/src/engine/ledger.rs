@@ -15,7 +15,8 @@ use super::plan::activity;
 use super::{Attempt, Stop, Worker};
 use crate::descriptor::Descriptor;
 use crate::memory::Memory;
-use crate::memory::layout::Layout;
+use crate::memory::layout::{GATE, Layout};
+use crate::memory::state::Tag;
 use crate::vertex_list::Part;
 use crate::{Endpoints, Reason};
 
@@ -194,6 +195,18 @@ impl Attempt<'_, '_> {
 }
 
 impl Worker<'_> {
+    /// Whether this many more vertices and edges are known to fit.
+    #[inline]
+    pub(super) fn is_permitted(&self, inserts: [i32; 2]) -> bool {
+        let (gate, layout) = (self.memory().state(GATE), self.memory().layout);
+        let permit = Some(gate.payload()).filter(|_| !gate.is(Tag::Claimed));
+        RESOURCES.into_iter().fold(true, |fits, resource| {
+            let (account, need) = (&self.accounts[resource as usize], inserts[resource as usize]);
+            let valid = permit.is_some() & (account.permit == permit);
+            fits & ((need == 0) | valid & (need * resource.unit(layout) <= account.room))
+        })
+    }
+
     fn renew_permit(&mut self, resource: Resource, need: i32, generation: u32) -> bool {
         let (memory, at) = (self.memory(), resource as usize);
         self.accounts[at].permit = None;

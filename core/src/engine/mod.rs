@@ -12,6 +12,7 @@ mod ledger;
 mod plan;
 mod retry;
 mod scan;
+mod screen;
 mod sweep;
 mod view;
 mod write;

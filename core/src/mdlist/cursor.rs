@@ -2,7 +2,8 @@
 
 use heapless::Vec;
 
-use super::{Gone, MdList, Node, Restart};
+use super::{Gone, MdList, Node, Stuck};
+use crate::memory::Memory;
 use crate::memory::layout::MAX_DIMENSIONS;
 use crate::memory::slots::Slots;
 
@@ -38,22 +39,26 @@ impl Cursor {
 
     pub(crate) fn next(&mut self, slots: &mut Slots<'_>) -> Result<Option<Node>, Gone> {
         while let Some(from) = self.from {
-            if let Ok(node) = self.advance(slots, from) {
-                self.from = node.and_then(|node| node.key.checked_add(1));
-                return Ok(node);
+            match self.advance(slots.memory, from) {
+                Ok(node) => {
+                    self.from = node.and_then(|node| node.key.checked_add(1));
+                    return Ok(node);
+                }
+                Err(stuck) => {
+                    self.on_path = false;
+                    self.list.unstick(slots, &stuck)?;
+                }
             }
-            self.on_path = false;
-            self.list.check_open(slots.memory)?;
         }
         Ok(None)
     }
 
-    fn advance(&mut self, slots: &mut Slots<'_>, from: u32) -> Result<Option<Node>, Restart> {
-        let (list, memory) = (self.list, slots.memory);
+    fn advance(&mut self, memory: Memory<'_>, from: u32) -> Result<Option<Node>, Stuck> {
+        let list = self.list;
         if !self.on_path {
             self.path.clear();
             let at =
-                list.descend(slots, from, |node, entered, left| self.defer(node, entered, left))?;
+                list.descend(memory, from, |node, entered, left| self.defer(node, entered, left))?;
             self.on_path = true;
             if let Some(node) = at.node {
                 self.defer(node, at.branch.dimension, list.dimensions);
@@ -66,9 +71,10 @@ impl Cursor {
             if unvisited.end == unvisited.lowest {
                 self.path.pop();
             }
-            if let Some(node) = list.follow(memory, slots, branch)? {
+            let (holder, link) = (memory.word(branch.holder.addr), memory.word(branch.link));
+            if let Some((node, _)) = list.follow(memory, branch, holder, link)? {
                 if !memory.holds(node.header) {
-                    return Err(Restart);
+                    return Err(Stuck::CHANGED);
                 }
                 self.defer(node, branch.dimension, list.dimensions);
                 return Ok(Some(node));

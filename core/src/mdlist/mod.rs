@@ -1,6 +1,6 @@
 //! The MDList: a lock-free ordered map from keys to cells, which it does not interpret.
 //!
-//! A key is read as digits, most significant first. A node's child in dimension `d` is the smallest
+//! A key is read as [`digits`]. A node's child in dimension `d` is the smallest
 //! key that shares the node's first `d` digits and has a greater next digit. A node that was
 //! reached in dimension `d` uses only its links from `d` up. With one dimension this is a sorted
 //! linked list.
@@ -9,13 +9,17 @@
 //! is still the same. An unfrozen link of an unchanged node speaks for its whole range of keys.
 
 mod cursor;
+mod digits;
 mod link;
 mod update;
 
 pub(crate) use cursor::Cursor;
 pub(crate) use link::Link;
 
-use crate::memory::layout::{Layout, NODE_FIELDS, SlotKind};
+use digits::Digits;
+use txgraph_pool::sync::Word;
+
+use crate::memory::layout::{DIMENSIONS, Layout, NODE_FIELDS, SlotKind};
 use crate::memory::slots::Slots;
 use crate::memory::state::{Seen, Tag};
 use crate::memory::{Addr, Memory};
@@ -70,8 +74,19 @@ pub(crate) struct Position {
     pub(crate) node: Option<Node>,
 }
 
-/// The structure changed, or had to be repaired: search again from the root.
-struct Restart;
+/// Why a search must start again from the root.
+pub(crate) struct Stuck {
+    branch: Branch,
+    /// The header behind the branch, which may show work left to do; nothing if the list changed.
+    header: Seen,
+}
+
+impl Stuck {
+    const CHANGED: Self = Self {
+        branch: Branch { holder: Seen::NOTHING, link: 0, dimension: 0 },
+        header: Seen::NOTHING,
+    };
+}
 
 impl MdList {
     #[inline]
@@ -81,7 +96,8 @@ impl MdList {
 
     #[inline]
     pub(crate) fn of_edges(head: Addr, owner: Seen, layout: &Layout) -> Self {
-        Self { head, owner, dimensions: layout.config.dimensions() }
+        let tuned = cfg!(feature = "tuning").then(|| layout.config.dimensions());
+        Self { head, owner, dimensions: tuned.unwrap_or(DIMENSIONS) }
     }
 
     /// A word beside the root, for the transaction layer to count changes in.
@@ -90,75 +106,90 @@ impl MdList {
         self.head + 1
     }
 
-    /// Takes at most one hop for each value of each digit.
-    #[inline]
-    pub(crate) fn locate(self, slots: &mut Slots<'_>, key: u32) -> Result<Position, Gone> {
-        loop {
-            match self.descend(slots, key, |_, _, _| {}) {
-                Ok(position) => return Ok(position),
-                Err(Restart) => self.check_open(slots.memory)?,
-            }
-        }
+    /// Searches once, in at most one hop for each value of each digit.
+    #[inline(always)]
+    pub(crate) fn locate(self, memory: Memory<'_>, key: u32) -> Result<Position, Stuck> {
+        self.descend(memory, key, |_, _, _| {})
     }
 
     /// Tells `passing` of each node passed, and the dimensions in which it was entered and left.
-    #[inline]
+    #[inline(always)]
     fn descend(
         self,
-        slots: &mut Slots<'_>,
+        memory: Memory<'_>,
         key: u32,
         mut passing: impl FnMut(Node, u32, u32),
-    ) -> Result<Position, Restart> {
-        let memory = slots.memory;
+    ) -> Result<Position, Stuck> {
+        let digits = Digits::of(key, self.dimensions);
         let mut branch = Branch { holder: self.owner, link: self.head, dimension: 0 };
+        let (mut holder, mut link) = (memory.word(self.owner.addr), memory.word(self.head));
         loop {
-            match self.follow(memory, slots, branch)? {
-                Some(node) if node.key < key => {
-                    let dimension = self.first_difference(key, node.key);
-                    passing(node, branch.dimension, dimension);
-                    branch = node.child(dimension);
-                }
-                Some(node) if !memory.holds(node.header) => return Err(Restart),
-                node => return Ok(Position { branch, node }),
+            let Some((node, words)) = self.follow(memory, branch, holder, link)? else {
+                return Ok(Position { branch, node: None });
+            };
+            holder = &words[0];
+            if node.key >= key {
+                let intact = holder.load() == node.header.word;
+                return if intact {
+                    Ok(Position { branch, node: Some(node) })
+                } else {
+                    Err(Stuck::CHANGED)
+                };
             }
+            let dimension = digits.first_difference(node.key);
+            passing(node, branch.dimension, dimension);
+            branch = node.child(dimension);
+            link = &words[(CHILDREN + dimension) as usize];
         }
     }
 
-    /// The node behind a link. Its key can be trusted once its header is seen to hold again.
+    /// The node behind a branch, whose two words the caller has at hand, and the node's words.
+    /// Its key can be trusted once its header is seen to hold again.
     #[inline(always)]
-    fn follow(
+    fn follow<'g>(
         self,
-        memory: Memory<'_>,
-        slots: &mut Slots<'_>,
+        memory: Memory<'g>,
         branch: Branch,
-    ) -> Result<Option<Node>, Restart> {
-        let link = memory.word(branch.link);
-        let addr = Link::load(link).target().ok_or(Restart)?;
-        if addr == 0 {
-            return if memory.holds(branch.holder) { Ok(None) } else { Err(Restart) };
+        holder: &Word,
+        link: &Word,
+    ) -> Result<Option<(Node, &'g [Word])>, Stuck> {
+        let vouched = || !branch.holder.is_something() || holder.load() == branch.holder.word;
+        let target = Link::load(link);
+        if target == Link::NULL {
+            return if vouched() { Ok(None) } else { Err(Stuck::CHANGED) };
         }
-        let node = Node { header: memory.see(addr), key: memory.word(addr + KEY).load() };
+        let addr = target.target().ok_or(Stuck::CHANGED)?;
+        let words = memory.words(addr, (CHILDREN + self.dimensions) as usize);
+        if self.dimensions > 1 {
+            // A node can span two cache lines: fetch both at once, not one after the other.
+            words[words.len() - 1].touch();
+        }
+        let header = Seen { addr, word: words[0].load() };
+        let node = Node { header, key: words[KEY as usize].load() };
         // The slot may have been reused before we read its header.
-        if Link::load(link) != Link::to(addr) || !memory.holds(branch.holder) {
-            return Err(Restart);
+        if Link::load(link) != target || !vouched() {
+            return Err(Stuck::CHANGED);
         }
-        if node.header.state().is(Tag::Present) {
-            return Ok(Some(node));
+        if header.state().is(Tag::Present) {
+            Ok(Some((node, words)))
+        } else {
+            Err(Stuck { branch, header })
         }
-        self.repair(slots, branch, node.header);
-        Err(Restart)
     }
 
+    /// Makes way for the next search, if there can be one.
     #[cold]
-    fn check_open(self, memory: Memory<'_>) -> Result<(), Gone> {
-        let sealed = Link::load(memory.word(self.head)) == Link::SEALED;
-        if sealed || !memory.holds(self.owner) { Err(Gone) } else { Ok(()) }
+    pub(crate) fn unstick(self, slots: &mut Slots<'_>, stuck: &Stuck) -> Result<(), Gone> {
+        if stuck.header.is_something() {
+            self.repair(slots, stuck.branch, stuck.header);
+        }
+        let sealed = Link::load(slots.memory.word(self.head)) == Link::SEALED;
+        if sealed || !slots.memory.holds(self.owner) { Err(Gone) } else { Ok(()) }
     }
 
-    /// The first digit in which two different keys differ.
     #[inline]
-    fn first_difference(self, a: u32, b: u32) -> u32 {
-        (a ^ b).leading_zeros() * self.dimensions / u32::BITS
+    fn first_difference(self, smaller: u32, larger: u32) -> u32 {
+        Digits::of(larger, self.dimensions).first_difference(smaller)
     }
 
     #[inline]
@@ -196,7 +227,7 @@ impl MdList {
                 assert_eq!(memory.layout.kind_of(addr), self.node_kind());
                 if let Some(parent) = parent {
                     assert!(node.key > parent, "keys are out of order");
-                    assert_eq!(self.first_difference(node.key, parent), branch.dimension);
+                    assert_eq!(self.first_difference(parent, node.key), branch.dimension);
                 }
                 visit(node, target(node.cell_link()));
                 for dimension in branch.dimension..self.dimensions {

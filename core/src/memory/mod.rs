@@ -37,12 +37,12 @@ impl<'g> Memory<'g> {
 
     #[inline]
     pub(crate) fn words(self, addr: Addr, len: usize) -> &'g [Word] {
-        &self.words[addr as usize..][..len]
+        &self.words[addr as usize..addr as usize + len]
     }
 
     #[inline]
     pub(crate) fn array<const N: usize>(self, addr: Addr) -> &'g [Word; N] {
-        self.words[addr as usize..].first_chunk().expect("inside the layout")
+        self.words(addr, N).first_chunk().expect("inside the layout")
     }
 
     #[inline]
