@@ -1,8 +1,25 @@
-//! txgraph on hosts with `std`: a graph on the heap, and threads to work on it.
+//! txgraph on hosts with `std`: a [`HeapGraph`] with threads to work on it, and a [`Snapshot`] of a
+//! whole graph.
 //!
 //! Everything in [`txgraph`] is re-exported, and its front page is the guide.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `petgraph` | `Snapshot::to_graph_map` and `HeapGraph::from_graph_map`, for petgraph 0.8 |
+//! | `dot` | `Snapshot::dot`, for Graphviz |
+//! | `haphazard` | `HeapGraph::with_haphazard`, another reclaimer |
 
+#[cfg(feature = "dot")]
+mod dot;
+#[cfg(feature = "petgraph")]
+mod graph_map;
 mod heap;
+mod snapshot;
 
+#[cfg(feature = "dot")]
+pub use dot::Dot;
+#[cfg(feature = "petgraph")]
+pub use graph_map::ImportError;
 pub use heap::HeapGraph;
+pub use snapshot::Snapshot;
 pub use txgraph::*;
