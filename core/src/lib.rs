@@ -1,5 +1,170 @@
 //! A graph that threads, cores and interrupt handlers change together, in atomic transactions,
 //! with no lock and no allocator.
+//!
+//! Vertices are `u32` keys, and each vertex and edge carries a `u32` value. A thread that stops at
+//! any instruction blocks nobody, wherever 32-bit compare-and-swap is native.
+//!
+//! # A static graph
+//!
+//! Declare the capacities, and take a [`Handle`] for each thread, core or interrupt level. A new
+//! [`StaticGraph`] is all zero bytes and needs no set-up.
+//!
+//! ```
+//! use txgraph::StaticGraph;
+//!
+//! static GRAPH: StaticGraph<256, 1024, 4> = StaticGraph::new(); // vertices, edges, handles
+//!
+//! let mut graph = GRAPH.handle()?;
+//! graph.insert_vertex(1)?;
+//! graph.insert_edge(1, 2)?;
+//! assert!(graph.contains_edge(1, 2));
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
+//!
+//! To choose the size at run time, build a [`Graph`] in a buffer of your own, or use `HeapGraph`
+//! from the `txgraph-std` crate. All three give out the same `Handle`.
+//!
+//! # Op lists
+//!
+//! [`Handle::execute`] applies a list of [`Op`]s at one instant. If one op's need is not met, none
+//! takes effect, and the [`Abort`] says which and why.
+//!
+//! ```
+//! use txgraph::{Op::*, Reason};
+//! # static GRAPH: txgraph::StaticGraph<8, 8, 1> = txgraph::StaticGraph::new();
+//! # let mut graph = GRAPH.handle()?;
+//!
+//! graph.execute(&[InsertVertex(1), InsertEdge(1, 2)])?;
+//!
+//! // Move an edge. Nobody sees both, or neither.
+//! graph.execute(&[DeleteEdge(1, 2), InsertEdge(1, 3)])?;
+//!
+//! // Delete a vertex only if it has no edges.
+//! let abort = graph.execute(&[NoEdgesFrom(1), DeleteVertex(1)]).unwrap_err();
+//! assert_eq!((abort.index(), abort.reason()), (0, Reason::EdgeExists));
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
+//!
+//! # Closures
+//!
+//! When what you write depends on what you read, use [`Handle::transact`]. The closure runs again
+//! after a conflict, so it should have no other effects. The first argument is scratch space for
+//! remembering reads, which a short closure does not need.
+//!
+//! ```
+//! # static GRAPH: txgraph::StaticGraph<8, 8, 1> = txgraph::StaticGraph::new();
+//! # let mut graph = GRAPH.handle()?;
+//! # graph.insert_vertex(1)?;
+//! # graph.insert_vertex(2)?;
+//! # graph.set_vertex_value(1, 7)?;
+//! // Vertex 1 has 7 credits. Give half of them to vertex 2.
+//! let given = graph.transact(&mut [], |tx| {
+//!     let ours = tx.vertex_value(1)?.unwrap_or(0);
+//!     let theirs = tx.vertex_value(2)?.unwrap_or(0);
+//!     tx.set_vertex_value(1, ours - ours / 2)?;
+//!     tx.set_vertex_value(2, theirs + ours / 2)?;
+//!     Ok(ours / 2)
+//! })?;
+//! assert_eq!((given, graph.vertex_value(1)), (3, Some(4)));
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
+//!
+//! # Snapshots
+//!
+//! [`Handle::neighbors`] and [`Handle::vertices`] fill your buffer with a sorted list that was true
+//! at one instant. The iterators need no buffer, and [promise less](#consistency).
+//!
+//! ```
+//! # use txgraph::Op::*;
+//! # static GRAPH: txgraph::StaticGraph<8, 8, 1> = txgraph::StaticGraph::new();
+//! # let mut graph = GRAPH.handle()?;
+//! graph.execute(&[InsertVertex(1), InsertEdge(1, 9), InsertEdge(1, 4), SetEdge(1, 4, 70)])?;
+//!
+//! let mut buffer = [(0, 0); 8];
+//! assert_eq!(graph.neighbors(1, &mut buffer)?, [(4, 70), (9, 0)]); // target, value
+//! assert_eq!(graph.iter_neighbors(1).count(), 2);
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
+//!
+//! # Checked endpoints
+//!
+//! So far an edge has belonged to its source, and its target could be any key. In a graph declared
+//! [`Directed`](Endpoints::Directed) or [`Undirected`](Endpoints::Undirected), an edge needs both
+//! its vertices and goes with either, at twice the memory per edge.
+//!
+//! ```
+//! use txgraph::{Op::*, StaticGraph, endpoints::Directed};
+//!
+//! static GRAPH: StaticGraph<64, 256, 4, Directed> = StaticGraph::new();
+//!
+//! let mut graph = GRAPH.handle()?;
+//! graph.execute(&[InsertVertex(1), InsertVertex(2), InsertEdge(1, 2)])?;
+//! assert_eq!(graph.in_degree(2)?, 1);
+//!
+//! graph.remove_vertex(2);
+//! assert_eq!(graph.degree(1)?, 0);
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
+//!
+//! # Deadlock detection
+//!
+//! Let an edge mean "waits for", and a deadlock is a cycle. [`Handle::insert_edge_acyclic`] searches
+//! and inserts in one transaction, so of several racing waits that would close a cycle together,
+//! exactly one is refused.
+//!
+//! ```
+//! use txgraph::{AcyclicInsert, Op::*, StaticGraph, endpoints::Directed, traversal_words};
+//!
+//! const TASKS: usize = 32;
+//! static WAITS: StaticGraph<TASKS, TASKS, 4, Directed> = StaticGraph::new();
+//!
+//! let mut waits = WAITS.handle()?;
+//! let mut scratch = [0; traversal_words(TASKS)];
+//! waits.execute(&[InsertVertex(1), InsertVertex(2), InsertVertex(3)])?;
+//!
+//! assert_eq!(waits.insert_edge_acyclic(1, 2, &mut scratch)?, AcyclicInsert::Inserted);
+//! assert_eq!(waits.insert_edge_acyclic(2, 3, &mut scratch)?, AcyclicInsert::Inserted);
+//!
+//! let AcyclicInsert::Refused(cycle) = waits.insert_edge_acyclic(3, 1, &mut scratch)? else {
+//!     panic!("task 3 must not wait for task 1");
+//! };
+//! assert_eq!(cycle.vertices(), [3, 1, 2]);
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
+//!
+//! The other traversals are [`reachable`](Handle::reachable),
+//! [`breadth_first`](Handle::breadth_first), [`shortest_path`](Handle::shortest_path),
+//! [`find_cycle`](Handle::find_cycle) and [`topological_order`](Handle::topological_order). None
+//! recurses or allocates. Each is on [`Transaction`] too, to be combined with other reads and writes.
+//!
+//! # Consistency
+//!
+//! Op lists, closures, snapshots and traversals are strictly serializable: each takes effect at one
+//! instant between its call and its return. One that fails changes nothing. A closure never sees a
+//! state that did not exist, even in an attempt that is then discarded.
+//!
+//! The graph is lock-free, not wait-free. Some call always finishes, but a given one starts again
+//! when it meets a conflict, and the more it reads, the more easily writers can starve it.
+//!
+//! | Call | Starts again on a write to | Can be capped |
+//! |---|---|---|
+//! | `execute`, and single ops such as `insert_edge` | what its ops name | no |
+//! | `transact` | anything that it has read | yes |
+//! | `neighbors`, `degree` and their `in_` forms | that vertex or its edges | yes |
+//! | `vertices` | the set of vertices | yes |
+//! | `reachable`, `breadth_first`, `shortest_path`, `insert_edge_acyclic` | a vertex that it has scanned, or its edges | yes |
+//! | `find_cycle`, `topological_order` | the set of vertices, or any edge | yes |
+//! | `vertex_count`, `edge_count` | anything | yes |
+//! | `iter_neighbors`, `iter_vertices` | nothing: it repeats at most its current step | no need |
+//!
+//! Some conflicts are wider. A read that finds a key absent depends on the whole list that would
+//! hold it. With checked endpoints, deleting any vertex restarts the calls that list neighbours. An
+//! insert into a nearly full graph, and some attempts of a writer that keeps failing, conflict with
+//! every other writer.
+//!
+//! [`Handle::set_attempt_limit`] sets the cap, past which a call fails with
+//! [`Error::TooManyAttempts`]. The two iterators are weakly consistent instead: they yield all that
+//! is present throughout, and may or may not yield what comes or goes meanwhile.
 
 #![no_std]
 
