@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use indicatif::ProgressBar;
 use serde::Serialize;
 use txgraph::{Error, Handle};
+use txgraph_std::HeapGraph;
 
 #[derive(Serialize)]
 pub(super) struct Figures {
@@ -15,19 +16,25 @@ pub(super) struct Figures {
 }
 
 impl Figures {
-    pub fn read(handle: &mut Handle<'_>, progress: &ProgressBar) -> Result<Self, Error> {
-        let vertices: Vec<u32> = handle.iter_vertices().collect();
-        let mut figures = Self {
+    pub fn read(graph: &HeapGraph, threads: usize, progress: &ProgressBar) -> anyhow::Result<Self> {
+        let vertices: Vec<u32> = graph.handle()?.iter_vertices().collect();
+        let share = vertices.len().div_ceil(threads);
+        let shares = graph.run(threads, |index, handle| {
+            let (mut max_out, mut max_in) = (0, 0);
+            for &vertex in vertices.iter().skip(index * share).take(share) {
+                max_out = handle.degree(vertex)?.max(max_out);
+                max_in = handle.in_degree(vertex)?.max(max_in);
+                progress.inc(1);
+            }
+            Ok((max_out, max_in))
+        })?;
+        let (outs, ins): (Vec<_>, Vec<_>) = shares.into_iter().collect::<Result<_, Error>>()?;
+        Ok(Self {
             vertices: vertices.len(),
-            edges: handle.edge_count()?,
-            max_out_degree: 0,
-            max_in_degree: 0,
-        };
-        for vertex in progress.wrap_iter(vertices.into_iter()) {
-            figures.max_out_degree = figures.max_out_degree.max(handle.degree(vertex)?);
-            figures.max_in_degree = figures.max_in_degree.max(handle.in_degree(vertex)?);
-        }
-        Ok(figures)
+            edges: graph.handle()?.edge_count()?,
+            max_out_degree: outs.into_iter().fold(0, usize::max),
+            max_in_degree: ins.into_iter().fold(0, usize::max),
+        })
     }
 }
 

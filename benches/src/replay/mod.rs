@@ -85,8 +85,9 @@ pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
     )?;
     let load_seconds = began.elapsed().as_secs_f64();
 
+    let figures =
+        Figures::read(&graph, threads, &progress("counting", list.vertex_count() as u64)?)?;
     let handle = &mut graph.handle()?;
-    let figures = Figures::read(handle, &progress("counting", list.vertex_count() as u64)?)?;
     let search = start.map(|start| Search::run(handle, start, &figures)).transpose()?;
     let report = Report { figures, search, threads, load_seconds };
     if args.json {
