@@ -1,10 +1,8 @@
 //! The figures of a loaded graph. They see the graph alone, never the file.
 
-use std::collections::HashSet;
-
 use indicatif::ProgressBar;
 use serde::Serialize;
-use txgraph::{Error, Handle};
+use txgraph::{Error, Handle, traversal_words};
 use txgraph_std::HeapGraph;
 
 #[derive(Serialize)]
@@ -49,16 +47,9 @@ pub(super) struct Search {
 
 impl Search {
     pub fn run(handle: &mut Handle<'_>, start: u32, figures: &Figures) -> Result<Self, Error> {
-        let mut seen = HashSet::from([start]);
-        let mut neighbors = vec![(0, 0); figures.max_out_degree];
-        let (mut level, mut levels) = (vec![start], 0);
-        while !level.is_empty() {
-            for vertex in std::mem::take(&mut level) {
-                let keys = handle.neighbors(vertex, &mut neighbors)?.iter().map(|&(key, _)| key);
-                level.extend(keys.filter(|&key| seen.insert(key)));
-            }
-            levels += 1;
-        }
-        Ok(Self { reached: seen.len(), depth: levels - 1 })
+        let mut scratch = vec![0; traversal_words(figures.vertices)];
+        let mut visits = handle.breadth_first(start, &mut scratch)?;
+        let reached = visits.len();
+        Ok(Self { reached, depth: visits.next_back().map_or(0, |(_, depth)| depth as usize) })
     }
 }
