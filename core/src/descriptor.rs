@@ -199,7 +199,7 @@ impl<'g> Descriptor<'g> {
         self.field(READS_LEN).stage(contents.reads);
         self.field(FLAGS).stage(flags);
         let status = self.status().next_attempt();
-        for (resource, count) in counts.into_iter().enumerate() {
+        for (resource, &count) in counts.iter().enumerate() {
             self.field(COUNTS + 2 * (1 - status.parity()) + resource).store(count);
         }
         self.field(STATUS).store(status.0);

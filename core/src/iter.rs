@@ -30,7 +30,7 @@ pub struct Neighbors<'a, 'g> {
     vertex: u32,
     /// The smallest key not yet passed, until the end.
     from: Option<u32>,
-    scan: Option<NeighborScan<'g>>,
+    scan: Option<NeighborScan>,
 }
 
 impl Neighbors<'_, '_> {

@@ -1,18 +1,9 @@
 //! What each op needs and does.
 
-use super::view::Edge;
-use super::write::Place;
+use super::view::Subject;
 use super::{Attempt, Resource, Stop};
 use crate::vertex_list::Part;
 use crate::{Op, Reason};
-
-/// What an op is about.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Subject {
-    Vertex,
-    VertexValue,
-    Edge(u32),
-}
 
 /// What an op wants of its subject.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,58 +27,45 @@ impl<'g> Attempt<'_, 'g> {
     /// If the op's need is not met, the plan gains only the reads that show it.
     #[inline]
     fn apply(&mut self, op: Op) -> Result<(), Stop> {
-        let (v, subject, verb) = match op {
-            Op::InsertVertex(v) => (v, Subject::Vertex, Verb::Insert),
-            Op::DeleteVertex(v) => (v, Subject::Vertex, Verb::Delete),
-            Op::FindVertex(v) => (v, Subject::Vertex, Verb::Find),
-            Op::NoVertex(v) => (v, Subject::Vertex, Verb::No),
-            Op::SetVertex(v, x) => (v, Subject::VertexValue, Verb::Set(x)),
-            Op::VertexIs(v, x) => (v, Subject::VertexValue, Verb::Is(x)),
-            Op::InsertEdge(v, w) => (v, Subject::Edge(w), Verb::Insert),
-            Op::DeleteEdge(v, w) => (v, Subject::Edge(w), Verb::Delete),
-            Op::FindEdge(v, w) => (v, Subject::Edge(w), Verb::Find),
-            Op::NoEdge(v, w) => (v, Subject::Edge(w), Verb::No),
-            Op::SetEdge(v, w, x) => (v, Subject::Edge(w), Verb::Set(x)),
-            Op::EdgeIs(v, w, x) => (v, Subject::Edge(w), Verb::Is(x)),
-            Op::NoEdgesFrom(v) => return self.no_edges_from(v),
-        };
-        let (found, value) = match subject {
-            Subject::Vertex => {
-                let near = self.look(Place::of_vertex(v))?;
-                (Edge { near, far: None }, near.value)
+        let (v, part, key, verb) = match op {
+            Op::InsertVertex(v) => (v, Part::Vertex, v, Verb::Insert),
+            Op::DeleteVertex(v) => (v, Part::Vertex, v, Verb::Delete),
+            Op::FindVertex(v) => (v, Part::Vertex, v, Verb::Find),
+            Op::NoVertex(v) => (v, Part::Vertex, v, Verb::No),
+            Op::SetVertex(v, x) => (v, Part::Value, 0, Verb::Set(x)),
+            Op::VertexIs(v, x) => (v, Part::Value, 0, Verb::Is(x)),
+            Op::InsertEdge(v, w) => (v, Part::Out, w, Verb::Insert),
+            Op::DeleteEdge(v, w) => (v, Part::Out, w, Verb::Delete),
+            Op::FindEdge(v, w) => (v, Part::Out, w, Verb::Find),
+            Op::NoEdge(v, w) => (v, Part::Out, w, Verb::No),
+            Op::SetEdge(v, w, x) => (v, Part::Out, w, Verb::Set(x)),
+            Op::EdgeIs(v, w, x) => (v, Part::Out, w, Verb::Is(x)),
+            Op::NoEdgesFrom(v) => {
+                let none = self.count_neighbors(v, Part::Out, 1)? == 0;
+                return if none { Ok(()) } else { Err(Reason::EdgeExists.into()) };
             }
-            Subject::VertexValue => {
-                let near = self.value_entry(v)?;
-                (Edge { near, far: None }, near.value.or(Some(0)))
-            }
-            Subject::Edge(w) => match self.edge(v, Part::Out, w)? {
-                Some(edge) => (edge, edge.value()),
-                None if verb == Verb::No => return Ok(()),
-                None => return Err(Reason::VertexMissing.into()),
-            },
         };
-        let outcome = self.act(&found, subject == Subject::Vertex, value, verb);
-        if outcome != Ok(true) {
-            self.keep_edge(&found)?;
+        let subject = &mut Subject::at(v);
+        if !self.find(subject, part, key)? {
+            return if verb == Verb::No { Ok(()) } else { Err(Reason::VertexMissing.into()) };
+        }
+        let outcome = self.act(subject, verb);
+        if !matches!(outcome, Ok(true)) {
+            self.keep_subject(subject)?;
         }
         outcome.map(drop)
     }
 
     /// Says whether it wrote.
     #[inline]
-    fn act(
-        &mut self,
-        found: &Edge<'g>,
-        is_vertex: bool,
-        value: Option<u32>,
-        verb: Verb,
-    ) -> Result<bool, Stop> {
+    fn act(&mut self, subject: &Subject<'g>, verb: Verb) -> Result<bool, Stop> {
+        let is_vertex = subject.near.place.part == Part::Vertex;
         let (exists, missing, resource) = if is_vertex {
             (Reason::VertexExists, Reason::VertexMissing, Resource::Vertices)
         } else {
             (Reason::EdgeExists, Reason::EdgeMissing, Resource::Edges)
         };
-        let after = match (verb, value) {
+        let after = match (verb, subject.value()) {
             (Verb::Insert | Verb::No, Some(_)) => return Err(exists.into()),
             (Verb::No, None) => return Ok(false),
             (Verb::Insert, None) => Some(0),
@@ -98,21 +76,18 @@ impl<'g> Attempt<'_, 'g> {
             (Verb::Delete, Some(_)) => None,
         };
 
-        let change = u32::from(Self::is_new_change(found));
+        let change = u32::from(subject.is_unchanged());
         let changes_left = self.changes_left.checked_sub(change).ok_or(Reason::TooManyOps)?;
         if verb == Verb::Insert {
             self.reserve(resource)?;
         } else if verb == Verb::Delete {
             if is_vertex {
-                self.drop_edges_of(found.near.place.key)?;
+                self.drop_edges_of(subject.near.place.key)?;
             }
             self.release(resource);
         }
         self.changes_left = changes_left;
-        self.put(&found.near, after);
-        if let Some(far) = &found.far {
-            self.put(far, after);
-        }
+        self.put_subject(subject, after);
         Ok(true)
     }
 
@@ -132,24 +107,19 @@ impl<'g> Attempt<'_, 'g> {
         Ok(())
     }
 
-    #[inline(never)]
-    fn no_edges_from(&mut self, v: u32) -> Result<(), Stop> {
-        match self.count_neighbors(v, Part::Out, 1)? {
-            None | Some(0) => Ok(()),
-            Some(_) => Err(Reason::EdgeExists.into()),
-        }
-    }
-
     pub(crate) fn vertex_value(&mut self, v: u32) -> Result<Option<u32>, Stop> {
-        match self.value_entry(v) {
-            Ok(entry) => self.keep(&entry).map(|()| entry.value.or(Some(0))),
-            Err(Stop::Abort(_)) => Ok(None),
-            Err(stop) => Err(stop),
-        }
+        self.value(v, Part::Value, 0)
     }
 
     pub(crate) fn edge_value(&mut self, v: u32, w: u32) -> Result<Option<u32>, Stop> {
-        let Some(edge) = self.edge(v, Part::Out, w)? else { return Ok(None) };
-        self.keep_edge(&edge).map(|()| edge.value())
+        self.value(v, Part::Out, w)
+    }
+
+    fn value(&mut self, v: u32, part: Part, key: u32) -> Result<Option<u32>, Stop> {
+        let subject = &mut Subject::at(v);
+        if !self.find(subject, part, key)? {
+            return Ok(None);
+        }
+        self.keep_subject(subject).map(|()| subject.value())
     }
 }

@@ -196,7 +196,7 @@ impl<'g> Attempt<'_, 'g> {
             }
         }
         self.all_vertices.is_none_or(|sum| {
-            let own = self.write_set().filter(|write| write.place().part == Part::Vertex).count();
+            let own = self.write_set().filter(|write| write.part() == Part::Vertex).count();
             self.vertex_list_changes() == sum.wrapping_add(ONE_CHANGE.wrapping_mul(own as u32))
         })
     }
@@ -220,7 +220,7 @@ impl Worker<'_> {
         write.rebase(Basis::Counter, Seen::NOTHING);
         let list = place.list(self.memory().layout);
         loop {
-            let at = match self.entry(list, place.key)? {
+            let at = match self.entry(&list, place.key)? {
                 Entry::Vacant(at) => at,
                 Entry::Occupied(cell) if cell.is(Tag::Present) => return Err(Stop::Conflict),
                 Entry::Occupied(cell) => {
@@ -278,7 +278,7 @@ impl Worker<'_> {
 
     fn discard_replacement(&mut self, write: Write<'_>) {
         if write.replacement() != 0 {
-            self.discard_cell(write.place().part, self.memory().see(write.replacement()));
+            self.discard_cell(write.part(), self.memory().see(write.replacement()));
             write.set_replacement(0);
         }
     }

@@ -6,7 +6,7 @@
 use txgraph_pool::sync::fence;
 
 use super::Worker;
-use crate::mdlist::{Gone, Link, MdList, Node, Position};
+use crate::mdlist::{Cursor, Gone, Link, MdList, Node, Position};
 use crate::memory::Addr;
 use crate::memory::layout::SlotKind;
 use crate::memory::slots::Role;
@@ -45,7 +45,7 @@ impl Worker<'_> {
     /// Finds a key. Afterwards no dead or forwarded cell of that key, from before the call, is
     /// linked.
     #[inline(never)]
-    pub(super) fn entry(&mut self, list: MdList, key: u32) -> Result<Entry, Gone> {
+    pub(super) fn entry(&mut self, list: &MdList, key: u32) -> Result<Entry, Gone> {
         loop {
             let at = match list.locate(self.memory(), key) {
                 Ok(at) => at,
@@ -80,22 +80,32 @@ impl Worker<'_> {
     /// Whether a key is present, unless the list is gone.
     #[inline]
     pub(super) fn contains(&mut self, list: MdList, key: u32) -> Option<bool> {
-        Some(matches!(self.entry(list, key).ok()?, Entry::Occupied(cell) if cell.is(Tag::Present)))
+        Some(matches!(self.entry(&list, key).ok()?, Entry::Occupied(cell) if cell.is(Tag::Present)))
     }
 
-    /// The cell of a node that a cursor has met, unless its key has left the list.
+    /// The cursor's next key that is present or, if asked for, a placeholder.
     #[inline]
-    pub(super) fn cell_at(&mut self, list: MdList, node: Node) -> Result<Option<Cell>, Gone> {
-        match self.read_cell(node) {
-            Some(cell) if cell.is_current() => Ok(Some(cell)),
-            _ => Ok(match self.entry(list, node.key)? {
-                Entry::Occupied(cell) => Some(cell),
-                Entry::Vacant(_) => None,
-            }),
+    pub(super) fn next_entry(
+        &mut self,
+        cursor: &mut Cursor,
+        present_only: bool,
+    ) -> Result<Option<(u32, Cell)>, Gone> {
+        while let Some(node) = cursor.next(&mut self.slots)? {
+            let cell = match self.read_cell(node) {
+                Some(cell) if cell.is_current() => cell,
+                _ => match self.entry(cursor.list(), node.key)? {
+                    Entry::Occupied(cell) => cell,
+                    Entry::Vacant(_) => continue,
+                },
+            };
+            if !present_only || cell.is(Tag::Present) {
+                return Ok(Some((node.key, cell)));
+            }
         }
+        Ok(None)
     }
 
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn read_cell(&mut self, node: Node) -> Option<Cell> {
         let memory = self.memory();
         let link = memory.word(node.cell_link());
@@ -139,7 +149,7 @@ impl Worker<'_> {
     /// Takes a cell that we made dead or forwarded out of its list. The caller then retires it.
     pub(super) fn unlink(&mut self, list: MdList, key: u32) {
         // A list that is gone was empty.
-        let _ = self.entry(list, key);
+        let _ = self.entry(&list, key);
     }
 
     /// Kills and unlinks a cell outside any transaction, unless it has moved on from `cell`.

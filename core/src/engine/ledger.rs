@@ -12,6 +12,8 @@
 use txgraph_pool::sync::fence;
 
 use super::plan::activity;
+use super::view::Item;
+use super::write::Place;
 use super::{Attempt, Stop, Worker};
 use crate::descriptor::Descriptor;
 use crate::memory::Memory;
@@ -51,7 +53,7 @@ impl Resource {
 }
 
 /// A handle's copy of its descriptor's figures for one resource.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Account {
     count: u32,
     /// The ceiling less the count.
@@ -59,12 +61,6 @@ pub(super) struct Account {
     slack: i32,
     /// The gate's generation in which `room` may be used.
     permit: Option<u32>,
-}
-
-pub(super) fn open_accounts(descriptor: Descriptor<'_>) -> [Account; 2] {
-    let status = descriptor.status();
-    let count = |resource| descriptor.count(status, resource as usize);
-    RESOURCES.map(|resource| Account { count: count(resource), room: 0, slack: 0, permit: None })
 }
 
 /// One attempt's use of room.
@@ -160,8 +156,10 @@ impl Attempt<'_, '_> {
         }
         self.record(gate.0)?;
         let (layout, counts) = (self.memory().layout, self.worker.census());
-        let room = RESOURCES.map(|r| r.capacity(layout).wrapping_sub(counts[r as usize]) as i32);
-        Ok(*self.budget.exact_room.insert(room))
+        let room = |resource: Resource| {
+            resource.capacity(layout).wrapping_sub(counts[resource as usize]) as i32
+        };
+        Ok(*self.budget.exact_room.insert([room(Resource::Vertices), room(Resource::Edges)]))
     }
 
     /// Before `v` is deleted: notes the room that its edges will leave, if that matters.
@@ -179,13 +177,15 @@ impl Attempt<'_, '_> {
         let (layout, reads) = (self.memory().layout, self.reads);
         // An attempt cannot hold more inserted edges than this.
         let most = layout.config.max_ops() as u32;
-        let mut edges = self.count_neighbors(v, Part::Out, most)?.unwrap_or(0);
+        let mut edges = self.count_neighbors(v, Part::Out, most)?;
         if layout.endpoints() == Endpoints::Directed {
             self.reads = reads;
-            edges += self.count_neighbors(v, Part::In, most + 1)?.unwrap_or(0);
+            edges += self.count_neighbors(v, Part::In, most + 1)?;
             self.reads = reads;
             // A self-loop is in both lists.
-            edges -= u32::from(self.edge_value(v, v)?.is_some()).min(edges);
+            let item = &mut Item::at(Place::of_vertex(v));
+            self.look_under(item, Part::Out, v)?;
+            edges = edges.saturating_sub(item.value.is_some().into());
         }
         self.reads = reads;
         let freed = edges as i32 * Resource::Edges.unit(layout);
@@ -238,21 +238,23 @@ impl Worker<'_> {
     /// Before publishing: returns the counts after `growth`, with the ceilings at least as high.
     #[inline]
     pub(super) fn counts_after(&mut self, growth: [i32; 2]) -> [u32; 2] {
-        RESOURCES.map(|resource| {
+        let mut counts = [0; 2];
+        for &resource in &RESOURCES {
             let at = resource as usize;
             if growth[at] > self.accounts[at].room {
                 // Beyond any permit, so this attempt holds the gate.
                 self.accounts[at].permit = None;
                 self.set_room(resource, growth[at]);
             }
-            self.accounts[at].count.wrapping_add_signed(growth[at])
-        })
+            counts[at] = self.accounts[at].count.wrapping_add_signed(growth[at]);
+        }
+        counts
     }
 
     /// After a commit: follows the counts, and lets go of room that others may need.
     #[inline]
     pub(super) fn book(&mut self, growth: [i32; 2]) {
-        for resource in RESOURCES {
+        for &resource in &RESOURCES {
             let (account, growth) =
                 (&mut self.accounts[resource as usize], growth[resource as usize]);
             account.count = account.count.wrapping_add_signed(growth);
@@ -264,8 +266,16 @@ impl Worker<'_> {
         }
     }
 
+    /// Takes over the counts of a descriptor that has just become ours. It was left with no room.
+    pub(super) fn open_accounts(&mut self) {
+        let status = self.descriptor.status();
+        for (resource, account) in self.accounts.iter_mut().enumerate() {
+            (account.count, account.permit) = (self.descriptor.count(status, resource), None);
+        }
+    }
+
     pub(super) fn close_accounts(&mut self) {
-        RESOURCES.into_iter().for_each(|resource| self.set_room(resource, 0));
+        RESOURCES.iter().for_each(|&resource| self.set_room(resource, 0));
     }
 
     /// Adds up the counts. They are true if nothing committed meanwhile.

@@ -42,13 +42,14 @@ pub(crate) struct Worker<'g> {
 
 impl<'g> Worker<'g> {
     pub(crate) fn new(memory: Memory<'g>, block: Addr, reclaimer: Participant<'g>) -> Self {
-        let descriptor = Descriptor::acquire(memory);
-        Self {
+        let mut worker = Self {
             slots: Slots::new(memory, block, reclaimer),
-            descriptor,
-            accounts: ledger::open_accounts(descriptor),
+            descriptor: Descriptor::acquire(memory),
+            accounts: Default::default(),
             stats: Stats::default(),
-        }
+        };
+        worker.open_accounts();
+        worker
     }
 
     #[inline]
@@ -68,7 +69,7 @@ impl<'g> Worker<'g> {
     fn switch_descriptor(&mut self) {
         self.leave_descriptor();
         self.descriptor = Descriptor::acquire(self.memory());
-        self.accounts = ledger::open_accounts(self.descriptor);
+        self.open_accounts();
     }
 
     fn leave_descriptor(&mut self) {

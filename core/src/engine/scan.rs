@@ -3,26 +3,44 @@
 //! A scan records the change counters of the lists that it walks, not their entries. So it is one
 //! read, however long the list, and it also stands for the keys that were not there.
 
+use super::entry::Cell;
 use super::view::Item;
 use super::write::{Home, Place};
 use super::{Attempt, Stop};
 use crate::mdlist::Cursor;
 use crate::memory::layout::DELETIONS;
-use crate::memory::state::{Seen, Tag};
+use crate::memory::state::Seen;
 use crate::vertex_list::{Part, bucket};
 
 /// A walk along one vertex's list.
-pub(crate) struct NeighborScan<'g> {
-    vertex: Item<'g>,
-    part: Part,
-    /// The smallest key not yet passed, if there is one.
-    from: Option<u32>,
-    /// Over what is stored, until that runs out.
-    cursor: Option<Cursor>,
-    /// A stored key, cell and value that the cursor has passed and the scan has not.
-    ahead: Option<(u32, Seen, u32)>,
+pub(crate) struct NeighborScan {
+    /// The list, and in it the smallest key not yet passed.
+    place: Place,
+    /// The vertex's cell, unless the attempt itself inserts the vertex.
+    vertex: Seen,
+    finished: bool,
+    /// Over what is stored.
+    cursor: Cursor,
+    /// A stored key and its cell, which the cursor has passed and the scan has not.
+    ahead: Option<(u32, Cell)>,
     /// With checked endpoints, the count of deleted vertices, until it is recorded.
-    deletions: Option<Seen>,
+    deletions: Seen,
+}
+
+impl NeighborScan {
+    /// A scan that [`Attempt::start_scan`] has yet to start.
+    #[inline]
+    fn new(v: u32) -> Self {
+        let (place, cursor) = (Place::of_vertex(v), Cursor::finished());
+        Self {
+            place,
+            vertex: Seen::NOTHING,
+            finished: true,
+            cursor,
+            ahead: None,
+            deletions: Seen::NOTHING,
+        }
+    }
 }
 
 /// A walk along the stored vertex list.
@@ -31,7 +49,7 @@ pub(crate) struct VertexScan {
     cursor: Cursor,
 }
 
-impl<'g> Attempt<'_, 'g> {
+impl Attempt<'_, '_> {
     /// Starts a scan at key `from`, or returns `None` if the vertex is missing.
     #[inline]
     pub(crate) fn scan_neighbors(
@@ -39,100 +57,97 @@ impl<'g> Attempt<'_, 'g> {
         v: u32,
         part: Part,
         from: u32,
-    ) -> Result<Option<NeighborScan<'g>>, Stop> {
-        let Some(vertex) = self.vertex(v)? else { return Ok(None) };
-        let (memory, place) = (self.memory(), vertex.under(part, 0));
-        let mut cursor = None;
-        if place.home == Home::Live {
-            let list = place.list(memory.layout);
-            self.record_counter(memory.see(list.counter()))?;
-            cursor = Some(Cursor::new(list, from));
-        }
-        let deletions = memory.layout.endpoints().are_checked().then(|| memory.see(DELETIONS));
-        Ok(Some(NeighborScan { vertex, part, from: Some(from), cursor, ahead: None, deletions }))
+    ) -> Result<Option<NeighborScan>, Stop> {
+        let mut scan = NeighborScan::new(v);
+        self.start_scan(&mut scan, part, from)?;
+        Ok((!scan.finished).then_some(scan))
     }
 
-    /// The next neighbour and the edge's value. That edge existed at some instant of this call or
-    /// the one before.
+    /// Leaves the scan finished if its vertex is missing.
+    #[inline(never)]
+    fn start_scan(&mut self, scan: &mut NeighborScan, part: Part, from: u32) -> Result<(), Stop> {
+        let item = &mut Item::at(scan.place);
+        self.look(item)?;
+        self.keep(item)?;
+        let Some(vertex) = item.as_vertex() else { return Ok(()) };
+        (scan.place, scan.vertex, scan.finished) = (vertex.under(part, from), vertex.cell, false);
+
+        let memory = self.memory();
+        if memory.layout.endpoints().are_checked() {
+            scan.deletions = memory.see(DELETIONS);
+        }
+        if scan.place.home == Home::Fresh {
+            return Ok(());
+        }
+        let list = scan.place.list(memory.layout);
+        scan.cursor.start(list, from);
+        self.record_counter(memory.see(list.counter()))
+    }
+
+    /// The next neighbour and the edge's value. That edge existed at some instant of the scan.
     pub(crate) fn next_neighbor(
         &mut self,
-        scan: &mut NeighborScan<'g>,
+        scan: &mut NeighborScan,
     ) -> Result<Option<(u32, u32)>, Stop> {
-        while let Some(from) = scan.from {
-            self.look_ahead(scan)?;
-            let place = scan.vertex.under(scan.part, from);
-            let own = if self.may_have_written(place.vertex) {
-                self.own_write_from(&place)?
+        let mut found = None;
+        while found.is_none() && !scan.finished {
+            if scan.ahead.is_none() {
+                scan.ahead = self.worker.next_entry(&mut scan.cursor, true)?;
+            }
+            let own = if self.may_have_written(scan.place.vertex) {
+                self.own_write_from(&scan.place)?
             } else {
                 None
             };
-            let own = own.map(|write| (write.place().key, Seen::NOTHING, write.after()));
-            let stored = scan.ahead.map(|(key, cell, value)| (key, cell, Some(value)));
+            // The smaller key goes first; under one key, our write hides what is stored.
+            let stored = scan.ahead.take_if(|(key, _)| own.is_none_or(|own| *key <= own.key()));
             let (key, cell, value) = match (own, stored) {
-                (Some(own), Some(stored)) if stored.0 < own.0 => stored,
-                (Some(next), _) | (None, Some(next)) => next,
-                (None, None) => break,
-            };
-            scan.ahead.take_if(|ahead| ahead.0 == key);
-            scan.from = key.checked_add(1);
-
-            let Some(value) = value else { continue };
-            if self.memory().layout.endpoints().are_checked() {
-                if !self.has_far_half(&Place { key, ..place }, cell)? {
-                    continue;
+                (Some(own), stored) if stored.is_none_or(|(key, _)| key == own.key()) => {
+                    (own.key(), Seen::NOTHING, own.after())
                 }
-                // Deleting the neighbour ends the edge without touching this list.
-                scan.deletions.take().map_or(Ok(()), |deletions| self.record_counter(deletions))?;
+                (_, Some((key, cell))) => (key, cell.seen, Some(cell.value)),
+                _ => break,
+            };
+            scan.place.key = key;
+            if let Some(value) = value
+                && (!self.memory().layout.endpoints().are_checked() || self.is_whole(scan, cell)?)
+            {
+                found = Some((key, value));
             }
-            self.confirm(&scan.vertex)?;
-            return Ok(Some((key, value)));
+            (scan.place.key, scan.finished) = key.overflowing_add(1);
         }
         // A deleted vertex's list empties while it is swept.
-        self.confirm(&scan.vertex)?;
-        Ok(None)
+        self.confirm(scan.vertex).map(|()| found)
     }
 
-    #[inline]
-    fn look_ahead(&mut self, scan: &mut NeighborScan<'g>) -> Result<(), Stop> {
-        while scan.ahead.is_none()
-            && let Some(cursor) = &mut scan.cursor
-        {
-            let Some(node) = cursor.next(&mut self.worker.slots)? else {
-                scan.cursor = None;
-                break;
-            };
-            let cell =
-                self.worker.cell_at(cursor.list(), node)?.filter(|cell| cell.is(Tag::Present));
-            scan.ahead = cell.map(|cell| (node.key, cell.seen, cell.value));
-        }
-        Ok(())
-    }
-
+    /// Whether the half at the scan's place has its mirror.
     #[inline(never)]
-    fn has_far_half(&mut self, near: &Place, near_cell: Seen) -> Result<bool, Stop> {
-        let target = self.look(Place::of_vertex(near.key))?;
-        if target.value.is_none() {
-            return Ok(false);
+    fn is_whole(&mut self, scan: &mut NeighborScan, near: Seen) -> Result<bool, Stop> {
+        let Some(mirror) = self.mirror(&scan.place) else { return Ok(true) };
+        // One counter stands for the reads of all neighbours: only deleting one can end an edge
+        // without touching the scan's list.
+        let far = &mut Item::at(Place::of_vertex(scan.place.key));
+        self.look(far)?;
+        let Some(target) = far.as_vertex() else { return Ok(false) };
+        far.place = target.under(mirror, scan.place.vertex);
+        self.look(far)?;
+        self.confirm(target.cell)?;
+        self.confirm(near)?;
+        if far.value.is_some() && scan.deletions.is_something() {
+            self.record_counter(core::mem::replace(&mut scan.deletions, Seen::NOTHING))?;
         }
-        let far = self.look(target.under(self.mirror(near.part), near.vertex))?;
-        self.confirm(&target)?;
-        if self.worker.still(near_cell) { Ok(far.value.is_some()) } else { Err(Stop::Conflict) }
+        Ok(far.value.is_some())
     }
 
-    /// Counts neighbours, but no more than `most`. `None` if the vertex is missing.
+    /// Counts neighbours, but no more than `most`. A missing vertex has none.
     #[inline(never)]
-    pub(crate) fn count_neighbors(
-        &mut self,
-        v: u32,
-        part: Part,
-        most: u32,
-    ) -> Result<Option<u32>, Stop> {
-        let Some(scan) = &mut self.scan_neighbors(v, part, 0)? else { return Ok(None) };
-        let mut count = 0;
+    pub(super) fn count_neighbors(&mut self, v: u32, part: Part, most: u32) -> Result<u32, Stop> {
+        let (scan, mut count) = (&mut NeighborScan::new(v), 0);
+        self.start_scan(scan, part, 0)?;
         while count < most && self.next_neighbor(scan)?.is_some() {
             count += 1;
         }
-        Ok(Some(count))
+        Ok(count)
     }
 
     /// Visits every vertex, in no particular order, and depends on there being no others.
@@ -147,7 +162,7 @@ impl<'g> Attempt<'_, 'g> {
             }
         }
         let inserts = self.write_set().filter(|write| write.after().is_some());
-        inserts.filter(|write| write.place().part == Part::Vertex).for_each(|w| visit(w.vertex()));
+        inserts.filter(|write| write.part() == Part::Vertex).for_each(|w| visit(w.vertex()));
         Ok(())
     }
 
@@ -159,14 +174,11 @@ impl<'g> Attempt<'_, 'g> {
         let layout = self.memory().layout;
         loop {
             // A bucket is never gone.
-            if let Some(node) = scan.cursor.next(&mut self.worker.slots).ok()? {
-                let cell = self.worker.cell_at(scan.cursor.list(), node).ok()?;
-                if cell.is_some_and(|cell| cell.is(Tag::Present)) {
-                    return Some(node.key);
-                }
+            if let Some((key, _)) = self.worker.next_entry(&mut scan.cursor, true).ok()? {
+                return Some(key);
             } else if scan.bucket + 1 < layout.bucket_count {
                 scan.bucket += 1;
-                scan.cursor = Cursor::new(bucket(layout, scan.bucket), 0);
+                scan.cursor.start(bucket(layout, scan.bucket), 0);
             } else {
                 return None;
             }

@@ -98,14 +98,7 @@ impl<'g> Worker<'g> {
 
     #[inline(never)]
     fn first_entry(&mut self, list: MdList, present_only: bool) -> Option<(u32, Cell)> {
-        let mut cursor = Cursor::new(list, 0);
-        loop {
-            let node = cursor.next(&mut self.slots).ok()??;
-            let cell = self.cell_at(list, node).ok()?;
-            if let Some(cell) = cell.filter(|cell| !present_only || cell.is(Tag::Present)) {
-                return Some((node.key, cell));
-            }
-        }
+        self.next_entry(&mut Cursor::new(list, 0), present_only).ok()?
     }
 
     /// Removes up to a transaction's worth of edges.
@@ -131,20 +124,17 @@ impl Attempt<'_, '_> {
         let (memory, layout) = (self.memory(), self.memory().layout);
         let checked = layout.endpoints().are_checked();
         let vertex = if checked { owner.key(memory) } else { 0 };
-        let list = owner.list(part, layout);
-        let mut cursor = Cursor::new(list, 0);
+        let cursor = &mut Cursor::new(owner.list(part, layout), 0);
+        let orphan = &mut Item::at(Place { part, home: Home::Orphan, vertex, owner, key: 0 });
         // A list that is gone has been swept by its owner.
         while self.changes_left > 0
-            && let Ok(Some(node)) = cursor.next(&mut self.worker.slots)
+            && let Ok(Some((key, cell))) = self.worker.next_entry(cursor, true)
         {
-            let Some(cell) = self.worker.cell_at(list, node)? else { continue };
-            if cell.is(Tag::Present) {
-                self.changes_left -= 1;
-                let place = Place { part, home: Home::Orphan, vertex, owner, key: node.key };
-                self.put(&Item::stored(place, cell.seen, cell.value), None);
-                if checked {
-                    self.plan_mirror_sweep(&place)?;
-                }
+            self.changes_left -= 1;
+            (orphan.place.key, orphan.value, orphan.seen) = (key, Some(cell.value), cell.seen);
+            self.put(orphan, None);
+            if let Some(mirror) = self.mirror(&orphan.place) {
+                self.plan_mirror_sweep(&orphan.place, mirror)?;
             }
         }
         Ok(())
@@ -152,20 +142,19 @@ impl Attempt<'_, '_> {
 
     /// Removes an orphaned half's mirror, unless the edge has since been inserted again.
     #[inline(never)]
-    fn plan_mirror_sweep(&mut self, orphan: &Place) -> Result<(), Stop> {
-        let Some(neighbor) = self.vertex(orphan.key)? else { return Ok(()) };
-        let mirror = self.look(neighbor.under(self.mirror(orphan.part), orphan.vertex))?;
+    fn plan_mirror_sweep(&mut self, orphan: &Place, part: Part) -> Result<(), Stop> {
+        let mirror = &mut Item::at(Place::of_vertex(orphan.key));
+        self.look_under(mirror, part, orphan.vertex)?;
         if mirror.value.is_none() {
             return Ok(());
         }
-        if let Some(successor) = self.vertex(orphan.vertex)? {
-            let half = self.look(successor.under(orphan.part, orphan.key))?;
-            self.keep(&half)?;
-            if half.value.is_some() {
-                return Ok(());
-            }
+        let successor = &mut Item::at(Place::of_vertex(orphan.vertex));
+        if self.look_under(successor, orphan.part, orphan.key)?.is_some() {
+            self.keep(successor)?;
         }
-        self.put(&mirror, None);
+        if successor.value.is_none() {
+            self.put(mirror, None);
+        }
         Ok(())
     }
 }

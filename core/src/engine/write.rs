@@ -82,26 +82,36 @@ const STAYS: u32 = 6;
 
 impl Write<'_> {
     #[inline]
-    pub(super) fn start(self, place: &Place, basis: Basis, seen: Seen, after: Option<u32>) {
+    pub(super) fn start(self, place: &Place, basis: Basis, seen: Seen) -> Self {
         let list = (place.part as u32) << PART | (place.home as u32) << HOME;
-        self.0[FLAGS].set(list | (basis as u32) << BASIS | u32::from(after.is_some()) << STAYS);
+        self.0[FLAGS].set(list | (basis as u32) << BASIS);
         self.0[VERTEX].set(place.vertex);
         self.0[KEY].set(place.key);
-        self.0[VALUE].set(after.unwrap_or(0));
         self.set_owner(place.owner);
         self.set_pair(SEEN, seen);
         self.0[REPLACEMENT].set(0);
+        self
     }
 
     #[inline]
     pub(super) fn place(self) -> Place {
         Place {
-            part: Part::ALL[self.flag(PART)],
+            part: self.part(),
             home: [Home::Live, Home::Fresh, Home::Orphan, Home::Orphan][self.flag(HOME)],
             vertex: self.vertex(),
             owner: Incarnation(self.pair(OWNER)),
-            key: self.0[KEY].get(),
+            key: self.key(),
         }
+    }
+
+    #[inline]
+    pub(super) fn part(self) -> Part {
+        Part::ALL[self.flag(PART)]
+    }
+
+    #[inline]
+    pub(super) fn key(self) -> u32 {
+        self.0[KEY].get()
     }
 
     #[inline]

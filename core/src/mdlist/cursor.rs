@@ -6,6 +6,7 @@ use super::{Gone, MdList, Node, Stuck};
 use crate::memory::Memory;
 use crate::memory::layout::MAX_DIMENSIONS;
 use crate::memory::slots::Slots;
+use crate::memory::state::Seen;
 
 /// Yields, in ascending order, every key that is linked throughout the walk.
 ///
@@ -32,9 +33,25 @@ impl Cursor {
         Self { list, from: Some(from), path: Vec::new(), on_path: false }
     }
 
+    /// A cursor that yields nothing until it is started.
     #[inline]
-    pub(crate) fn list(&self) -> MdList {
-        self.list
+    pub(crate) fn finished() -> Self {
+        Self {
+            list: MdList::linear(0, Seen::NOTHING),
+            from: None,
+            path: Vec::new(),
+            on_path: false,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn start(&mut self, list: MdList, from: u32) {
+        (self.list, self.from, self.on_path) = (list, Some(from), false);
+    }
+
+    #[inline]
+    pub(crate) fn list(&self) -> &MdList {
+        &self.list
     }
 
     pub(crate) fn next(&mut self, slots: &mut Slots<'_>) -> Result<Option<Node>, Gone> {
@@ -57,8 +74,9 @@ impl Cursor {
         let list = self.list;
         if !self.on_path {
             self.path.clear();
-            let at =
-                list.descend(memory, from, |node, entered, left| self.defer(node, entered, left))?;
+            let at = list.descend(memory, from, &mut |node, entered, left| {
+                self.defer(node, entered, left)
+            })?;
             self.on_path = true;
             if let Some(node) = at.node {
                 self.defer(node, at.branch.dimension, list.dimensions);

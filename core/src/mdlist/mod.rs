@@ -109,16 +109,16 @@ impl MdList {
     /// Searches once, in at most one hop for each value of each digit.
     #[inline(always)]
     pub(crate) fn locate(self, memory: Memory<'_>, key: u32) -> Result<Position, Stuck> {
-        self.descend(memory, key, |_, _, _| {})
+        self.descend(memory, key, &mut |_, _, _| {})
     }
 
     /// Tells `passing` of each node passed, and the dimensions in which it was entered and left.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn descend(
         self,
         memory: Memory<'_>,
         key: u32,
-        mut passing: impl FnMut(Node, u32, u32),
+        passing: &mut dyn FnMut(Node, u32, u32),
     ) -> Result<Position, Stuck> {
         let digits = Digits::of(key, self.dimensions);
         let mut branch = Branch { holder: self.owner, link: self.head, dimension: 0 };

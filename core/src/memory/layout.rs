@@ -185,6 +185,7 @@ pub(crate) struct Layout {
     /// Offset of the write set in a block.
     block_writes: u32,
     regions: [Region; 4],
+    end: u32,
     words: u32,
 }
 
@@ -258,10 +259,18 @@ impl Layout {
             block_stride,
             block_writes,
             regions,
+            end,
             words: words as u32,
         })
     }
 
+    /// The words in use.
+    #[inline]
+    pub(crate) const fn end(&self) -> usize {
+        self.end as usize
+    }
+
+    /// The words that the sizing formula asks for.
     pub(crate) const fn words(&self) -> usize {
         self.words as usize
     }
