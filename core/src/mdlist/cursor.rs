@@ -92,7 +92,7 @@ impl Cursor {
             let (holder, link) = (memory.word(branch.holder.addr), memory.word(branch.link));
             if let Some((node, _)) = list.follow(memory, branch, holder, link)? {
                 if !memory.holds(node.header) {
-                    return Err(Stuck::CHANGED);
+                    return Err(Stuck::Changed);
                 }
                 self.defer(node, branch.dimension, list.dimensions);
                 return Ok(Some(node));

@@ -61,7 +61,7 @@ impl Node {
 
 /// A link, with the header that vouches for it.
 #[derive(Clone, Copy)]
-struct Branch {
+pub(crate) struct Branch {
     holder: Seen,
     link: Addr,
     dimension: u32,
@@ -75,17 +75,10 @@ pub(crate) struct Position {
 }
 
 /// Why a search must start again from the root.
-pub(crate) struct Stuck {
-    branch: Branch,
-    /// The header behind the branch, which may show work left to do; nothing if the list changed.
-    header: Seen,
-}
-
-impl Stuck {
-    const CHANGED: Self = Self {
-        branch: Branch { holder: Seen::NOTHING, link: 0, dimension: 0 },
-        header: Seen::NOTHING,
-    };
+pub(crate) enum Stuck {
+    Changed,
+    /// The header of the node behind this branch may show work left to do.
+    At(Branch, Seen),
 }
 
 impl MdList {
@@ -133,7 +126,7 @@ impl MdList {
                 return if intact {
                     Ok(Position { branch, node: Some(node) })
                 } else {
-                    Err(Stuck::CHANGED)
+                    Err(Stuck::Changed)
                 };
             }
             let dimension = digits.first_difference(node.key);
@@ -156,9 +149,9 @@ impl MdList {
         let vouched = || !branch.holder.is_something() || holder.load() == branch.holder.word;
         let target = Link::load(link);
         if target == Link::NULL {
-            return if vouched() { Ok(None) } else { Err(Stuck::CHANGED) };
+            return if vouched() { Ok(None) } else { Err(Stuck::Changed) };
         }
-        let addr = target.target().ok_or(Stuck::CHANGED)?;
+        let addr = target.target().ok_or(Stuck::Changed)?;
         let words = memory.words(addr, (CHILDREN + self.dimensions) as usize);
         if self.dimensions > 1 {
             // A node can span two cache lines: fetch both at once, not one after the other.
@@ -168,20 +161,20 @@ impl MdList {
         let node = Node { header, key: words[KEY as usize].load() };
         // The slot may have been reused before we read its header.
         if Link::load(link) != target || !vouched() {
-            return Err(Stuck::CHANGED);
+            return Err(Stuck::Changed);
         }
         if header.state().is(Tag::Present) {
             Ok(Some((node, words)))
         } else {
-            Err(Stuck { branch, header })
+            Err(Stuck::At(branch, header))
         }
     }
 
     /// Makes way for the next search, if there can be one.
     #[cold]
     pub(crate) fn unstick(self, slots: &mut Slots<'_>, stuck: &Stuck) -> Result<(), Gone> {
-        if stuck.header.is_something() {
-            self.repair(slots, stuck.branch, stuck.header);
+        if let Stuck::At(branch, header) = *stuck {
+            self.repair(slots, branch, header);
         }
         let sealed = Link::load(slots.memory.word(self.head)) == Link::SEALED;
         if sealed || !slots.memory.holds(self.owner) { Err(Gone) } else { Ok(()) }

@@ -82,9 +82,10 @@ impl SlotKind {
         // Per handle: parked beside the hazards that can name this kind, and in hand during one
         // insertion or unlinking.
         let (vertex, edge, op, parked, in_hand) = match self {
-            Self::Cell => (1, halves, halves, 1, 1),
+            // A deleted vertex keeps its value while a sweep holds a full write set of edges.
+            Self::Cell => (1, halves, halves + 1, 1, 1),
             Self::Vertex => (1, 0, 1, 2, 1),
-            Self::ListNode => (2, 0, 2, 2, 1),
+            Self::ListNode => (2, 0, 2, 3, 1),
             Self::EdgeNode => (0, halves, halves, HAZARDS as u32, 2),
         };
         Rates { fixed: 0, vertex, edge, handle: parked + in_hand, op }
