@@ -42,6 +42,11 @@ impl History {
     /// A discarded attempt must have seen one state from within its call. An abort must name the
     /// model's op and reason unless it overlaps a committed write.
     pub fn search(&self) -> Verdict {
+        self.search_within(MOST_POSITIONS)
+    }
+
+    /// [`History::search`], giving up after this many positions.
+    pub fn search_within(&self, positions: usize) -> Verdict {
         let search = Search::new(&self.events);
         let first = Position { placed: vec![false; self.events.len()], model: self.start.clone() };
         let (mut stack, mut seen) = (vec![(first, None)], HashSet::new());
@@ -57,7 +62,7 @@ impl History {
             if !seen.insert(position.clone()) {
                 continue;
             }
-            if seen.len() > MOST_POSITIONS {
+            if seen.len() > positions {
                 return Verdict::Undecided;
             }
             // The write that returned first is tried first.

@@ -1,0 +1,138 @@
+//! The history checker, on histories written by hand.
+
+use txgraph_checks::{Answer, Call, Event, History, Model, Outcome, Query, Step, Verdict};
+use txgraph_std::Op::{self, *};
+use txgraph_std::{Config, Reason};
+
+/// Vertices 1 and 2, and whatever `ops` add. There is room for three vertices.
+fn graph_after(ops: &[Op]) -> Model {
+    let mut model = Model::new(Config::new(3, 8, 4));
+    model.execute(&[&[InsertVertex(1), InsertVertex(2)], ops].concat()).unwrap();
+    model
+}
+
+fn event((start, end): (u64, u64), call: Call, outcome: Outcome) -> Event {
+    Event { thread: 0, start, end, call, outcome }
+}
+
+fn commit(span: (u64, u64), ops: &[Op]) -> Event {
+    event(span, Call::Execute(ops.to_vec()), Outcome::Committed)
+}
+
+fn abort(span: (u64, u64), ops: &[Op], index: usize, reason: Reason) -> Event {
+    event(span, Call::Execute(ops.to_vec()), Outcome::Aborted(index, reason))
+}
+
+/// Whether `events` can lead from the graph after no ops to the graph after `end`.
+fn accepts(events: &[Event], end: &[Op]) -> bool {
+    let (start, end) = (graph_after(&[]), graph_after(end).contents().clone());
+    let verdict = History { start, events: events.to_vec(), end }.search();
+    assert_ne!(verdict, Verdict::Undecided);
+    verdict == Verdict::Serializable
+}
+
+#[test]
+fn a_stale_read_needs_an_overlap() {
+    let write = [InsertEdge(1, 2)];
+    let read_at = |span| [commit((0, 3), &write), commit(span, &[NoEdge(1, 2)])];
+    assert!(accepts(&read_at((2, 5)), &write));
+    assert!(!accepts(&read_at((4, 5)), &write));
+}
+
+#[test]
+fn a_read_cannot_see_the_future_or_go_back() {
+    let write = [InsertEdge(1, 2)];
+    let (new, old) = ([FindEdge(1, 2)], [NoEdge(1, 2)]);
+    assert!(!accepts(&[commit((0, 1), &new), commit((2, 3), &write)], &write));
+    let reads = |a, b| [commit((0, 9), &write), commit((1, 2), a), commit((3, 4), b)];
+    assert!(accepts(&reads(&old, &new), &write));
+    assert!(!accepts(&reads(&new, &old), &write));
+}
+
+#[test]
+fn write_skew_is_refused() {
+    let first = commit((0, 2), &[NoEdge(2, 1), InsertEdge(1, 2)]);
+    let second = commit((1, 3), &[NoEdge(1, 2), InsertEdge(2, 1)]);
+    assert!(!accepts(&[first, second], &[InsertEdge(1, 2), InsertEdge(2, 1)]));
+}
+
+#[test]
+fn a_lost_update_is_refused() {
+    let increment = |saw| {
+        let call = Call::Transact { steps: vec![Step::Increment(1, 2)], commit: true };
+        event((2, 3), call, Outcome::Ran(vec![Answer::Value(Some(saw))]))
+    };
+    let insert = InsertEdge(1, 2);
+    let both = |saw| [commit((0, 1), &[insert]), increment(saw), increment(0)];
+    assert!(accepts(&both(1), &[insert, SetEdge(1, 2, 2)]));
+    assert!(!accepts(&both(0), &[insert, SetEdge(1, 2, 1)]));
+}
+
+#[test]
+fn the_final_contents_choose_among_orders() {
+    let writes = [commit((0, 2), &[SetVertex(1, 5)]), commit((1, 3), &[SetVertex(1, 6)])];
+    assert!(accepts(&writes, &[SetVertex(1, 5)]));
+    assert!(accepts(&writes, &[SetVertex(1, 6)]));
+    assert!(!accepts(&writes, &[]));
+}
+
+#[test]
+fn an_abort_needs_a_cause_and_leaves_no_trace() {
+    let write = [SetVertex(1, 5)];
+    let spurious = abort((1, 2), &[FindVertex(1)], 0, Reason::VertexMissing);
+    assert!(!accepts(&[commit((0, 3), &write), spurious], &write));
+    let early_full = abort((1, 2), &[InsertVertex(3)], 0, Reason::VerticesFull);
+    assert!(!accepts(&[commit((0, 3), &write), early_full], &write));
+
+    let failed = [abort((0, 1), &[write[0], FindVertex(9)], 1, Reason::VertexMissing)];
+    assert!(accepts(&failed, &[]));
+    assert!(!accepts(&failed, &write));
+}
+
+#[test]
+fn an_abort_names_the_first_failure_unless_it_raced() {
+    let write = [SetVertex(1, 5)];
+    let naming = |span, index, reason| {
+        let abort = abort(span, &[FindVertex(8), FindVertex(9)], index, reason);
+        accepts(&[commit((0, 3), &write), abort], &write)
+    };
+    assert!(naming((4, 5), 0, Reason::VertexMissing));
+    assert!(!naming((4, 5), 1, Reason::VertexMissing));
+    assert!(!naming((4, 5), 0, Reason::EdgeMissing));
+    assert!(naming((2, 5), 1, Reason::VertexMissing));
+    assert!(!naming((2, 5), 2, Reason::VertexMissing));
+}
+
+#[test]
+fn a_torn_snapshot_or_count_is_refused() {
+    let write = [InsertEdge(1, 7), InsertEdge(1, 8)];
+    let reading = |call, answer| {
+        accepts(&[commit((0, 3), &write), event((1, 2), call, Outcome::Answered(answer))], &write)
+    };
+    let list = || Call::Read(Query::Neighbors(1));
+    assert!(reading(list(), Answer::Neighbors(vec![(7, 0), (8, 0)])));
+    assert!(!reading(list(), Answer::Neighbors(vec![(8, 0)])));
+    assert!(reading(Call::EdgeCount, Answer::Count(2)));
+    assert!(!reading(Call::EdgeCount, Answer::Count(1)));
+}
+
+#[test]
+fn a_discarded_attempt_must_see_one_state_of_its_call() {
+    let write = [SetVertex(1, 5), SetVertex(2, 5)];
+    let seeing = |span, values: [u32; 2]| {
+        let steps = [1, 2, 3].map(|v| Step::Read(Query::VertexValue(v))).to_vec();
+        let seen = Outcome::Discarded(values.map(|x| Answer::Value(Some(x))).to_vec());
+        let attempt = event(span, Call::Transact { steps, commit: true }, seen);
+        accepts(&[commit((0, 3), &write), attempt], &write)
+    };
+    assert!(seeing((1, 2), [0, 0]) && seeing((1, 2), [5, 5]));
+    assert!(!seeing((1, 2), [0, 5]));
+    assert!(!seeing((4, 5), [0, 0]));
+}
+
+#[test]
+fn a_hopeless_search_says_so() {
+    let writes = (0..40).map(|x| commit((0, 1), &[SetVertex(1, x)])).collect();
+    let history = History { start: graph_after(&[]), events: writes, end: Default::default() };
+    assert_eq!(history.search_within(100), Verdict::Undecided);
+}

@@ -1,0 +1,18 @@
+//! The checks that run on real threads, with the atomics that ship.
+
+#![cfg(not(txgraph_loom))]
+
+mod against_model;
+mod against_petgraph;
+mod allocation;
+mod checker;
+mod closures;
+mod contract;
+mod fuzz;
+mod graphs;
+mod histories;
+mod iterators;
+mod paper_faults;
+#[cfg(unix)]
+mod signals;
+mod stress;
