@@ -1,0 +1,83 @@
+//! The codes that every function returns.
+
+use txgraph::{BuildError, Error, Reason};
+
+/// Zero for success, positive when the graph's contents refuse the call, negative when the call
+/// could not be tried. The graph changes only on success. Later versions may add codes.
+pub type Status = i32;
+
+/// The call succeeded.
+pub const TXGRAPH_OK: Status = 0;
+/// A vertex that had to be absent is there.
+pub const TXGRAPH_VERTEX_EXISTS: Status = 1;
+/// A vertex that had to be there is absent.
+pub const TXGRAPH_VERTEX_MISSING: Status = 2;
+/// An edge that had to be absent is there.
+pub const TXGRAPH_EDGE_EXISTS: Status = 3;
+/// An edge that had to be there is absent.
+pub const TXGRAPH_EDGE_MISSING: Status = 4;
+/// A value is not the one expected.
+pub const TXGRAPH_VALUE_DIFFERS: Status = 5;
+/// The graph holds as many vertices as it was sized for.
+pub const TXGRAPH_VERTICES_FULL: Status = 6;
+/// The graph holds as many edges as it was sized for.
+pub const TXGRAPH_EDGES_FULL: Status = 7;
+/// The edge would close a cycle.
+pub const TXGRAPH_WOULD_CYCLE: Status = 8;
+
+/// A required pointer is null.
+pub const TXGRAPH_NULL_POINTER: Status = -1;
+/// A pointer is misaligned, or its array is longer than any object can be.
+pub const TXGRAPH_BAD_POINTER: Status = -2;
+/// An op's code is not one that this version knows.
+pub const TXGRAPH_UNKNOWN_OP: Status = -3;
+/// The transaction is longer than the graph's `max_ops`.
+pub const TXGRAPH_TOO_MANY_OPS: Status = -4;
+/// The configuration has an unknown size or kind of endpoints, or an impossible capacity.
+pub const TXGRAPH_BAD_CONFIG: Status = -5;
+/// The graph's memory, an output array or the scratch space is too small.
+pub const TXGRAPH_BUFFER_TOO_SMALL: Status = -6;
+/// Every handle is in use.
+pub const TXGRAPH_NO_FREE_HANDLE: Status = -7;
+/// The handle has been released.
+pub const TXGRAPH_HANDLE_RELEASED: Status = -8;
+/// The graph's kind of endpoints does not allow this call.
+pub const TXGRAPH_UNSUPPORTED: Status = -9;
+/// A failure that has no code of its own.
+pub const TXGRAPH_FAILED: Status = -10;
+
+/// Runs the body of an exported function, so that it can use `?`.
+pub(crate) fn of(body: impl FnOnce() -> Result<(), Status>) -> Status {
+    body().err().unwrap_or(TXGRAPH_OK)
+}
+
+pub(crate) fn of_reason(reason: Reason) -> Status {
+    match reason {
+        Reason::VertexExists => TXGRAPH_VERTEX_EXISTS,
+        Reason::VertexMissing => TXGRAPH_VERTEX_MISSING,
+        Reason::EdgeExists => TXGRAPH_EDGE_EXISTS,
+        Reason::EdgeMissing => TXGRAPH_EDGE_MISSING,
+        Reason::ValueDiffers => TXGRAPH_VALUE_DIFFERS,
+        Reason::VerticesFull => TXGRAPH_VERTICES_FULL,
+        Reason::EdgesFull => TXGRAPH_EDGES_FULL,
+        Reason::TooManyOps => TXGRAPH_TOO_MANY_OPS,
+        _ => TXGRAPH_FAILED,
+    }
+}
+
+pub(crate) fn of_error(error: Error) -> Status {
+    match error {
+        Error::Aborted(reason) => of_reason(reason),
+        Error::ScratchTooSmall => TXGRAPH_BUFFER_TOO_SMALL,
+        Error::Unsupported => TXGRAPH_UNSUPPORTED,
+        _ => TXGRAPH_FAILED,
+    }
+}
+
+pub(crate) fn of_build_error(error: BuildError) -> Status {
+    match error {
+        BuildError::ImpossibleCapacity => TXGRAPH_BAD_CONFIG,
+        BuildError::BufferTooShort => TXGRAPH_BUFFER_TOO_SMALL,
+        _ => TXGRAPH_FAILED,
+    }
+}

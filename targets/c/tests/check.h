@@ -1,0 +1,23 @@
+/* What the hosted and the freestanding test programs share. */
+#ifndef CHECK_H
+#define CHECK_H
+
+#include "txgraph.h"
+
+/* Each program has its own. */
+_Noreturn void fail(const char *message);
+
+/* Tries every function and every code, on one thread. */
+void check_interface(void);
+
+#define TEXT(token) #token
+#define LINE_TEXT(line) TEXT(line)
+#define CHECK(fact) ((fact) ? (void)0 : fail(__FILE__ ":" LINE_TEXT(__LINE__) ": " #fact "\n"))
+#define OK(call) CHECK((call) == TXGRAPH_OK)
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
+#define OP(name, ...) {.code = TXGRAPH_OP_##name, .vertex = __VA_ARGS__}
+/* An array of ops and its length, as two arguments. */
+#define OPS(...) (const txgraph_op[]){__VA_ARGS__}, COUNT(((const txgraph_op[]){__VA_ARGS__}))
+
+#endif

@@ -1,0 +1,193 @@
+/* Every function and every code, without libc. */
+#include "check.h"
+
+/* Compiled programs depend on these for good. */
+_Static_assert(sizeof(txgraph_op) == 16 && offsetof(txgraph_op, value) == 12, "op layout");
+_Static_assert(sizeof(txgraph_neighbor) == 8, "neighbour layout");
+_Static_assert(offsetof(txgraph_config, size) == 0 && offsetof(txgraph_config, endpoints) == 20,
+               "config layout");
+
+enum { GUARD = 0x5a };
+static unsigned char memory[48 * 1024];
+
+static const txgraph_config small = {
+    .size = sizeof small, .vertices = 4, .edges = 4, .handles = 2, .max_ops = 6};
+
+static size_t bytes_for(const txgraph_config *config) {
+    size_t bytes;
+    OK(txgraph_bytes(config, &bytes));
+    CHECK(bytes + 64 < sizeof memory);
+    return bytes;
+}
+
+static txgraph_handle *fresh_graph(uint32_t endpoints) {
+    txgraph_config config = small;
+    txgraph *graph;
+    txgraph_handle *handle;
+    config.endpoints = endpoints;
+    OK(txgraph_init(&config, memory, bytes_for(&config), &graph));
+    OK(txgraph_acquire(graph, &handle));
+    return handle;
+}
+
+#define FAILS(status, index, ...)                                                                  \
+    do {                                                                                           \
+        size_t failed_op = SIZE_MAX;                                                               \
+        CHECK(txgraph_execute(handle, OPS(__VA_ARGS__), &failed_op) == TXGRAPH_##status);          \
+        CHECK(failed_op == (index));                                                               \
+    } while (0)
+#define COMMITS(...) OK(txgraph_execute(handle, OPS(__VA_ARGS__), NULL))
+
+static void bad_configurations_are_refused(void) {
+    txgraph_config bad[] = {small, small, small, small, small};
+    txgraph *graph = NULL;
+    size_t bytes;
+    bad[0].size = 0;
+    bad[1].size += 4;
+    bad[2].endpoints = 3;
+    bad[3].handles = 0;
+    bad[4].edges = UINT32_MAX;
+    for (size_t i = 0; i < COUNT(bad); i++) {
+        CHECK(txgraph_bytes(&bad[i], &bytes) == TXGRAPH_BAD_CONFIG);
+        CHECK(txgraph_init(&bad[i], memory, sizeof memory, &graph) == TXGRAPH_BAD_CONFIG);
+    }
+    CHECK(txgraph_init(&small, memory, bytes_for(&small) - 1, &graph) == TXGRAPH_BUFFER_TOO_SMALL);
+    CHECK(graph == NULL);
+}
+
+static void a_graph_stays_inside_memory_of_any_alignment(void) {
+    size_t bytes = bytes_for(&small);
+    for (size_t start = 0; start < 64; start++) {
+        txgraph *graph;
+        txgraph_handle *handle;
+        for (size_t i = 0; i < sizeof memory; i++) memory[i] = GUARD;
+        OK(txgraph_init(&small, memory + start, bytes, &graph));
+        OK(txgraph_acquire(graph, &handle));
+        COMMITS(OP(INSERT_VERTEX, 1), OP(INSERT_EDGE, 1, .target = 2));
+        for (size_t i = 0; i < sizeof memory; i++)
+            CHECK(memory[i] == GUARD || (i >= start && i < start + bytes));
+    }
+}
+
+static void handles_run_out_and_come_back(void) {
+    txgraph *graph;
+    txgraph_handle *first, *second, *third;
+    OK(txgraph_init(&small, memory, sizeof memory, &graph));
+    OK(txgraph_acquire(graph, &first));
+    OK(txgraph_acquire(graph, &second));
+    CHECK(txgraph_acquire(graph, &third) == TXGRAPH_NO_FREE_HANDLE);
+    OK(txgraph_release(first));
+    CHECK(txgraph_release(first) == TXGRAPH_HANDLE_RELEASED);
+    CHECK(txgraph_execute(first, NULL, 0, NULL) == TXGRAPH_HANDLE_RELEASED);
+    OK(txgraph_acquire(graph, &third));
+    CHECK(third != second);
+    OK(txgraph_execute(third, NULL, 0, NULL));
+}
+
+static void every_op_commits_and_aborts(void) {
+    txgraph_handle *handle = fresh_graph(TXGRAPH_UNCHECKED);
+    COMMITS(OP(NO_VERTEX, 1), OP(INSERT_VERTEX, 1), OP(NO_EDGES_FROM, 1),
+            OP(NO_EDGE, 1, .target = 2), OP(INSERT_EDGE, 1, .target = 2));
+    COMMITS(OP(SET_VERTEX, 1, .value = 7), OP(SET_EDGE, 1, .target = 2, .value = 8));
+    FAILS(VERTEX_EXISTS, 1, OP(DELETE_EDGE, 1, .target = 2), OP(INSERT_VERTEX, 1));
+    FAILS(VERTEX_EXISTS, 0, OP(NO_VERTEX, 1));
+    FAILS(VERTEX_MISSING, 1, OP(DELETE_VERTEX, 1), OP(FIND_VERTEX, 1));
+    FAILS(EDGE_EXISTS, 0, OP(NO_EDGE, 1, .target = 2));
+    FAILS(EDGE_EXISTS, 0, OP(NO_EDGES_FROM, 1));
+    FAILS(EDGE_MISSING, 1, OP(DELETE_EDGE, 1, .target = 2), OP(FIND_EDGE, 1, .target = 2));
+    FAILS(VALUE_DIFFERS, 0, OP(VERTEX_IS, 1, .value = 8));
+    FAILS(VALUE_DIFFERS, 0, OP(EDGE_IS, 1, .target = 2, .value = 7));
+    FAILS(VERTICES_FULL, 3, OP(INSERT_VERTEX, 2), OP(INSERT_VERTEX, 3), OP(INSERT_VERTEX, 4),
+          OP(INSERT_VERTEX, 5));
+    FAILS(EDGES_FULL, 3, OP(INSERT_EDGE, 1, .target = 3), OP(INSERT_EDGE, 1, .target = 4),
+          OP(INSERT_EDGE, 1, .target = 5), OP(INSERT_EDGE, 1, .target = 6));
+    FAILS(UNKNOWN_OP, 1, OP(DELETE_VERTEX, 1), {.code = 0});
+    FAILS(UNKNOWN_OP, 0, {.code = TXGRAPH_OP_EDGE_IS + 1});
+    FAILS(UNKNOWN_OP, 0, {.code = UINT32_MAX});
+    FAILS(TOO_MANY_OPS, 6, OP(DELETE_VERTEX, 1), OP(NO_VERTEX, 1), OP(NO_VERTEX, 2),
+          OP(NO_VERTEX, 3), OP(NO_VERTEX, 4), OP(NO_VERTEX, 5), OP(NO_VERTEX, 6));
+    /* None of those left a trace. */
+    COMMITS(OP(FIND_VERTEX, 1), OP(FIND_EDGE, 1, .target = 2), OP(VERTEX_IS, 1, .value = 7),
+            OP(EDGE_IS, 1, .target = 2, .value = 8), OP(NO_VERTEX, 2), OP(NO_EDGE, 1, .target = 3));
+}
+
+static void reads_see_the_graph(void) {
+    txgraph_handle *handle = fresh_graph(TXGRAPH_DIRECTED);
+    txgraph_neighbor found[2];
+    uint32_t value;
+    size_t count;
+    COMMITS(OP(INSERT_VERTEX, 0), OP(INSERT_VERTEX, UINT32_MAX), OP(SET_VERTEX, 0, .value = 5),
+            OP(INSERT_EDGE, 0, .target = UINT32_MAX), OP(INSERT_EDGE, 0, .target = 0),
+            OP(SET_EDGE, 0, .target = UINT32_MAX, .value = 9));
+    FAILS(VERTEX_MISSING, 0, OP(INSERT_EDGE, 0, .target = 1));
+
+    CHECK(txgraph_vertex_value(handle, 0, &value) == TXGRAPH_OK && value == 5);
+    CHECK(txgraph_edge_value(handle, 0, UINT32_MAX, &value) == TXGRAPH_OK && value == 9);
+    CHECK(txgraph_degree(handle, 0, &count) == TXGRAPH_OK && count == 2);
+    CHECK(txgraph_neighbors(handle, 0, found, 2, &count) == TXGRAPH_OK && count == 2);
+    CHECK(found[0].vertex == 0 && found[1].vertex == UINT32_MAX && found[1].value == 9);
+    CHECK(txgraph_in_neighbors(handle, UINT32_MAX, found, 2, &count) == TXGRAPH_OK && count == 1);
+    CHECK(found[0].vertex == 0 && found[0].value == 9);
+    CHECK(txgraph_neighbors(handle, UINT32_MAX, NULL, 0, &count) == TXGRAPH_OK && count == 0);
+
+    CHECK(txgraph_vertex_value(handle, 1, &value) == TXGRAPH_VERTEX_MISSING);
+    CHECK(txgraph_edge_value(handle, UINT32_MAX, 0, &value) == TXGRAPH_EDGE_MISSING);
+    CHECK(txgraph_neighbors(handle, 1, found, 2, &count) == TXGRAPH_VERTEX_MISSING);
+    CHECK(txgraph_neighbors(handle, 0, found, 1, &count) == TXGRAPH_BUFFER_TOO_SMALL);
+
+    handle = fresh_graph(TXGRAPH_UNDIRECTED);
+    COMMITS(OP(INSERT_VERTEX, 1), OP(INSERT_VERTEX, 2), OP(INSERT_EDGE, 1, .target = 2),
+            OP(FIND_EDGE, 2, .target = 1));
+    handle = fresh_graph(TXGRAPH_UNCHECKED);
+    COMMITS(OP(INSERT_VERTEX, 1));
+    CHECK(txgraph_in_neighbors(handle, 1, found, 2, &count) == TXGRAPH_UNSUPPORTED);
+}
+
+static void bad_pointers_are_refused(void) {
+    txgraph *graph;
+    txgraph_handle *handle;
+    txgraph_neighbor found[2];
+    uint32_t value;
+    size_t count;
+    OK(txgraph_init(&small, memory, sizeof memory, &graph));
+    OK(txgraph_acquire(graph, &handle));
+    const txgraph_status null_pointers[] = {
+        txgraph_bytes(NULL, &count),
+        txgraph_bytes(&small, NULL),
+        txgraph_init(NULL, memory, sizeof memory, &graph),
+        txgraph_init(&small, NULL, sizeof memory, &graph),
+        txgraph_init(&small, memory, sizeof memory, NULL),
+        txgraph_acquire(NULL, &handle),
+        txgraph_acquire(graph, NULL),
+        txgraph_release(NULL),
+        txgraph_execute(NULL, OPS(OP(INSERT_VERTEX, 1)), NULL),
+        txgraph_execute(handle, NULL, 1, NULL),
+        txgraph_vertex_value(NULL, 1, &value),
+        txgraph_vertex_value(handle, 1, NULL),
+        txgraph_edge_value(NULL, 1, 2, &value),
+        txgraph_edge_value(handle, 1, 2, NULL),
+        txgraph_degree(NULL, 1, &count),
+        txgraph_degree(handle, 1, NULL),
+        txgraph_neighbors(NULL, 1, found, 2, &count),
+        txgraph_neighbors(handle, 1, NULL, 2, &count),
+        txgraph_neighbors(handle, 1, found, 2, NULL),
+        txgraph_in_neighbors(NULL, 1, found, 2, &count),
+        txgraph_in_neighbors(handle, 1, NULL, 2, &count),
+        txgraph_in_neighbors(handle, 1, found, 2, NULL),
+    };
+    for (size_t i = 0; i < COUNT(null_pointers); i++)
+        CHECK(null_pointers[i] == TXGRAPH_NULL_POINTER);
+    CHECK(txgraph_vertex_value(handle, 1, (void *)((char *)found + 1)) == TXGRAPH_BAD_POINTER);
+    CHECK(txgraph_neighbors(handle, 1, found, SIZE_MAX, &count) == TXGRAPH_BAD_POINTER);
+    /* The refused `txgraph_acquire` used up no handle. */
+    OK(txgraph_acquire(graph, &handle));
+}
+
+void check_interface(void) {
+    bad_configurations_are_refused();
+    a_graph_stays_inside_memory_of_any_alignment();
+    handles_run_out_and_come_back();
+    every_op_commits_and_aborts();
+    reads_see_the_graph();
+    bad_pointers_are_refused();
+}

@@ -1,0 +1,106 @@
+/* Threads move money between the edges of one vertex, and every snapshot must add up. */
+#define _POSIX_C_SOURCE 200809L
+
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "check.h"
+
+enum { THREADS = 4, TRANSFERS = 50000, BANK = 1000, ACCOUNTS = 8, OPENING_BALANCE = 1000000 };
+
+static txgraph *graph;
+
+struct teller {
+    pthread_t thread;
+    uint32_t random;
+    long gains[ACCOUNTS];
+};
+
+_Noreturn void fail(const char *message) {
+    fputs(message, stderr);
+    exit(EXIT_FAILURE);
+}
+
+static void audit(txgraph_handle *handle, txgraph_neighbor accounts[ACCOUNTS]) {
+    size_t count;
+    uint32_t total = 0;
+    OK(txgraph_neighbors(handle, BANK, accounts, ACCOUNTS, &count));
+    for (size_t i = 0; i < count; i++) total += accounts[i].value;
+    CHECK(count == ACCOUNTS && total == ACCOUNTS * OPENING_BALANCE);
+}
+
+static void transfer(txgraph_handle *handle, uint32_t from, uint32_t to) {
+    txgraph_status status;
+    do {
+        uint32_t payer, payee;
+        OK(txgraph_edge_value(handle, BANK, from, &payer));
+        OK(txgraph_edge_value(handle, BANK, to, &payee));
+        status = txgraph_execute(handle,
+                                 OPS(OP(EDGE_IS, BANK, .target = from, .value = payer),
+                                     OP(EDGE_IS, BANK, .target = to, .value = payee),
+                                     OP(SET_EDGE, BANK, .target = from, .value = payer - 1),
+                                     OP(SET_EDGE, BANK, .target = to, .value = payee + 1)),
+                                 NULL);
+    } while (status == TXGRAPH_VALUE_DIFFERS);
+    OK(status);
+}
+
+static void *serve(void *argument) {
+    struct teller *teller = argument;
+    txgraph_neighbor accounts[ACCOUNTS];
+    for (int i = 0; i < TRANSFERS; i++) {
+        /* A new handle each time, so that handles pass between threads. */
+        txgraph_handle *handle;
+        OK(txgraph_acquire(graph, &handle));
+        teller->random = teller->random * 1664525 + 1013904223;
+        uint32_t from = (teller->random >> 24) % ACCOUNTS;
+        uint32_t to = (from + 1 + (teller->random >> 16) % (ACCOUNTS - 1)) % ACCOUNTS;
+        transfer(handle, from, to);
+        teller->gains[from]--;
+        teller->gains[to]++;
+        if (i % 16 == 0) audit(handle, accounts);
+        OK(txgraph_release(handle));
+    }
+    return NULL;
+}
+
+static void race_transfers(txgraph_handle *handle) {
+    static struct teller tellers[THREADS];
+    txgraph_neighbor accounts[ACCOUNTS];
+    OK(txgraph_execute(handle, OPS(OP(INSERT_VERTEX, BANK)), NULL));
+    for (uint32_t account = 0; account < ACCOUNTS; account++)
+        OK(txgraph_execute(handle,
+                           OPS(OP(INSERT_EDGE, BANK, .target = account),
+                               OP(SET_EDGE, BANK, .target = account, .value = OPENING_BALANCE)),
+                           NULL));
+
+    for (uint32_t i = 0; i < THREADS; i++) {
+        tellers[i].random = i;
+        CHECK(pthread_create(&tellers[i].thread, NULL, serve, &tellers[i]) == 0);
+    }
+    for (int i = 0; i < THREADS; i++) CHECK(pthread_join(tellers[i].thread, NULL) == 0);
+
+    audit(handle, accounts);
+    for (int account = 0; account < ACCOUNTS; account++) {
+        long expected = OPENING_BALANCE;
+        for (int i = 0; i < THREADS; i++) expected += tellers[i].gains[account];
+        CHECK(accounts[account].value == expected);
+    }
+}
+
+int main(void) {
+    const txgraph_config config = {
+        .size = sizeof config, .vertices = 16, .edges = 32, .handles = THREADS + 1};
+    txgraph_handle *handle;
+    size_t bytes;
+    check_interface();
+
+    OK(txgraph_bytes(&config, &bytes));
+    void *memory = malloc(bytes);
+    OK(txgraph_init(&config, memory, bytes, &graph));
+    OK(txgraph_acquire(graph, &handle));
+    race_transfers(handle);
+    free(memory);
+    printf("passed threads=%d transfers=%d\n", THREADS, THREADS * TRANSFERS);
+}

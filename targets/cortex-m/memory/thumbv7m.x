@@ -1,0 +1,7 @@
+/* Arm MPS2 with the AN385 Cortex-M3 image, cut down to 64 KiB of RAM. */
+MEMORY
+{
+  FLASH : ORIGIN = 0x00000000, LENGTH = 256K
+  STACK : ORIGIN = 0x20000000, LENGTH = 8K
+  RAM   : ORIGIN = 0x20000000 + 8K, LENGTH = 64K - 8K
+}

@@ -1,0 +1,157 @@
+# shellcheck shell=bash
+# The checks. Each prints its figures, logs to standard error, and stops at its first failure.
+
+host=${host:?source tools.sh first}
+cortex_m3='thumbv7m-none-eabi'
+c_flags=(-std=c11 -O2 -Wall -Wextra -Wpedantic -Werror -Ic/include)
+
+# cross TARGET SUBCOMMAND ARGUMENT...
+cross() {
+    with_rust_for "$1" cargo "$2" --locked --release --target "$1" "${@:3}"
+}
+
+# passes COMMAND...: runs a test program, and prints the figures after its word "passed".
+# An exit status alone is not enough, since QEMU exits with 0 after a triple fault.
+passes() {
+    local output status=0
+    output=$("$@" </dev/null 2>&1) || status=$?
+    echo "$output" >&2
+    ((status == 0)) || fail "exit status $status"
+    grep -q '^passed' <<<"$output" || fail "the program stopped before its end"
+    sed -n 's/^passed //p' <<<"$output"
+}
+
+# boot TARGET CARGO_ARGUMENT...
+boot() {
+    cross "$1" build "${@:2}"
+    passes with_rust_for "$1" timeout 180 cargo run --quiet --release --target "$@"
+}
+
+# image TARGET PACKAGE CARGO_ARGUMENT...
+image() {
+    local file=target/$1/release/$2
+    boot "$1" --package "${@:2}"
+    forbid_allocator_and_lock_table "$file"
+    echo "flash=$(flash_bytes "$file") static_ram=$(static_ram_bytes "$file")"
+}
+
+image_with_static_graph() {
+    local graph
+    image "$@"
+    graph=$(graph_bytes "target/$1/release/$2")
+    echo "graph=$graph"
+}
+
+check_thumbv6m_none_eabi() {
+    local target=thumbv6m-none-eabi
+    image_with_static_graph $target cortex-m-image --features critical-section >&2
+    image_with_static_graph $target cortex-m-image --features single-core
+    # This back end must mask interrupts, which shows that the search for masking can succeed.
+    (($(masking_instructions target/$target/release/cortex-m-image) > 0)) ||
+        fail "found no masking instruction where there must be some"
+}
+
+check_thumbv7m_none_eabi() {
+    image_with_static_graph $cortex_m3 cortex-m-image
+    at_most "masking instructions" "$(masking_instructions target/$cortex_m3/release/cortex-m-image)" 0
+}
+
+check_riscv32imac_unknown_none_elf() { image_with_static_graph riscv32imac-unknown-none-elf riscv-image; }
+check_riscv64gc_unknown_none_elf() { image_with_static_graph riscv64gc-unknown-none-elf riscv-image; }
+check_aarch64_unknown_none() { image_with_static_graph aarch64-unknown-none aarch64-image; }
+check_x86_64_unknown_none() { image x86_64-unknown-none x86_64-image; }
+
+check_footprint() {
+    local probes=target/$cortex_m3/release none small large two stack
+    cross $cortex_m3 build --package footprint
+    none=$(flash_bytes $probes/no_graph)
+    small=$(flash_bytes $probes/small_graph)
+    large=$(flash_bytes $probes/large_graph)
+    two=$(flash_bytes $probes/two_graphs)
+    echo "execute_flash=$((small - none)) larger_graph=$((large - small)) second_graph=$((two - small))"
+    stack=$(boot $cortex_m3 --package footprint --bin stack_depth)
+    echo "$stack"
+
+    graph_bytes $probes/large_graph >&2
+    at_most "the flash of execute" $((small - none)) 16384
+    at_most "the stack of execute" "${stack#*=}" 1536
+    # Larger constants take wider instructions, and that is all that may grow.
+    at_most "the flash added by a larger graph" $((large - small)) 64
+    at_most "the flash added by a second graph" $((two - small)) 512
+}
+
+generate_header() {
+    cbindgen --quiet --config c/cbindgen.toml c/src/lib.rs
+}
+
+write_header() {
+    local header
+    header=$(generate_header)
+    echo "$header" >c/include/txgraph.h
+}
+
+check_c_header() {
+    local declared exported
+    generate_header | diff -u c/include/txgraph.h - >&2 ||
+        fail "the header is stale: run 'targets/run header'"
+    clang -x c -std=c99 -Wall -Wextra -Wpedantic -Werror -fsyntax-only c/include/txgraph.h
+    clang -x c++ -Wall -Wextra -Wpedantic -Werror -fsyntax-only c/include/txgraph.h
+    cross $cortex_m3 build --package txgraph-c
+    declared=$(grep -oP '^txgraph_status \Ktxgraph_\w+' c/include/txgraph.h | sort)
+    exported=$(readelf -sW target/$cortex_m3/release/libtxgraph_c.a | grep -oP 'GLOBAL .* \Ktxgraph_\w+' | sort)
+    [[ $declared == "$exported" ]] || fail "the header and the library name different functions"
+    echo "functions=$(wc -l <<<"$declared")"
+}
+
+check_c_threads() {
+    local out=target/$host/release
+    cross "$host" build --package txgraph-c
+    cc "${c_flags[@]}" -pthread c/tests/{threads,interface}.c "$out/libtxgraph_c.a" -o "$out/threads"
+    passes timeout 180 "$out/threads"
+}
+
+check_c_freestanding() {
+    local out=target/$cortex_m3/release
+    cross $cortex_m3 build --package txgraph-c
+    clang "${c_flags[@]}" --target=$cortex_m3 -ffreestanding -nostdlib --ld-path="$(command -v ld.lld)" \
+        -Wl,--gc-sections -T c/tests/freestanding.ld c/tests/{freestanding,interface}.c \
+        $out/libtxgraph_c.a -o $out/freestanding
+    forbid_allocator_and_lock_table $out/freestanding
+    at_most "masking instructions" "$(masking_instructions $out/freestanding)" 0
+    passes timeout 180 qemu-system-arm -M mps2-an385 -display none -semihosting -kernel $out/freestanding
+    echo "flash=$(flash_bytes $out/freestanding)"
+}
+
+# server PROFILE QEMU_CPU THREADS CARGO_ARGUMENT...: a short run of the benchmark, with no timing.
+server() {
+    local target=x86_64-unknown-linux-gnu
+    with_rust_for $target cargo build --locked --release --manifest-path ../Cargo.toml \
+        --package txgraph-bench --config "servers/$1.toml" "${@:4}"
+    timeout 180 qemu-x86_64 -cpu "$2" target/$target/release/txgraph-bench \
+        compare --workloads paper-a-4 --contenders txgraph,boosting,norec --threads "$3" \
+        --runs 1 --millis 20 >&2
+    echo "qemu_cpu=$2 threads=$3"
+}
+
+check_opteron_6272() {
+    # QEMU's model of this processor lacks XOP and FMA4.
+    server opteron-6272 Opteron_G4 64 \
+        --config 'target.x86_64-unknown-linux-gnu.rustflags = ["-C", "target-feature=-xop,-fma4"]'
+}
+
+check_xeon_e5_2697v2() { server xeon-e5-2697v2 IvyBridge 12; }
+
+# clippy TARGET CARGO_ARGUMENT...
+clippy() {
+    cross "$1" clippy "${@:2}" -- -D warnings
+}
+
+check_lint() {
+    with_rust_for "$host" cargo fmt --check >&2
+    clippy thumbv6m-none-eabi -p cortex-m-image -p txgraph-c --features cortex-m-image/single-core
+    clippy $cortex_m3 -p scenario -p cortex-m-image -p footprint -p txgraph-c
+    clippy riscv32imac-unknown-none-elf -p riscv-image -p txgraph-c
+    clippy aarch64-unknown-none -p aarch64-image -p txgraph-c
+    clippy x86_64-unknown-none -p x86_64-image -p txgraph-c
+    echo "rustfmt clippy"
+}

@@ -1,0 +1,48 @@
+# shellcheck shell=bash
+# Reads facts out of linked images.
+
+fail() {
+    echo "error: $*" >&2
+    exit 1
+}
+
+# at_most WHAT FIGURE LIMIT
+at_most() {
+    [[ $2 =~ ^-?[0-9]+$ ]] || fail "$1 was not measured"
+    (($2 <= $3)) || fail "$1 is $2, over the limit of $3"
+}
+
+# Code, constants and the initial values of statics.
+flash_bytes() {
+    llvm-size "$1" | awk 'NR == 2 { print $1 + $2 }'
+}
+
+static_ram_bytes() {
+    llvm-size -A "$1" | awk '$1 ~ /^\.(data|bss|uninit)$/ { sum += $2 } END { print sum }'
+}
+
+# The size of the static named GRAPH, which must be in .bss.
+graph_bytes() {
+    local size
+    size=$(llvm-objdump --syms --demangle "$1" | awk '/ \.bss\t/ && /::GRAPH/ { print $5 }')
+    [[ -n $size ]] || fail "the graph of $1 is not in .bss"
+    echo $((16#$size))
+}
+
+forbid_allocator_and_lock_table() {
+    local symbols
+    symbols=$(llvm-nm --demangle "$1")
+    [[ -n $symbols ]] || fail "$1 has no symbols to check"
+    if grep -E '__(rust|rg|rdl)_(alloc|dealloc|realloc)| (malloc|free|_?sbrk)$' <<<"$symbols" >&2; then
+        fail "$1 links an allocator"
+    fi
+    if grep -E 'portable_atomic.*(fallback|LOCKS)| __atomic_' <<<"$symbols" >&2; then
+        fail "$1 links atomics that are emulated with locks"
+    fi
+}
+
+# How many of a Cortex-M image's instructions can mask interrupts.
+masking_instructions() {
+    llvm-objdump --disassemble "$1" |
+        awk 'tolower($0) ~ /\t(cpsid|msr\t(primask|basepri|faultmask))/ { n++ } END { print n + 0 }'
+}
