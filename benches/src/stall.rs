@@ -43,7 +43,7 @@ impl Stall {
             compiler_fence(Ordering::SeqCst);
         };
         expose(self);
-        let _hide = OnDrop(|| expose(ptr::null()));
+        scopeguard::defer!(expose(ptr::null()));
         call()
     }
 
@@ -80,7 +80,7 @@ impl Stall {
                 let _ = sender.send(signal::Target::this_thread());
                 victim(stall);
             });
-            let _release = OnDrop(|| stall.release());
+            scopeguard::defer!(stall.release());
             let target = receiver.recv().ok()?;
             let start = Instant::now();
             while !stall.stopped.load(Ordering::Relaxed) {
@@ -92,14 +92,6 @@ impl Stall {
             }
             Some(meanwhile(stall))
         })
-    }
-}
-
-struct OnDrop<F: FnMut()>(F);
-
-impl<F: FnMut()> Drop for OnDrop<F> {
-    fn drop(&mut self) {
-        (self.0)();
     }
 }
 

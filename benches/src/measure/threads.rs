@@ -66,6 +66,11 @@ impl Run<'_> {
         let signals = &CachePadded::new(Signals::default());
         let (running, all_done) = mpsc::channel::<()>();
         thread::scope(|scope| {
+            // Should a spawn fail, the threads before it must not wait for the start for ever.
+            scopeguard::defer! {
+                signals.stop.store(true, Ordering::Relaxed);
+                signals.go.store(true, Ordering::Relaxed);
+            }
             let spawn = |(index, stream)| {
                 let running = running.clone();
                 scope.spawn(move || {
@@ -75,7 +80,9 @@ impl Run<'_> {
             };
             let threads: Vec<_> = streams.iter().enumerate().map(spawn).collect();
             drop(running);
-            while signals.ready.load(Ordering::Relaxed) < threads.len() {
+            while signals.ready.load(Ordering::Relaxed) < threads.len()
+                && !threads.iter().any(|thread| thread.is_finished())
+            {
                 thread::sleep(Duration::from_micros(100));
             }
             let start = Instant::now();

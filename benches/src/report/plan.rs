@@ -1,10 +1,8 @@
 //! Which heats the report runs. They are chosen to fit in eight minutes on two cores.
 
-use crate::contenders::Contender;
+use crate::contenders::Contender::{self, Petgraph, Shards, Txgraph};
 use crate::measure::Heat;
 use crate::workloads::Workload;
-
-const ALONE: &[Contender] = &[Contender::Txgraph];
 
 pub fn workloads(quick: bool) -> Vec<Workload> {
     let workload = |name| match name {
@@ -32,10 +30,7 @@ pub fn heats(workload: &Workload, quick: bool) -> Vec<Heat<'_>> {
     match name {
         "paper-a-4" | "paper-b-4" => sweep(&[1, 2, 4, 8, 16, 32, 64]),
         "churn" | "lookups" | "move" | "hub" => sweep(&[1, 2, 8, 64]),
-        "rmat-x10" => {
-            let three = &[Contender::Txgraph, Contender::Shards, Contender::Petgraph];
-            vec![heat(2, three, 1), heat(64, ALONE, 1)]
-        }
-        _ => vec![heat(2, Contender::all(), 3), heat(64, ALONE, 3)],
+        "rmat-x10" => vec![heat(2, &[Txgraph, Shards, Petgraph], 1)],
+        _ => vec![heat(2, Contender::all(), 3), heat(64, &[Txgraph], 3)],
     }
 }
