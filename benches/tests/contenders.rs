@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::thread;
+use std::time::Duration;
 
 use fastrand::Rng;
 use txgraph::Op::{self, DeleteEdge, DeleteVertex, FindEdge, FindVertex, InsertEdge, InsertVertex};
@@ -103,6 +104,10 @@ const NEVER: u32 = 999;
 fn race(worker: &mut dyn Worker, rng: &mut Rng, rounds: usize) -> usize {
     let mut moves = 0;
     for _ in 0..rounds {
+        // A thread that wakes preempts another mid-transaction, however few cores are free.
+        if rng.u8(..) == 0 {
+            thread::sleep(Duration::from_micros(1));
+        }
         let (a, w) = (rng.u32(..HOLDERS), rng.u32(..TOKENS));
         let b = (a + rng.u32(1..HOLDERS)) % HOLDERS;
         let (take, put) = (DeleteEdge(a, w), InsertEdge(b, w));
@@ -132,7 +137,7 @@ fn race(worker: &mut dyn Worker, rng: &mut Rng, rounds: usize) -> usize {
 }
 
 fn keeps_invariants_under_threads(contender: Contender) {
-    for (threads, rounds) in [(3, 40_000), (64, 500)] {
+    for (threads, rounds) in [(3, 60_000), (64, 3000)] {
         let graph = &*contender.build(Size::new(4, 64, threads, 3)).unwrap();
         let vertices = (0..HOLDERS).chain([PAIRED]).map(InsertVertex);
         for op in vertices.chain((0..TOKENS).map(|w| InsertEdge(0, w))) {
@@ -189,7 +194,6 @@ check! {
 #[test]
 #[cfg(unix)]
 fn a_suspended_writer_blocks_every_rival_but_not_txgraph() {
-    use std::time::Duration;
     use txgraph_bench::stall::Stall;
 
     for &contender in Contender::all() {
