@@ -62,18 +62,20 @@ check_aarch64_unknown_none() { image_with_static_graph aarch64-unknown-none aarc
 check_x86_64_unknown_none() { image x86_64-unknown-none x86_64-image; }
 
 check_footprint() {
-    local probes=target/$cortex_m3/release none small large two stack
+    local probes=target/$cortex_m3/release none execute small large two stack
     cross $cortex_m3 build --package footprint
     none=$(flash_bytes $probes/no_graph)
+    execute=$(($(flash_bytes $probes/execute_only) - none))
     small=$(flash_bytes $probes/small_graph)
     large=$(flash_bytes $probes/large_graph)
     two=$(flash_bytes $probes/two_graphs)
-    echo "execute_flash=$((small - none)) larger_graph=$((large - small)) second_graph=$((two - small))"
+    echo "execute_flash=$execute with_handles=$((small - none))"
+    echo "larger_graph=$((large - small)) second_graph=$((two - small))"
     stack=$(boot $cortex_m3 --package footprint --bin stack_depth)
     echo "$stack"
 
     graph_bytes $probes/large_graph >&2
-    at_most "the flash of execute" $((small - none)) 16384
+    at_most "the flash of execute" "$execute" 16384
     at_most "the stack of execute" "${stack#*=}" 1536
     # Larger constants take wider instructions, and that is all that may grow.
     at_most "the flash added by a larger graph" $((large - small)) 64

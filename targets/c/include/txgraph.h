@@ -9,6 +9,11 @@
 #include <stdint.h>
 
 /**
+ * A search that meets `n` vertices needs at most `n + 1` times this many words of scratch space.
+ */
+#define TXGRAPH_SCRATCH_WORDS 16
+
+/**
  * An edge needs only its source vertex.
  */
 #define TXGRAPH_UNCHECKED 0
@@ -103,6 +108,20 @@ typedef struct txgraph_handle txgraph_handle;
  * could not be tried. The graph changes only on success. Later versions may add codes.
  */
 typedef int32_t txgraph_status;
+
+/**
+ * A cycle: each vertex has an edge to the next, and the last to the first.
+ */
+typedef struct txgraph_cycle {
+  /**
+   * Points into the scratch space of the call that found it.
+   */
+  const uint32_t *vertices;
+  /**
+   * How many vertices there are.
+   */
+  size_t length;
+} txgraph_cycle;
 
 /**
  * A graph's capacities. Leave unnamed fields zero: that will be the default of any added later.
@@ -268,6 +287,20 @@ typedef struct txgraph_neighbor {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Adds the edge from `vertex` to `target`, with value 0, unless it would close a cycle.
+ *
+ * The search and the insert are one transaction. It meets only what `target` reaches, and works
+ * in `scratch`, which has `words` items. On `TXGRAPH_WOULD_CYCLE`, `*cycle` gets a shortest
+ * cycle that starts with the refused edge, unless `cycle` is null.
+ */
+txgraph_status txgraph_insert_edge_acyclic(struct txgraph_handle *handle,
+                                           uint32_t vertex,
+                                           uint32_t target,
+                                           uint32_t *scratch,
+                                           size_t words,
+                                           struct txgraph_cycle *cycle);
 
 /**
  * Stores in `*bytes` how much memory `txgraph_init` needs for this configuration.

@@ -6,6 +6,7 @@
 #![no_std]
 #![expect(clippy::missing_safety_doc, reason = "`pointer` states the one contract of them all")]
 
+pub mod acyclic;
 pub mod graph;
 pub mod handle;
 pub mod op;

@@ -143,6 +143,24 @@ static void reads_see_the_graph(void) {
     CHECK(txgraph_in_neighbors(handle, 1, found, 2, &count) == TXGRAPH_UNSUPPORTED);
 }
 
+static void cycles_are_refused_and_named(void) {
+    txgraph_handle *handle = fresh_graph(TXGRAPH_DIRECTED);
+    uint32_t scratch[(3 + 1) * TXGRAPH_SCRATCH_WORDS];
+    const size_t words = COUNT(scratch);
+    txgraph_cycle cycle;
+    COMMITS(OP(INSERT_VERTEX, 1), OP(INSERT_VERTEX, 2), OP(INSERT_VERTEX, 3));
+    OK(txgraph_insert_edge_acyclic(handle, 1, 2, scratch, words, &cycle));
+    OK(txgraph_insert_edge_acyclic(handle, 2, 3, scratch, words, NULL));
+    CHECK(txgraph_insert_edge_acyclic(handle, 1, 2, scratch, words, NULL) == TXGRAPH_EDGE_EXISTS);
+    CHECK(txgraph_insert_edge_acyclic(handle, 1, 4, scratch, words, NULL) == TXGRAPH_VERTEX_MISSING);
+    CHECK(txgraph_insert_edge_acyclic(handle, 3, 1, scratch, 1, NULL) == TXGRAPH_BUFFER_TOO_SMALL);
+    CHECK(txgraph_insert_edge_acyclic(handle, 2, 2, scratch, words, NULL) == TXGRAPH_WOULD_CYCLE);
+    CHECK(txgraph_insert_edge_acyclic(handle, 3, 1, scratch, words, &cycle) == TXGRAPH_WOULD_CYCLE);
+    CHECK(cycle.length == 3);
+    CHECK(cycle.vertices[0] == 3 && cycle.vertices[1] == 1 && cycle.vertices[2] == 2);
+    COMMITS(OP(FIND_EDGE, 1, .target = 2), OP(FIND_EDGE, 2, .target = 3), OP(NO_EDGES_FROM, 3));
+}
+
 static void bad_pointers_are_refused(void) {
     txgraph *graph;
     txgraph_handle *handle;
@@ -174,6 +192,8 @@ static void bad_pointers_are_refused(void) {
         txgraph_in_neighbors(NULL, 1, found, 2, &count),
         txgraph_in_neighbors(handle, 1, NULL, 2, &count),
         txgraph_in_neighbors(handle, 1, found, 2, NULL),
+        txgraph_insert_edge_acyclic(NULL, 1, 2, &value, 1, NULL),
+        txgraph_insert_edge_acyclic(handle, 1, 2, NULL, 1, NULL),
     };
     for (size_t i = 0; i < COUNT(null_pointers); i++)
         CHECK(null_pointers[i] == TXGRAPH_NULL_POINTER);
@@ -189,5 +209,6 @@ void check_interface(void) {
     handles_run_out_and_come_back();
     every_op_commits_and_aborts();
     reads_see_the_graph();
+    cycles_are_refused_and_named();
     bad_pointers_are_refused();
 }

@@ -1,4 +1,5 @@
-/* Threads move money between the edges of one vertex, and every snapshot must add up. */
+/* Threads move money between the edges of one vertex, and every snapshot must add up. Then they
+ * race to close a ring, and exactly one must be refused. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <pthread.h>
@@ -8,6 +9,7 @@
 #include "check.h"
 
 enum { THREADS = 4, TRANSFERS = 50000, BANK = 1000, ACCOUNTS = 8, OPENING_BALANCE = 1000000 };
+enum { RINGS = 2000 };
 
 static txgraph *graph;
 
@@ -89,6 +91,38 @@ static void race_transfers(txgraph_handle *handle) {
     }
 }
 
+static pthread_barrier_t ring_barrier;
+static _Atomic int refusals[RINGS];
+
+static void *link_ring(void *argument) {
+    const uint32_t from = (uintptr_t)argument, to = (from + 1) % THREADS;
+    uint32_t scratch[(THREADS + 1) * TXGRAPH_SCRATCH_WORDS];
+    txgraph_handle *handle;
+    OK(txgraph_acquire(graph, &handle));
+    for (int ring = 0; ring < RINGS; ring++) {
+        txgraph_cycle cycle;
+        OK(txgraph_execute(handle, OPS(OP(INSERT_VERTEX, from)), NULL));
+        pthread_barrier_wait(&ring_barrier);
+        txgraph_status status =
+            txgraph_insert_edge_acyclic(handle, from, to, scratch, COUNT(scratch), &cycle);
+        CHECK(status == TXGRAPH_OK || (status == TXGRAPH_WOULD_CYCLE && cycle.length == THREADS));
+        refusals[ring] += status == TXGRAPH_WOULD_CYCLE;
+        pthread_barrier_wait(&ring_barrier);
+        OK(txgraph_execute(handle, OPS(OP(DELETE_VERTEX, from)), NULL));
+    }
+    OK(txgraph_release(handle));
+    return NULL;
+}
+
+static void race_rings(void) {
+    pthread_t threads[THREADS];
+    CHECK(pthread_barrier_init(&ring_barrier, NULL, THREADS) == 0);
+    for (uintptr_t i = 0; i < THREADS; i++)
+        CHECK(pthread_create(&threads[i], NULL, link_ring, (void *)i) == 0);
+    for (int i = 0; i < THREADS; i++) CHECK(pthread_join(threads[i], NULL) == 0);
+    for (int ring = 0; ring < RINGS; ring++) CHECK(refusals[ring] == 1);
+}
+
 int main(void) {
     const txgraph_config config = {
         .size = sizeof config, .vertices = 16, .edges = 32, .handles = THREADS + 1};
@@ -101,6 +135,7 @@ int main(void) {
     OK(txgraph_init(&config, memory, bytes, &graph));
     OK(txgraph_acquire(graph, &handle));
     race_transfers(handle);
+    race_rings();
     free(memory);
-    printf("passed threads=%d transfers=%d\n", THREADS, THREADS * TRANSFERS);
+    printf("passed threads=%d transfers=%d rings=%d\n", THREADS, THREADS * TRANSFERS, RINGS);
 }
