@@ -1,14 +1,18 @@
 //! Calls and their outcomes as data, and how they run on a real graph.
 
-use txgraph::{Error, Handle, Op, Reason, Transaction};
+use txgraph::{AcyclicInsert, Cycle, Error, Handle, Op, Reason, Transaction, traversal_words};
+
+use crate::Witness;
 
 /// One call of the public API.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Call {
     /// `Handle::execute`.
     Execute(Vec<Op>),
-    /// A value read or a snapshot.
+    /// A value read, a snapshot or a traversal.
     Read(Query),
+    /// `Handle::insert_edge_acyclic`.
+    InsertAcyclic(u32, u32),
     /// `Handle::vertex_count`.
     VertexCount,
     /// `Handle::edge_count`.
@@ -33,6 +37,11 @@ pub enum Query {
     Degree(u32),
     InDegree(u32),
     Vertices,
+    Reachable(u32, u32),
+    BreadthFirst(u32),
+    ShortestPath(u32, u32),
+    FindCycle,
+    TopologicalOrder,
 }
 
 /// One step of a closure.
@@ -44,6 +53,8 @@ pub enum Step {
     Read(Query),
     /// Reads an edge's value and, if the edge is there, adds one. It answers what it read.
     Increment(u32, u32),
+    /// `Transaction::insert_edge_acyclic`.
+    InsertAcyclic(u32, u32),
     /// Offers the core to another thread, so that calls overlap even on one core.
     Yield,
 }
@@ -55,8 +66,15 @@ pub enum Answer {
     Done,
     Value(Option<u32>),
     Count(usize),
+    /// Vertices, each with an edge's value or a depth.
     Neighbors(Vec<(u32, u32)>),
     Vertices(Vec<u32>),
+    /// Whether a vertex was reached or an edge inserted. `false` also says that there is no path or no cycle.
+    Flag(bool),
+    /// With its cost.
+    Path(u64, Witness),
+    Cycle(Witness),
+    Order(Witness),
     Failed(Error),
 }
 
@@ -67,7 +85,7 @@ pub enum Outcome {
     Committed,
     /// The op list failed at this index.
     Aborted(usize, Reason),
-    /// Of a read or a count.
+    /// Of a read, a count or an acyclic insert.
     Answered(Answer),
     /// What the closure's last attempt saw.
     Ran(Vec<Answer>),
@@ -75,7 +93,7 @@ pub enum Outcome {
     Discarded(Vec<Answer>),
 }
 
-/// `Handle` and `Transaction` spell their snapshots alike, but share no trait.
+/// `Handle` and `Transaction` spell their reads alike, but share no trait.
 macro_rules! ask {
     ($reader:expr, $query:expr, $room:expr, $lift:expr) => {
         match $query {
@@ -88,6 +106,23 @@ macro_rules! ask {
             Query::Vertices => {
                 $reader.vertices(&mut vec![0; $room]).map(|keys| Answer::Vertices(keys.to_vec()))
             }
+            Query::Reachable(v, w) => $reader.reachable(v, w, &mut work($room)).map(Answer::Flag),
+            Query::BreadthFirst(v) => $reader
+                .breadth_first(v, &mut work($room))
+                .map(|order| Answer::Neighbors(order.collect())),
+            Query::ShortestPath(v, w) => {
+                $reader.shortest_path(v, w, &mut work($room)).map(|path| {
+                    path.map_or(Answer::Flag(false), |path| {
+                        Answer::Path(path.cost(), Witness(path.vertices().to_vec()))
+                    })
+                })
+            }
+            Query::FindCycle => $reader
+                .find_cycle(&mut work($room))
+                .map(|found| found.map_or(Answer::Flag(false), cycle)),
+            Query::TopologicalOrder => $reader.topological_order(&mut work($room)).map(|order| {
+                order.map_or_else(cycle, |order| Answer::Order(Witness(order.to_vec())))
+            }),
         }
     };
 }
@@ -104,7 +139,7 @@ impl Call {
         handle: &mut Handle<'_>,
         attempts: &mut Vec<Vec<Answer>>,
     ) -> Outcome {
-        let room = handle.config().vertices().max(handle.config().edges());
+        let room = handle.config().vertices() + handle.config().edges();
         let answer = match self {
             Self::Execute(ops) => {
                 return match handle.execute(ops) {
@@ -116,6 +151,9 @@ impl Call {
                 return transact(handle, steps, *commit, room, attempts);
             }
             Self::Read(query) => ask!(handle, *query, room, Ok),
+            Self::InsertAcyclic(v, w) => {
+                handle.insert_edge_acyclic(*v, *w, &mut work(room)).map(inserted)
+            }
             Self::VertexCount => handle.vertex_count().map(Answer::Count),
             Self::EdgeCount => handle.edge_count().map(Answer::Count),
         };
@@ -136,8 +174,9 @@ fn transact(
     room: usize,
     attempts: &mut Vec<Vec<Answer>>,
 ) -> Outcome {
-    // An increment is two calls.
-    let mut scratch = vec![0; Transaction::scratch_words(2 * steps.len())];
+    // An increment is two calls, and a traversal one for each vertex that it scans.
+    let calls = steps.len() * (2 + handle.config().vertices());
+    let mut scratch = vec![0; Transaction::scratch_words(calls)];
     let result = handle.try_transact(&mut scratch, |tx| -> Result<(), Ended> {
         attempts.push(Vec::new());
         let seen = attempts.last_mut().expect("just pushed");
@@ -167,11 +206,29 @@ impl Step {
                 value.map_or(Ok(()), |value| tx.set_edge_value(v, w, value.wrapping_add(1)))?;
                 Ok(Answer::Value(value))
             }
+            Self::InsertAcyclic(v, w) => {
+                tx.insert_edge_acyclic(v, w, &mut work(room)).map(inserted)
+            }
             Self::Yield => {
                 std::thread::yield_now();
                 Ok(Answer::Done)
             }
         }
+    }
+}
+
+fn work(vertices: usize) -> Vec<u32> {
+    vec![0; traversal_words(vertices)]
+}
+
+fn cycle(cycle: Cycle<'_>) -> Answer {
+    Answer::Cycle(Witness(cycle.vertices().to_vec()))
+}
+
+fn inserted(outcome: AcyclicInsert<'_>) -> Answer {
+    match outcome {
+        AcyclicInsert::Refused(refused) => cycle(refused),
+        _ => Answer::Flag(matches!(outcome, AcyclicInsert::Inserted)),
     }
 }
 

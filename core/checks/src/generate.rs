@@ -12,7 +12,7 @@ pub const ENDPOINTS: [Endpoints; 3] =
 /// Keys that share prefixes of many lengths. In an MDList, inserting a smaller one makes it adopt
 /// a larger one's children, and removing it promotes a successor.
 pub const KEYS: [u32; 12] =
-    [0, 1, 2, 0x10, 0x11, 0x12, 0x100, 0x111, 0x1000_0000, 0x1000_0001, u32::MAX - 1, u32::MAX];
+    [0, 1, 2, 0x10, 0x11, 0x100, 0x111, 0x4000, 0x1000_0000, 0x1000_0001, u32::MAX - 1, u32::MAX];
 
 const VALUES: [u32; 4] = [0, 1, 2, u32::MAX];
 
@@ -98,14 +98,19 @@ impl Generator {
     /// Any read.
     pub fn query(&mut self) -> Query {
         let (v, w) = (self.key(), self.key());
-        match self.rng.u8(..8) {
+        match self.rng.u8(..13) {
             0 => Query::VertexValue(v),
             1 => Query::EdgeValue(v, w),
             2 | 3 => Query::Neighbors(v),
             4 => Query::InNeighbors(v),
             5 => Query::Degree(v),
             6 => Query::InDegree(v),
-            _ => Query::Vertices,
+            7 => Query::Vertices,
+            8 => Query::Reachable(v, w),
+            9 => Query::BreadthFirst(v),
+            10 => Query::ShortestPath(v, w),
+            11 => Query::FindCycle,
+            _ => Query::TopologicalOrder,
         }
     }
 
@@ -113,10 +118,11 @@ impl Generator {
     pub fn steps(&mut self, model: &Model) -> Vec<Step> {
         let (mut steps, mut draft) = (vec![Step::Read(self.query())], model.clone());
         for _ in 0..self.length(model) {
-            steps.push(match self.rng.u8(..6) {
+            steps.push(match self.rng.u8(..7) {
                 0 => Step::Increment(self.key(), self.key()),
                 1 => Step::Read(self.query()),
                 2 => Step::Apply(self.op()),
+                3 => Step::InsertAcyclic(self.key(), self.key()),
                 _ => Step::Apply(self.fitting_op(&mut draft)),
             });
             steps.extend(self.rng.bool().then(|| Step::Read(self.query())));
@@ -126,11 +132,12 @@ impl Generator {
 
     /// Any call, mostly one that changes `model`.
     pub fn call(&mut self, model: &Model) -> Call {
-        match self.rng.u8(..20) {
+        match self.rng.u8(..23) {
             0..11 => Call::Execute(self.ops(model)),
             11..16 => Call::Transact { steps: self.steps(model), commit: self.rng.u8(..8) != 0 },
-            16..18 => Call::Read(self.query()),
-            18 => Call::VertexCount,
+            16..19 => Call::Read(self.query()),
+            19 | 20 => Call::InsertAcyclic(self.key(), self.key()),
+            21 => Call::VertexCount,
             _ => Call::EdgeCount,
         }
     }

@@ -47,7 +47,6 @@ impl Recorder {
         let end = tick();
 
         discarded.retain(|seen| !seen.is_empty());
-        discarded.dedup();
         let outcomes = discarded.into_iter().map(Outcome::Discarded).chain([outcome.clone()]);
         let events =
             outcomes.map(|outcome| Event { thread, start, end, call: call.clone(), outcome });

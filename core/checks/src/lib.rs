@@ -9,6 +9,7 @@ mod history;
 mod model;
 mod search;
 mod seeds;
+mod traversal;
 
 pub use call::{Answer, Call, Outcome, Query, Step};
 pub use generate::{ENDPOINTS, Generator, KEYS, Scenario};
@@ -16,3 +17,4 @@ pub use history::{Event, History, Recorder};
 pub use model::{Contents, Model};
 pub use search::Verdict;
 pub use seeds::{effort, for_each_seed};
+pub use traversal::Witness;

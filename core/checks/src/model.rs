@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use txgraph::{Config, Endpoints, Error, Op, Reason};
 
-use crate::{Answer, Call, Outcome, Query, Step};
+use crate::{Answer, Call, Outcome, Query, Step, Witness};
 
 /// Each vertex's value, and its outgoing edges' values by target, as `Graph::audit` returns them.
 pub type Contents = BTreeMap<u32, (u32, BTreeMap<u32, u32>)>;
@@ -56,6 +56,7 @@ impl Model {
                 Err((index, reason)) => Outcome::Aborted(index, reason),
             },
             Call::Read(query) => Outcome::Answered(self.step(Step::Read(*query))),
+            Call::InsertAcyclic(v, w) => Outcome::Answered(self.step(Step::InsertAcyclic(*v, *w))),
             Call::VertexCount => Outcome::Answered(Answer::Count(self.contents.len())),
             Call::EdgeCount => Outcome::Answered(Answer::Count(self.edge_count())),
             Call::Transact { steps, commit } => {
@@ -67,6 +68,28 @@ impl Model {
                 Outcome::Ran(answers)
             }
         }
+    }
+
+    /// Makes a call, and says whether `outcome` is right for it, witnesses included. A discarded
+    /// attempt is right if it saw the start of what the call sees, and changes nothing.
+    pub fn explains(&mut self, call: &Call, outcome: &Outcome) -> bool {
+        let (steps, answers) = match (call, outcome) {
+            (Call::Transact { steps, .. }, Outcome::Ran(seen) | Outcome::Discarded(seen)) => {
+                (&steps[..], &seen[..])
+            }
+            (&Call::Read(query), Outcome::Answered(answer)) => {
+                (&[Step::Read(query)][..], std::slice::from_ref(answer))
+            }
+            (&Call::InsertAcyclic(v, w), Outcome::Answered(answer)) => {
+                (&[Step::InsertAcyclic(v, w)][..], std::slice::from_ref(answer))
+            }
+            (_, Outcome::Discarded(seen)) => return seen.is_empty(),
+            _ => return self.run(call) == *outcome,
+        };
+        let mut draft = self.clone();
+        let mut pairs = steps.iter().zip(answers);
+        pairs.all(|(&step, answer)| draft.bears_out(step, answer) && draft.step(step) == *answer)
+            && (matches!(outcome, Outcome::Discarded(_)) || self.run(call) == *outcome)
     }
 
     /// Applies all of `ops`, or none and names the first that fails.
@@ -128,6 +151,7 @@ impl Model {
                 value.inspect(|value| self.put_edge(v, w, Some(value.wrapping_add(1))));
                 Ok(Answer::Value(value))
             }
+            Step::InsertAcyclic(v, w) => self.insert_acyclic(v, w),
             Step::Yield => Ok(Answer::Done),
         };
         answer.unwrap_or_else(Answer::Failed)
@@ -142,6 +166,21 @@ impl Model {
             Query::Degree(v) => Answer::Count(self.neighbors(v)?.len()),
             Query::InDegree(v) => Answer::Count(self.in_neighbors(v)?.len()),
             Query::Vertices => Answer::Vertices(self.contents.keys().copied().collect()),
+            Query::Reachable(v, w) => {
+                Answer::Flag(self.vertex(v).map(|_| self.least_cost(v, w))?.is_some())
+            }
+            Query::BreadthFirst(v) => {
+                Answer::Neighbors(self.vertex(v).map(|_| self.breadth_first(v, None))?)
+            }
+            Query::ShortestPath(v, w) => match self.vertex(v).map(|_| self.least_cost(v, w))? {
+                Some(cost) => Answer::Path(cost, Witness::default()),
+                None => Answer::Flag(false),
+            },
+            Query::FindCycle => self.any_cycle().unwrap_or(Answer::Flag(false)),
+            Query::TopologicalOrder if self.is_undirected() => return Err(Error::Unsupported),
+            Query::TopologicalOrder => {
+                self.any_cycle().unwrap_or(Answer::Order(Witness::default()))
+            }
         })
     }
 
@@ -161,7 +200,7 @@ impl Model {
         self.contents.get(&v).ok_or(Reason::VertexMissing)
     }
 
-    fn edge(&self, v: u32, w: u32) -> Result<u32, Reason> {
+    pub(crate) fn edge(&self, v: u32, w: u32) -> Result<u32, Reason> {
         self.edge_or_gap(v, w)?.ok_or(Reason::EdgeMissing)
     }
 
@@ -188,7 +227,7 @@ impl Model {
         self.config.endpoints() != Endpoints::Unchecked
     }
 
-    fn is_undirected(&self) -> bool {
+    pub(crate) fn is_undirected(&self) -> bool {
         self.config.endpoints() == Endpoints::Undirected
     }
 }

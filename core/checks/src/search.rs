@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use txgraph::{Op, Reason};
+use txgraph::Op;
 
 use crate::{Answer, Call, Event, History, Model, Outcome, Step};
 
@@ -95,7 +95,7 @@ impl<'h> Search<'h> {
 
     fn place_write(&self, position: &mut Position, write: usize) -> bool {
         position.placed[write] = true;
-        position.model.run(&self.events[write].call) == self.events[write].outcome
+        position.model.explains(&self.events[write].call, &self.events[write].outcome)
     }
 
     /// Places every event that changes nothing and fits here, which can rule out no order. Returns
@@ -120,15 +120,13 @@ impl<'h> Search<'h> {
 
     fn explains(&self, model: &Model, event: usize) -> bool {
         let Event { call, outcome, .. } = &self.events[event];
-        match (call, outcome, model.clone().run(call)) {
-            (_, Outcome::Discarded(seen), Outcome::Ran(all)) => all.starts_with(seen),
-            (_, Outcome::Discarded(seen), _) => seen.is_empty(),
-            (Call::Execute(ops), Outcome::Aborted(index, _), Outcome::Aborted(_, reason))
-                if self.raced[event] && reason != Reason::TooManyOps =>
+        match (call, outcome) {
+            (Call::Execute(ops), Outcome::Aborted(index, _))
+                if self.raced[event] && ops.len() <= model.config().max_ops() =>
             {
-                *index < ops.len()
+                *index < ops.len() && model.clone().execute(ops).is_err()
             }
-            (_, _, expected) => *outcome == expected,
+            _ => model.clone().explains(call, outcome),
         }
     }
 }
@@ -143,9 +141,11 @@ impl Event {
     pub fn has_written(&self) -> bool {
         match (&self.call, &self.outcome) {
             (Call::Execute(ops), Outcome::Committed) => ops.iter().any(writes),
+            (Call::InsertAcyclic(..), Outcome::Answered(Answer::Flag(inserted))) => *inserted,
             (Call::Transact { steps, commit: true }, Outcome::Ran(answers)) => {
                 steps.iter().zip(answers).any(|step| match step {
                     (Step::Apply(op), Answer::Done) => writes(op),
+                    (Step::InsertAcyclic(..), Answer::Flag(inserted)) => *inserted,
                     (Step::Increment(..), Answer::Value(value)) => value.is_some(),
                     _ => false,
                 })

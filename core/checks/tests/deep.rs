@@ -4,18 +4,19 @@
 
 use std::thread;
 
-use txgraph_std::{BuildError, Config, Endpoints, Handle, HeapGraph, Op};
+use txgraph_std::{BuildError, Config, Endpoints, Handle, HeapGraph, Op, traversal_words};
 
 const STACK: usize = 64 * 1024;
 const EDGES: usize = 1_000_000;
 
-/// The path to `u32::MAX` at its longest: each digit in turn counts up to 15, so a search for the
-/// last key passes all 121.
+/// The path to `u32::MAX` at its longest: a key of each size class, then each digit in turn counts
+/// up to 15. A search for the last key passes all 125.
 fn deepest_path() -> Vec<u32> {
     let mut keys = vec![0];
     for shift in (0..32).step_by(4).rev() {
         (0..15).for_each(|_| keys.push(keys[keys.len() - 1] + (1 << shift)));
     }
+    keys.splice(1..1, [1 << 10, 1 << 14, 1 << 18, 1 << 23]);
     keys
 }
 
@@ -50,6 +51,9 @@ fn use_vertex_zero(handle: &mut Handle<'_>) {
     let snapshot = handle.neighbors(0, &mut out).unwrap();
     assert_eq!(snapshot.last(), Some(&(u32::MAX, 7)));
     assert!(handle.iter_neighbors(0).eq(snapshot.iter().copied()));
+    let mut words = vec![0; traversal_words(snapshot.len() + handle.config().vertices())];
+    assert!(handle.breadth_first(0, &mut words).unwrap().len() >= snapshot.len());
+    assert!(handle.find_cycle(&mut words).unwrap().is_some());
     let mut vertices = vec![0; handle.vertex_count().unwrap()];
     assert!(handle.vertices(&mut vertices).unwrap().is_sorted());
 }
@@ -65,7 +69,7 @@ fn on_a_small_stack(work: impl FnOnce() + Send + 'static) {
 #[test]
 fn one_vertex_with_a_million_edges() {
     on_a_small_stack(|| {
-        const DENSE_FROM: u32 = u32::MAX - 999_953;
+        const DENSE_FROM: u32 = u32::MAX - 999_949;
         let path = deepest_path().into_iter().filter(|&w| w < DENSE_FROM);
         let edges = (DENSE_FROM..=u32::MAX).rev().chain(path.rev()).map(|w| (0, w));
         assert_eq!(edges.clone().count(), EDGES);

@@ -17,7 +17,7 @@ fn compare(generator: &mut Generator, config: Config, calls: usize) -> Vec<Outco
             let (call, before) = (generator.call(&model), model.clone());
             let turn = generator.rng().usize(..handles.len());
             let outcome = call.run(&mut handles[turn]);
-            assert_eq!(outcome, model.run(&call), "{call:?} on {before:?}");
+            assert!(model.explains(&call, &outcome), "{call:?} gave {outcome:?} on {before:?}");
             assert_eq!(handles[turn].stats(), Default::default(), "a conflict with nobody");
             outcomes.push(outcome);
             if generator.rng().u8(..32) == 0 {
@@ -45,7 +45,7 @@ fn compare_iterators(handle: &mut Handle<'_>, model: &Model) {
 #[test]
 fn calls_over_few_keys() {
     let (mut reasons, mut commits, mut aborts) = (HashSet::new(), 0, 0);
-    let seeds = for_each_seed(120, |seed| {
+    let seeds = for_each_seed(200, |seed| {
         let mut generator = Generator::new(seed, KEYS.len());
         let config = generator.config(1 + seed as usize % 3);
         for outcome in compare(&mut generator, config, 300) {

@@ -4,12 +4,12 @@ use std::hint::black_box;
 
 use allocation_counter::measure;
 use txgraph_checks::{ENDPOINTS, Generator, KEYS};
-use txgraph_std::{Config, Handle, HeapGraph, Op, StaticGraph};
+use txgraph_std::{Config, Handle, HeapGraph, Op, StaticGraph, traversal_words};
 
 /// Uses each kind of call, and returns how many op lists committed.
 fn exercise(handle: &mut Handle<'_>, ops: &[Op]) -> usize {
     let (edges, keys) = (&mut [(0, 0); KEYS.len()], &mut [0; KEYS.len()]);
-    let mut commits = 0;
+    let (words, mut commits) = (&mut [0; traversal_words(KEYS.len())], 0);
     for (ops, &v) in ops.chunks_exact(4).zip(KEYS.iter().cycle()) {
         commits += usize::from(handle.execute(&ops[..2]).is_ok());
         _ = handle
@@ -19,6 +19,10 @@ fn exercise(handle: &mut Handle<'_>, ops: &[Op]) -> usize {
         black_box((handle.vertices(keys).is_ok(), handle.vertex_count().is_ok()));
         black_box((handle.edge_count().is_ok(), handle.iter_vertices().count()));
         black_box(handle.iter_neighbors(v).count());
+        black_box((handle.reachable(v, 0, words).is_ok(), handle.breadth_first(v, words).is_ok()));
+        black_box((handle.shortest_path(v, 0, words).is_ok(), handle.find_cycle(words).is_ok()));
+        black_box(handle.topological_order(words).is_ok());
+        black_box(handle.insert_edge_acyclic(0, v, words).is_ok());
     }
     commits
 }

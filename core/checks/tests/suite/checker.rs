@@ -1,6 +1,6 @@
 //! The history checker, on histories written by hand.
 
-use txgraph_checks::{Answer, Call, Event, History, Model, Outcome, Query, Step, Verdict};
+use txgraph_checks::{Answer, Call, Event, History, Model, Outcome, Query, Step, Verdict, Witness};
 use txgraph_std::Op::{self, *};
 use txgraph_std::{Config, Reason};
 
@@ -128,6 +128,37 @@ fn a_discarded_attempt_must_see_one_state_of_its_call() {
     assert!(seeing((1, 2), [0, 0]) && seeing((1, 2), [5, 5]));
     assert!(!seeing((1, 2), [0, 5]));
     assert!(!seeing((4, 5), [0, 0]));
+}
+
+#[test]
+fn a_cycle_that_existed_at_no_instant_is_refused() {
+    let (before, turn) =
+        ([InsertEdge(1, 1), InsertEdge(1, 2)], [DeleteEdge(1, 2), InsertEdge(2, 1)]);
+    let reporting = |cycle: &[u32]| {
+        let found = Outcome::Answered(Answer::Cycle(Witness(cycle.to_vec())));
+        let search = event((2, 5), Call::Read(Query::FindCycle), found);
+        accepts(&[commit((0, 1), &before), commit((3, 4), &turn), search], &[before, turn].concat())
+    };
+    assert!(reporting(&[1]));
+    assert!(!reporting(&[1, 2]) && !reporting(&[1, 1]) && !reporting(&[]));
+}
+
+#[test]
+fn paths_orders_and_refusals_need_true_witnesses() {
+    let edges = [InsertEdge(1, 2), InsertEdge(2, 7), InsertEdge(1, 7), SetEdge(1, 7, 4)];
+    let explains = |call, answer| graph_after(&edges).explains(&call, &Outcome::Answered(answer));
+    let witness = |vertices: &[u32]| Witness(vertices.to_vec());
+
+    let path = |cost, path| {
+        explains(Call::Read(Query::ShortestPath(1, 7)), Answer::Path(cost, witness(path)))
+    };
+    assert!(path(0, &[1, 2, 7]) && !path(4, &[1, 7]) && !path(0, &[1, 7]) && !path(0, &[2, 7]));
+    let order =
+        |order| explains(Call::Read(Query::TopologicalOrder), Answer::Order(witness(order)));
+    assert!(order(&[1, 2, 7]) && !order(&[1, 7, 2]) && !order(&[2, 7]));
+    let refusal = |cycle| explains(Call::InsertAcyclic(2, 1), Answer::Cycle(witness(cycle)));
+    assert!(refusal(&[2, 1]) && !refusal(&[1, 2]) && !refusal(&[2, 1, 7]));
+    assert!(!explains(Call::InsertAcyclic(2, 1), Answer::Flag(true)));
 }
 
 #[test]

@@ -25,16 +25,18 @@ type Feature = (Endpoints, [Discriminant<Op>; 2], Option<Reason>);
 
 impl Program {
     fn run(&self) -> Vec<Feature> {
-        let (mut model, mut features) = (Model::new(self.config), Vec::new());
-        let expected: Vec<_> = self.calls.iter().map(|call| model.run(call)).collect();
+        let (mut outcomes, mut features) = (Vec::new(), Vec::new());
         on_both_reclaimers(self.config, |graph| {
             let mut handles = [graph.handle().unwrap(), graph.handle().unwrap()];
+            let mut model = Model::new(self.config);
             for (at, call) in self.calls.iter().enumerate() {
-                assert_eq!(call.run(&mut handles[at % 2]), expected[at], "{call:?}");
+                let outcome = call.run(&mut handles[at % 2]);
+                assert!(model.explains(call, &outcome), "{call:?} gave {outcome:?}");
+                outcomes.push(outcome);
             }
             assert_eq!(graph.audit(), *model.contents());
         });
-        for step in self.calls.iter().zip(expected) {
+        for step in self.calls.iter().zip(outcomes) {
             let (ran, reason) = match step {
                 (Call::Execute(ops), Outcome::Aborted(index, reason)) => {
                     (&ops[..=index], Some(reason))
@@ -96,7 +98,7 @@ impl Program {
 fn mutated_programs_agree_with_the_model() {
     const PROGRAMS: u64 = 400;
     let mut all = HashSet::new();
-    let seeds = for_each_seed(8, |seed| {
+    let seeds = for_each_seed(16, |seed| {
         // Each key differs in one bit from an earlier one.
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut keys = vec![rng.u32(..)];

@@ -59,15 +59,15 @@ fn check(threads: usize, calls: usize, seeds: u64) {
 
 #[test]
 fn two_threads() {
-    check(2, 200, 60);
+    check(2, 200, 150);
 }
 
 #[test]
 fn eight_threads() {
-    check(8, 50, 40);
+    check(8, 50, 80);
 }
 
 #[test]
 fn sixty_four_threads() {
-    check(64, 10, 15);
+    check(64, 10, 25);
 }

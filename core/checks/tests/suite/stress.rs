@@ -8,8 +8,8 @@ use txgraph_std::{Config, Endpoints, Error, Handle, Reason, Transaction};
 use crate::graphs::{on_every_kind, with_vertices};
 
 const EDGES: usize = 30;
-/// Over all configurations, so an effort of 1,000 is a billion.
-const OPS_PER_EFFORT: u64 = 1_000_000;
+/// Over all configurations, so an effort of 500 is a billion.
+const OPS_PER_EFFORT: u64 = 2_000_000;
 /// Threads, and the room for edges: none to spare, or plenty.
 const SHAPES: [(usize, usize); 4] = [(2, EDGES), (2, 4_000), (8, EDGES), (8, 4_000)];
 

@@ -1,0 +1,109 @@
+//! Traversals on the model, by the plainest methods, and the checking of their witnesses.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use txgraph::{Error, Op, Reason};
+
+use crate::{Answer, Model, Query, Step};
+
+/// The vertices of a path, cycle or order. Several can be right, so all witnesses compare equal,
+/// and [`Model::explains`] checks them against the graph. The model's own are empty.
+#[derive(Clone, Debug, Default)]
+pub struct Witness(pub Vec<u32>);
+
+impl PartialEq for Witness {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Witness {}
+
+impl Model {
+    /// All that `from` reaches, with depths, without taking the edge from it to `barred`.
+    pub(crate) fn breadth_first(&self, from: u32, barred: Option<u32>) -> Vec<(u32, u32)> {
+        let (mut order, mut next) = (vec![(from, 0)], 0);
+        while let Some(&(v, depth)) = order.get(next) {
+            for (_, w, _) in self.edges().filter(|edge| edge.0 == v) {
+                if (v, Some(w)) != (from, barred) && order.iter().all(|met| met.0 != w) {
+                    order.push((w, depth + 1));
+                }
+            }
+            next += 1;
+        }
+        order
+    }
+
+    /// Bellman and Ford's method.
+    pub(crate) fn least_cost(&self, from: u32, to: u32) -> Option<u64> {
+        let mut costs = BTreeMap::from([(from, 0)]);
+        for _ in self.contents() {
+            for (v, w, x) in self.edges() {
+                if let Some(cost) = costs.get(&v).map(|cost| cost + u64::from(x)) {
+                    costs.entry(w).and_modify(|old| *old = cost.min(*old)).or_insert(cost);
+                }
+            }
+        }
+        costs.get(&to).copied()
+    }
+
+    pub(crate) fn any_cycle(&self) -> Option<Answer> {
+        let cyclic = self.edges().any(|(v, w, _)| self.cycle_through(v, w).is_some());
+        cyclic.then(|| Answer::Cycle(Witness::default()))
+    }
+
+    pub(crate) fn insert_acyclic(&mut self, v: u32, w: u32) -> Result<Answer, Error> {
+        let mut draft = self.clone();
+        match draft.apply(Op::InsertEdge(v, w)) {
+            Ok(()) | Err(Reason::EdgesFull) if self.cycle_through(v, w).is_some() => {
+                return Ok(Answer::Cycle(Witness::default()));
+            }
+            Err(Reason::EdgeExists) => return Ok(Answer::Flag(false)),
+            inserted => inserted?,
+        }
+        *self = draft;
+        Ok(Answer::Flag(true))
+    }
+
+    /// Whether the answer's witness, if it has one, is true of this graph.
+    pub(crate) fn bears_out(&self, step: Step, answer: &Answer) -> bool {
+        match (step, answer) {
+            (Step::Read(Query::ShortestPath(from, to)), Answer::Path(cost, Witness(path))) => {
+                (path.first(), path.last()) == (Some(&from), Some(&to))
+                    && self.cost_of(path) == Some(*cost)
+            }
+            (Step::InsertAcyclic(v, w), Answer::Cycle(Witness(cycle))) => {
+                let rest = [cycle.get(1..).unwrap_or_default(), &[v]].concat();
+                (cycle.first(), rest[0]) == (Some(&v), w)
+                    && self.cost_of(&rest).is_some()
+                    && self.cycle_through(v, w) == Some(cycle.len())
+            }
+            (_, Answer::Cycle(Witness(cycle))) => {
+                let Some(&first) = cycle.first() else { return false };
+                self.cost_of(&[cycle, &[first][..]].concat()).is_some()
+                    && BTreeSet::from_iter(cycle).len() == cycle.len()
+                    && !(self.is_undirected() && cycle.len() == 2)
+            }
+            (_, Answer::Order(Witness(order))) => {
+                let targets = self.edges().map(|(_, w, _)| w);
+                let all: BTreeSet<_> = self.contents().keys().copied().chain(targets).collect();
+                let place = |v| order.iter().position(|&other| other == v);
+                order.len() == all.len()
+                    && all.iter().all(|v| order.contains(v))
+                    && self.edges().all(|(v, w, _)| place(v) < place(w))
+            }
+            _ => true,
+        }
+    }
+
+    /// The fewest edges of a cycle that has v→w, whether or not the graph has that edge.
+    fn cycle_through(&self, v: u32, w: u32) -> Option<usize> {
+        let reached = self.breadth_first(w, self.is_undirected().then_some(v));
+        reached.iter().find(|met| met.0 == v).map(|met| met.1 as usize + 1)
+    }
+
+    /// The sum of the values along a walk, if all its edges exist.
+    fn cost_of(&self, walk: &[u32]) -> Option<u64> {
+        walk.windows(2).map(|pair| self.edge(pair[0], pair[1]).ok().map(u64::from)).sum()
+    }
+}
