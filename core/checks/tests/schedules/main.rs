@@ -1,0 +1,28 @@
+//! The real code under chosen interleavings. `.ci/schedules` runs these, with `--cfg txgraph_hooks`.
+//!
+//! A *step* is one shared access. Steps are sequentially consistent here; weak memory is loom's job.
+
+#![cfg(txgraph_hooks)]
+
+mod actor;
+mod commutativity;
+mod histories;
+mod hook;
+mod livelock;
+mod paper_faults;
+mod race;
+mod reserve;
+mod sharing;
+mod stage;
+mod stalls;
+mod stops;
+mod traversals;
+
+use std::sync::Arc;
+
+use txgraph::Config;
+use txgraph_std::HeapGraph;
+
+fn new_graph(config: Config) -> Arc<HeapGraph> {
+    Arc::new(HeapGraph::new(config).unwrap())
+}
