@@ -61,8 +61,8 @@ fn agrees_with_the_model(contender: Contender) {
     // Few vertices with long edge lists, then enough to share buckets and shards.
     for (seed, vertices, targets) in [(1, 3, 64), (2, 60, 4)] {
         let (mut rng, mut keys) = (Rng::with_seed(seed), Rng::with_seed(!seed));
-        // These part from each other in every dimension of an MDList.
-        let mut key = |_| keys.u32(..) & 0x9111_1113 & keys.u32(..);
+        // Dense small keys and sparse wide ones, which part in every dimension of an MDList.
+        let mut key = |n: usize| keys.u32(..) & keys.u32(..) & [0x3ff, 0x9111_1113][n % 2];
         let mut some = |count| Vec::from_iter((2..count).map(&mut key).chain([0, u32::MAX]));
         let (sources, targets) = (some(vertices), some(targets));
         let mut draw = || {

@@ -1,9 +1,14 @@
 //! txgraph's shape as sequential code, for the paper's two rivals to synchronise.
 //!
 //! Vertices hang in sorted lists from one bucket per vertex of capacity. Each has an MDList of
-//! 8 dimensions of 4 bits, one edge per node. All of it lives in one array of words, and a node
+//! 8 dimensions, one edge per node. All of it lives in one array of words, and a node
 //! is known by the address of its first word, which holds its key.
 
+// The very file that txgraph compiles, so that the two shapes cannot drift apart. It names a
+// feature that only that crate has.
+#[allow(unexpected_cfgs)]
+#[path = "../../../../core/src/mdlist/digits.rs"]
+mod digits;
 mod pool;
 
 use std::convert::Infallible;
@@ -12,11 +17,12 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use anyhow::Context;
 
 use super::{Size, spread};
+use crate::memory::layout::DIMENSIONS;
+use digits::Digits;
 pub use pool::Cache;
 use pool::Pool;
 
 const NIL: u32 = u32::MAX;
-const DIMENSIONS: u32 = 8;
 
 const NEXT: u32 = 1;
 const ROOT: u32 = 2;
@@ -26,11 +32,6 @@ const EDGE_WORDS: usize = 1 + DIMENSIONS as usize;
 /// The last dimensions are the busiest, so they come first, most likely in the key's cache line.
 fn child(node: u32, dimension: u32) -> u32 {
     node + DIMENSIONS - dimension
-}
-
-/// The first digit in which two different keys differ.
-fn parting_dimension(a: u32, b: u32) -> u32 {
-    (a ^ b).leading_zeros() / (u32::BITS / DIMENSIONS)
 }
 
 /// A way to the words: straight, or through an STM's logs.
@@ -174,8 +175,9 @@ pub fn locate_vertex<M: Memory>(
 
 #[inline]
 pub fn locate_edge<M: Memory>(memory: &mut M, vertex: u32, key: u32) -> Result<Place, M::Conflict> {
+    let digits = Digits::of(key, DIMENSIONS);
     locate(memory, vertex + ROOT, key, |node, node_key| {
-        let dimension = parting_dimension(key, node_key);
+        let dimension = digits.first_difference(node_key);
         (child(node, dimension), dimension)
     })
 }
@@ -204,7 +206,7 @@ impl Place {
     ) -> Result<(), M::Conflict> {
         if self.node != NIL {
             let Ok(key) = arena.load(new);
-            let below = parting_dimension(key, memory.load(self.node)?);
+            let below = Digits::of(memory.load(self.node)?, DIMENSIONS).first_difference(key);
             for dimension in self.dimension..below {
                 let adopted = memory.load(child(self.node, dimension))?;
                 arena.store(child(new, dimension), adopted);
