@@ -71,6 +71,11 @@ fn take_step(access: Access) {
     });
 }
 
+/// From within a job: ends the turn before the next step.
+pub fn pause() {
+    TURN.with(|turn| turn.units_left.set(0));
+}
+
 /// The value of a job, once the job is done.
 pub struct Pending<T>(Rc<Cell<Option<T>>>);
 

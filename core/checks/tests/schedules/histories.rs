@@ -2,28 +2,29 @@
 
 use std::sync::Arc;
 
-use txgraph_checks::{Generator, Recorder, for_each_seed};
+use txgraph_checks::{Recorder, for_each_seed};
 
 use crate::new_graph;
 use crate::race::{Scheduler, race};
+use crate::scenarios::scenario;
 
 fn check_histories(name: &str, scheduler: Scheduler) {
     let mut schedules = 0;
     for_each_seed(800, |seed| {
-        let mut generator = Generator::new(seed, 4);
-        let threads = generator.rng().usize(2..=4);
-        let config = generator.config(threads);
-        let scenario = Arc::new(generator.scenario(config, threads, 6 / threads + 1));
+        let threads = 2 + seed as usize % 3;
+        let calls_per_handle = if seed % 5 == 0 { 2 } else { usize::MAX };
+        let scenario = Arc::new(scenario(seed, threads, 8 / threads + 1).1);
         schedules += scheduler.explore(seed, move || {
-            let graph = new_graph(config);
+            let graph = new_graph(scenario.start.config());
             scenario.set_up(&mut graph.handle().unwrap());
             let recorder = Arc::new(Recorder::new(scenario.start.clone()));
             let shared = (Arc::clone(&scenario), Arc::clone(&recorder));
-            race(&graph, threads, move |thread, handle| {
+            race(&graph, threads, move |thread, graph| {
                 let (scenario, recorder) = &shared;
-                scenario.threads[thread]
-                    .iter()
-                    .for_each(|call| _ = recorder.run(thread, handle, call));
+                for calls in scenario.threads[thread].chunks(calls_per_handle) {
+                    let mut handle = graph.handle().unwrap();
+                    calls.iter().for_each(|call| _ = recorder.run(thread, &mut handle, call));
+                }
             });
             recorder.finish(graph.audit()).assert_serializable();
         });

@@ -1,11 +1,14 @@
 //! Handles that keep getting in each other's way: some call returns within a bounded number of
 //! steps, under schedules that repeat exactly and so would keep any livelock going.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use txgraph::Op::{self, *};
 use txgraph::{Config, Endpoints, Handle};
 use txgraph_checks::ENDPOINTS;
 
-use crate::actor::{Actor, Unit, explained};
+use crate::actor::{Actor, STEP_BOUND, Unit, explained, pause};
 use crate::new_graph;
 
 /// The most steps, of all handles together, between two returns.
@@ -171,4 +174,87 @@ fn replacing_vertices_that_others_sweep() {
     };
     let setup = &[InsertEdge(0, 1), InsertEdge(1, 2), InsertEdge(2, 0)];
     Contest { room: 0, setup, work }.run("sweeps");
+}
+
+/// How far a closure has come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Elsewhere,
+    HasRead,
+    HasPlanned,
+}
+
+/// A closure that reads vertex 0's edges and sets one of them, and that pauses after each.
+struct Duellist {
+    actor: Actor,
+    phase: Rc<Cell<Phase>>,
+}
+
+impl Duellist {
+    fn new(mut actor: Actor, w: u32) -> Self {
+        let phase = Rc::new(Cell::new(Phase::Elsewhere));
+        let shared = Rc::clone(&phase);
+        let reach = move |phase| {
+            shared.set(phase);
+            pause();
+        };
+        actor.begin(move |handle| {
+            let outcome = handle.transact(&mut [], |tx| {
+                tx.degree(0)?;
+                reach(Phase::HasRead);
+                tx.set_edge_value(0, w, 1)?;
+                reach(Phase::HasPlanned);
+                Ok(())
+            });
+            outcome.unwrap();
+        });
+        Self { actor, phase }
+    }
+
+    /// Says whether the call returned instead.
+    fn run_until(&mut self, phase: Phase) -> bool {
+        self.phase.set(Phase::Elsewhere);
+        while self.phase.get() != phase {
+            if self.actor.advance(STEP_BOUND) {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+/// An adversary that follows the two calls. Each in turn publishes just in time to spoil the other's
+/// reads, and is aborted by the other's next attempt. So every second attempt never tries to commit.
+#[test]
+fn closures_that_spoil_each_others_reads() {
+    const ROUNDS: usize = 200;
+    for earlier_failures in (0..8).flat_map(|first| (0..8).map(move |second| [first, second])) {
+        let graph = new_graph(Config::new(8, 64, 3));
+        let mut third = Actor::new(&graph);
+        third.commit_each([InsertVertex(0), InsertEdge(0, 0), InsertEdge(0, 1), InsertEdge(0, 2)]);
+        let mut pair = [1, 2].map(|w| Duellist::new(Actor::new(&graph), w));
+        for failure in 0..earlier_failures[0].max(earlier_failures[1]) {
+            for (duellist, failures) in pair.iter_mut().zip(earlier_failures) {
+                assert!(failure >= failures || !duellist.run_until(Phase::HasRead));
+            }
+            third.commit_each([SetEdge(0, 0, failure + 1)]);
+        }
+
+        let returned = pair[0].run_until(Phase::HasPlanned)
+            || (0..ROUNDS).any(|_| {
+                pair.swap(0, 1);
+                let [victim, spoiler] = &mut pair;
+                victim.run_until(Phase::HasRead)
+                    || spoiler.actor.turn(Unit::Fence, 1)
+                    || victim.run_until(Phase::HasPlanned)
+            });
+        assert!(
+            returned,
+            "no call returned in {ROUNDS} rounds, after {earlier_failures:?} failures"
+        );
+        for duellist in &mut pair {
+            while !duellist.run_until(Phase::HasPlanned) {}
+        }
+        graph.audit();
+    }
 }

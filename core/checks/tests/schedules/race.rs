@@ -6,7 +6,6 @@ use std::sync::Arc;
 use fastrand::Rng;
 use shuttle::scheduler::{PctScheduler, RandomScheduler};
 use shuttle::{FailurePersistence, MaxSteps, Runner, thread};
-use txgraph::Handle;
 use txgraph_pool::sync::hooks::Access;
 use txgraph_std::HeapGraph;
 
@@ -33,6 +32,10 @@ pub enum Scheduler {
 }
 
 impl Scheduler {
+    pub fn either(seed: u64) -> Self {
+        if seed.is_multiple_of(2) { Self::Random } else { Self::Pct }
+    }
+
     /// Runs `body`, which calls [`race`], under several schedules. Returns how many.
     pub fn explore(self, seed: u64, body: impl Fn() + Send + Sync + 'static) -> usize {
         let mut rng = Rng::with_seed(!seed);
@@ -67,16 +70,16 @@ fn take_step(_: Access) {
     }
 }
 
-/// Runs `work` on this many threads, each of which takes and drops a handle of its own.
+/// Runs `work` on this many threads. They take their own handles, so that those race too.
 pub fn race<T: Send + 'static>(
     graph: &Arc<HeapGraph>,
     threads: usize,
-    work: impl Fn(usize, &mut Handle<'_>) -> T + Clone + Send + 'static,
+    work: impl Fn(usize, &HeapGraph) -> T + Clone + Send + 'static,
 ) -> Vec<T> {
     COUNTDOWN.set(Some(0));
     let start = |index| {
         let (graph, work) = (Arc::clone(graph), work.clone());
-        thread::spawn(move || work(index, &mut graph.handle().unwrap()))
+        thread::spawn(move || work(index, &graph))
     };
     let running: Vec<_> = (0..threads).map(start).collect();
     let results = running.into_iter().map(|thread| thread.join().unwrap()).collect();

@@ -5,6 +5,7 @@ use txgraph::Op::{self, *};
 use txgraph_checks::{Call, ENDPOINTS, Generator, Query, Scenario, Step, effort, for_each_seed};
 
 use crate::actor::{at_every_step, at_two_steps, explained};
+use crate::scenarios::scenario;
 use crate::stage::{Stage, execute, rebuild};
 
 // In an MDList, A adopts a child from B, and removing B promotes C.
@@ -62,9 +63,8 @@ fn for_scenarios(
 ) {
     let mut runs = 0;
     for_each_seed(seeds, |seed| {
-        let mut generator = Generator::new(seed, 3);
-        let config = generator.config(handles);
-        let scenario = generator.scenario(config, handles, 2);
+        let (mut generator, scenario) = scenario(seed, handles, 2);
+        let config = scenario.start.config();
         runs += check(&mut generator, &|| Stage::new(config, &scenario.setup), &scenario);
     });
     println!("{name}: {runs} schedules");

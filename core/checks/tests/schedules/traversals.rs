@@ -36,11 +36,12 @@ fn of_three_racing_acyclic_inserts_exactly_one_is_refused() {
     for_each_seed(240, |seed| {
         let edges = if seed % 4 < 2 { 2 } else { 64 };
         let config = Config::new(3, edges, 3).with_endpoints(ENDPOINTS[seed as usize % 3]);
-        let scheduler = if seed % 2 == 0 { Scheduler::Random } else { Scheduler::Pct };
-        schedules += scheduler.explore(seed, move || {
+        schedules += Scheduler::either(seed).explore(seed, move || {
             let graph = new_graph(config);
             graph.handle().unwrap().execute(&[0, 1, 2].map(InsertVertex)).unwrap();
-            assert_one_refused(&race(&graph, 3, insert_side), &graph);
+            let outcomes =
+                race(&graph, 3, |side, graph| insert_side(side, &mut graph.handle().unwrap()));
+            assert_one_refused(&outcomes, &graph);
         });
     });
     println!("racing acyclic inserts: {schedules} schedules");
