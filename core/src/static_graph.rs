@@ -8,7 +8,7 @@ use crate::config::DEFAULT_MAX_OPS;
 use crate::endpoints::{Kind, Unchecked};
 use crate::graph::View;
 use crate::memory::Memory;
-use crate::memory::layout::Layout;
+use crate::memory::layout::{CACHE_LINE, Layout};
 use crate::{Config, Handle, NoFreeHandle, Usage};
 
 /// A graph of up to `V` vertices and `E` edges, with `H` handles, that needs no set-up.
@@ -38,8 +38,9 @@ pub struct StaticGraph<
     const OPS: usize = DEFAULT_MAX_OPS,
 >(UnsafeCell<MaybeUninit<Storage<V, E, H, K, OPS>>>);
 
-/// Only its size matters: the sizing formula, spelled as a type.
-#[repr(C)]
+/// Only its size matters: the sizing formula, spelled as a type. It starts on a cache line, so that
+/// `Memory` skips nothing wherever the graph is moved.
+#[repr(C, align(64))]
 struct Storage<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> {
     fixed: K::Fixed,
     vertices: [K::Vertex; V],
@@ -56,7 +57,9 @@ impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize>
         let Ok(layout) = Layout::new(config) else {
             panic!("a graph takes under 4 GiB, 1 to 4096 handles and 1 to 4096 ops")
         };
-        assert!(layout.bytes() == size_of::<Self>() && align_of::<Self>() == Config::ALIGN);
+        assert!(
+            layout.bytes() == size_of::<Self>() && align_of::<Self>() == 4 * CACHE_LINE as usize
+        );
         layout
     };
 

@@ -59,10 +59,9 @@ impl<'g> Attempt<'_, 'g> {
                 place.owner = owner;
             }
         }
-        let basis = write.basis();
-        if basis != Basis::Present
-            && !(basis == Basis::Placeholder && self.worker.still(write.seen()))
-        {
+        // Settling also helps whoever stopped our last try, which planning would otherwise do.
+        let (basis, stands) = (write.basis(), self.worker.still(write.seen()));
+        if basis != Basis::Present && !(basis == Basis::Placeholder && stands) {
             self.worker.discard_replacement(write);
             self.worker.find_placeholder(write, &place)?;
         }

@@ -110,7 +110,7 @@ impl Attempt<'_, '_> {
 
     /// Ties the attempt to the gate's present generation.
     #[inline]
-    fn rely_on_gate(&mut self) -> Result<u32, Stop> {
+    pub(super) fn rely_on_gate(&mut self) -> Result<u32, Stop> {
         let generation = self.worker.gate().generation();
         let same = *self.budget.generation.get_or_insert(generation) == generation;
         if same { Ok(generation) } else { Err(Stop::Conflict) }
@@ -224,7 +224,8 @@ impl Worker<'_> {
             self.accounts[at].permit = Some(generation);
         } else {
             self.accounts[at].slack = 0;
-            self.set_room(resource, 0);
+            // The attempt's earlier inserts keep the room that they were granted.
+            self.set_room(resource, need - resource.unit(memory.layout));
         }
         granted
     }

@@ -196,6 +196,10 @@ impl<'a, 'g> Attempt<'a, 'g> {
 
     /// [`Attempt::validate`], skipped for a large read set if no transaction has run since.
     pub(crate) fn revalidate(&mut self) -> Result<(), Stop> {
+        if self.budget.generation.is_some() {
+            // Our inserts may no longer fit, and must not be seen on top of a full graph.
+            self.rely_on_gate()?;
+        }
         if self.reads <= self.memory().layout.descriptors() && self.all_vertices.is_none() {
             return self.validate();
         }

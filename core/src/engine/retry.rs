@@ -11,6 +11,8 @@ const ATTEMPTS_PER_WATCH: u32 = 4;
 
 pub(crate) struct Retry {
     failures: u32,
+    /// Attempts that got as far as committing. Only those can watch, so only those take a turn.
+    commits_tried: u32,
     limit: Option<NonZeroU32>,
     recount: bool,
 }
@@ -18,7 +20,7 @@ pub(crate) struct Retry {
 impl Retry {
     #[inline]
     pub(crate) fn new(limit: Option<NonZeroU32>) -> Self {
-        Self { failures: 0, limit, recount: false }
+        Self { failures: 0, commits_tried: 0, limit, recount: false }
     }
 
     #[inline]
@@ -35,8 +37,8 @@ impl Retry {
 
     /// Commits an attempt that has writes, and sweeps up after it.
     #[inline]
-    pub(crate) fn commit(&self, attempt: &mut Attempt<'_, '_>) -> Result<(), Stop> {
-        let outcome = attempt.commit(self.watches());
+    pub(crate) fn commit(&mut self, attempt: &mut Attempt<'_, '_>) -> Result<(), Stop> {
+        let outcome = attempt.commit(self.takes_turn_to_watch());
         attempt.worker.sweep_own();
         outcome
     }
@@ -65,7 +67,8 @@ impl Retry {
     }
 
     #[inline]
-    pub(super) fn watches(&self) -> bool {
-        self.failures % ATTEMPTS_PER_WATCH == ATTEMPTS_PER_WATCH - 1
+    pub(super) fn takes_turn_to_watch(&mut self) -> bool {
+        self.commits_tried = self.commits_tried.wrapping_add(1);
+        self.commits_tried.is_multiple_of(ATTEMPTS_PER_WATCH)
     }
 }

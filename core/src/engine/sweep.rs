@@ -109,7 +109,7 @@ impl<'g> Worker<'g> {
             let mut attempt = Attempt::new(self, &mut [], false);
             let planned = attempt.plan_sweep(vertex, part);
             if planned.is_ok()
-                && (attempt.is_read_only() || attempt.commit(retry.watches()).is_ok())
+                && (attempt.is_read_only() || attempt.commit(retry.takes_turn_to_watch()).is_ok())
             {
                 return;
             }

@@ -201,6 +201,7 @@ impl Layout {
             return Err(BuildError::ImpossibleCapacity);
         }
         let words = Rates::with_dimensions(endpoints, dimensions).total(&config);
+        let words = words.next_multiple_of(CACHE_LINE as u64);
         if words >= MAX_WORDS || words > isize::MAX as u64 / 4 {
             return Err(BuildError::ImpossibleCapacity);
         }
