@@ -37,9 +37,7 @@ impl<'g> Handle<'g> {
         if ops.len() > max_ops {
             return Err(Abort::new(max_ops, Reason::TooManyOps));
         }
-        // Only a short cut, which small targets would rather not spend flash on.
-        let screened = cfg!(target_pointer_width = "64").then(|| self.worker.screen(ops));
-        screened.flatten().unwrap_or_else(|| self.plan_and_commit(ops))
+        self.worker.screen(ops).unwrap_or_else(|| self.plan_and_commit(ops))
     }
 
     #[inline(never)]

@@ -63,6 +63,10 @@ impl HeapGraph {
     /// # Errors
     ///
     /// If there are not enough free handles. No thread has started then.
+    ///
+    /// # Panics
+    ///
+    /// Like [`std::thread::spawn`], if the operating system refuses a thread.
     pub fn run<T: Send>(
         &self,
         threads: usize,

@@ -49,7 +49,7 @@ impl<'g> Attempt<'_, 'g> {
     fn prepare(&mut self, write: Write<'g>) -> Result<(), Stop> {
         let mut place = write.place();
         if place.home == Home::Fresh {
-            if write.after().is_none() {
+            if !write.stays() {
                 return Ok(());
             }
             let owner = self.fresh_incarnation(place.vertex)?;
@@ -97,7 +97,7 @@ impl<'g> Attempt<'_, 'g> {
         }
         let active = descriptor.activate(contents, self.worker.counts_after(growth));
 
-        let valid = self.worker.overcome(&|| descriptor.claim_all(contents)) && {
+        let valid = self.worker.overcome(|| descriptor.claim_all(contents)) && {
             descriptor.count_changes(contents);
             gate.is_watched() || self.validate_published(gate)
         };
@@ -125,17 +125,17 @@ impl<'g> Attempt<'_, 'g> {
             if !before.is_something() {
                 continue;
             }
-            let after = match (write.after(), write.replacement()) {
-                (None, _) => before.state().with(Tag::Dead),
-                (Some(_), 0) => before.state().with(Tag::Present),
-                (Some(_), cell) => State::new(Tag::Forwarded, cell),
+            let after = match (write.stays(), write.replacement()) {
+                (false, _) => before.state().with(Tag::Dead),
+                (true, 0) => before.state().with(Tag::Present),
+                (true, cell) => State::new(Tag::Forwarded, cell),
             };
             let counter = place.list(layout).counter();
             descriptor.set_claim(contents.claims, Claim { before, after, counter });
             contents.claims += 1;
 
             let was_present = write.basis() == Basis::Present;
-            let change = i32::from(write.after().is_some()) - i32::from(was_present);
+            let change = i32::from(write.stays()) - i32::from(was_present);
             if place.is_edge() {
                 let both_halves =
                     layout.endpoints() == Endpoints::Undirected && place.key == place.vertex;
@@ -188,9 +188,7 @@ impl<'g> Attempt<'_, 'g> {
         let descriptor = self.worker.descriptor;
         for index in 0..=self.reads {
             let read = if index < self.reads { self.read(index) } else { gate.0 };
-            if descriptor.validate(read).is_err()
-                && !self.worker.overcome(&|| descriptor.validate(read))
-            {
+            if !self.worker.overcome(|| descriptor.validate(read)) {
                 return false;
             }
         }
@@ -204,7 +202,7 @@ impl<'g> Attempt<'_, 'g> {
 impl Worker<'_> {
     /// Takes one of our own descriptor's steps, clearing leftover claims out of its way.
     #[inline]
-    fn overcome(&mut self, step: &dyn Fn() -> Result<(), Obstacle>) -> bool {
+    fn overcome(&mut self, step: impl Fn() -> Result<(), Obstacle>) -> bool {
         loop {
             match step() {
                 Ok(()) => return true,
@@ -242,8 +240,7 @@ impl Worker<'_> {
     fn clean_up(&mut self, write: Write<'_>, index: u32, committed: bool) {
         let place = write.place();
         let ended = if committed {
-            let ended = write.seen().is_something()
-                && (write.after().is_none() || write.replacement() != 0);
+            let ended = write.seen().is_something() && (!write.stays() || write.replacement() != 0);
             if ended {
                 self.unlink(place.list(self.memory().layout), place.key);
             }

@@ -5,7 +5,7 @@
 
 use txgraph_pool::sync::fence;
 
-use super::Worker;
+use super::{SHORT_CUTS, Worker};
 use crate::mdlist::{Cursor, Gone, Link, MdList, Node, Position};
 use crate::memory::Addr;
 use crate::memory::layout::SlotKind;
@@ -44,8 +44,19 @@ pub(super) enum Entry {
 impl Worker<'_> {
     /// Finds a key. Afterwards no dead or forwarded cell of that key, from before the call, is
     /// linked.
-    #[inline(never)]
+    #[inline]
     pub(super) fn entry(&mut self, list: &MdList, key: u32) -> Result<Entry, Gone> {
+        if SHORT_CUTS && list.is_linear() {
+            self.entry_in::<true>(list, key)
+        } else {
+            self.entry_in::<false>(list, key)
+        }
+    }
+
+    /// With `LINEAR`, the same search compiled without the digits.
+    #[inline(never)]
+    fn entry_in<const LINEAR: bool>(&mut self, list: &MdList, key: u32) -> Result<Entry, Gone> {
+        let list = if LINEAR { &list.as_linear() } else { list };
         loop {
             let at = match list.locate(self.memory(), key) {
                 Ok(at) => at,

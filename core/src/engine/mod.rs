@@ -31,6 +31,9 @@ use crate::descriptor::Descriptor;
 use crate::memory::slots::Slots;
 use crate::memory::{Addr, Memory};
 
+/// Whether to build paths that only save time. Small targets would rather keep the flash.
+const SHORT_CUTS: bool = cfg!(target_pointer_width = "64");
+
 /// What a handle keeps between transactions.
 pub(crate) struct Worker<'g> {
     slots: Slots<'g>,

@@ -161,7 +161,7 @@ impl Attempt<'_, '_> {
                 visit(v);
             }
         }
-        let inserts = self.write_set().filter(|write| write.after().is_some());
+        let inserts = self.write_set().filter(|write| write.stays());
         inserts.filter(|write| write.part() == Part::Vertex).for_each(|w| visit(w.vertex()));
         Ok(())
     }

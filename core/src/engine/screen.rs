@@ -3,7 +3,7 @@
 //! An op whose need is unmet at one instant dooms its list, provided that no earlier op writes what
 //! it is about. Most lists that fail, and all single lookups, end here.
 
-use super::Worker;
+use super::{SHORT_CUTS, Worker};
 use crate::memory::state::Tag;
 use crate::vertex_list::{Incarnation, Part, bucket_of};
 use crate::{Abort, Op, Reason};
@@ -19,6 +19,10 @@ impl Worker<'_> {
     /// The list's outcome, if it can be told this way.
     #[inline]
     pub(crate) fn screen(&mut self, ops: &[Op]) -> Option<Result<(), Abort>> {
+        // A lone edge write would only search twice.
+        if !SHORT_CUTS || matches!(ops, [Op::InsertEdge(..) | Op::DeleteEdge(..)]) {
+            return None;
+        }
         let mut earlier = Earlier::default();
         for (index, op) in ops.iter().enumerate() {
             if let Err(reason) = self.screen_op(op, &mut earlier)? {

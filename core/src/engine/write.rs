@@ -127,7 +127,12 @@ impl Write<'_> {
     /// The value that the key will have, or `None` if it will be absent.
     #[inline]
     pub(super) fn after(self) -> Option<u32> {
-        (self.flag(STAYS) != 0).then(|| self.0[VALUE].get())
+        self.stays().then(|| self.0[VALUE].get())
+    }
+
+    #[inline]
+    pub(super) fn stays(self) -> bool {
+        self.flag(STAYS) != 0
     }
 
     #[inline]

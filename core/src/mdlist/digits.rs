@@ -38,7 +38,7 @@ pub(super) struct Digits {
 }
 
 impl Digits {
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn of(key: u32, dimensions: u32) -> Self {
         let table = match dimensions {
             1 => return Self { key, floor: u32::MAX, dimension_of_bit: &[0; 32] },
@@ -52,9 +52,9 @@ impl Digits {
             32 => &const { table(32) },
             _ => &const { table(DIMENSIONS) },
         };
-        let [below @ .., _] = CLASS_BITS;
+        let [below @ .., _] = &CLASS_BITS;
         let class = below.iter().filter(|&&bits| key >> bits != 0).count();
-        let floor = [0, 1 << below[0], 1 << below[1], 1 << below[2], 1 << below[3]][class];
+        let floor = if class == 0 { 0 } else { 1 << below[class - 1] };
         Self { key, floor, dimension_of_bit: &table[class] }
     }
 

@@ -93,6 +93,17 @@ impl MdList {
         Self { head, owner, dimensions: tuned.unwrap_or(DIMENSIONS) }
     }
 
+    #[inline]
+    pub(crate) fn is_linear(self) -> bool {
+        self.dimensions == 1
+    }
+
+    /// This list, which is linear, in a form in which the compiler knows it.
+    #[inline]
+    pub(crate) fn as_linear(self) -> Self {
+        Self::linear(self.head, self.owner)
+    }
+
     /// A word beside the root, for the transaction layer to count changes in.
     #[inline]
     pub(crate) fn counter(self) -> Addr {
@@ -153,7 +164,7 @@ impl MdList {
         }
         let addr = target.target().ok_or(Stuck::Changed)?;
         let words = memory.words(addr, (CHILDREN + self.dimensions) as usize);
-        if self.dimensions > 1 {
+        if !self.is_linear() {
             // A node can span two cache lines: fetch both at once, not one after the other.
             words[words.len() - 1].touch();
         }
@@ -187,7 +198,7 @@ impl MdList {
 
     #[inline]
     fn node_kind(self) -> SlotKind {
-        if self.dimensions == 1 { SlotKind::ListNode } else { SlotKind::EdgeNode }
+        if self.is_linear() { SlotKind::ListNode } else { SlotKind::EdgeNode }
     }
 
     /// Makes the list empty, in a slot that is not yet published.

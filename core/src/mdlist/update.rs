@@ -114,14 +114,14 @@ impl MdList {
         promoted
     }
 
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn build(
         self,
         slots: &mut Slots<'_>,
         key: u32,
         cell: Link,
         adopts: bool,
-        child: &impl Fn(u32) -> Link,
+        child: &dyn Fn(u32) -> Link,
     ) -> Seen {
         let memory = slots.memory;
         let tag = if adopts { Tag::Adopting } else { Tag::Present };
