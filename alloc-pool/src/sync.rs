@@ -6,22 +6,21 @@
 
 use portable_atomic::Ordering::{Relaxed, Release, SeqCst};
 
-#[cfg(txgraph_loom)]
-use loom::sync::atomic;
 #[cfg(not(txgraph_loom))]
 use portable_atomic as atomic;
+#[cfg(txgraph_loom)]
+use weak as atomic;
 
 #[cfg(txgraph_hooks)]
 pub mod hooks;
+#[cfg(txgraph_loom)]
+pub mod weak;
 
 /// A 32-bit atomic word, with the size, alignment and bit validity of a `u32`.
 #[derive(Debug, Default)]
-#[cfg_attr(not(txgraph_loom), repr(transparent))]
+#[repr(transparent)]
 pub struct Word {
     shared: atomic::AtomicU32,
-    /// Keeps single-owner words out of loom's search.
-    #[cfg(txgraph_loom)]
-    owned: portable_atomic::AtomicU32,
 }
 
 /// Reports a shared access to the installed hook, before it happens.
@@ -129,8 +128,9 @@ impl Word {
 
     #[inline]
     fn owned(&self) -> &portable_atomic::AtomicU32 {
+        // Keeps single-owner words out of loom's search.
         #[cfg(txgraph_loom)]
-        return &self.owned;
+        return &self.shared.0;
         #[cfg(not(txgraph_loom))]
         &self.shared
     }

@@ -39,7 +39,6 @@ impl<'m> Graph<'m> {
     /// # Errors
     ///
     /// If the configuration is impossible, or the buffer is misaligned or too short.
-    #[cfg(not(txgraph_loom))]
     #[expect(unsafe_code)]
     pub fn new(config: Config, buffer: &'m mut [MaybeUninit<u8>]) -> Result<Self, BuildError> {
         let layout = Layout::new(config)?;

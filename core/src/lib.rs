@@ -183,7 +183,6 @@ mod memory;
 mod op;
 mod snapshot;
 mod sort;
-#[cfg(not(txgraph_loom))]
 mod static_graph;
 mod transaction;
 mod traversal;
@@ -197,7 +196,6 @@ pub use graph::Graph;
 pub use handle::Handle;
 pub use iter::{Neighbors, Vertices};
 pub use op::{Abort, Op, Reason};
-#[cfg(not(txgraph_loom))]
 pub use static_graph::StaticGraph;
 pub use transaction::Transaction;
 pub use traversal::{AcyclicInsert, BreadthFirst, Cycle, Path, traversal_words};
