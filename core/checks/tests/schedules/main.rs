@@ -6,6 +6,7 @@
 
 mod actor;
 mod commutativity;
+mod crossings;
 mod histories;
 mod hook;
 mod iterators;
@@ -13,6 +14,7 @@ mod livelock;
 mod paper_faults;
 mod race;
 mod reserve;
+mod room;
 mod scenarios;
 mod sharing;
 mod stage;

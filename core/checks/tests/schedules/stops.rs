@@ -182,7 +182,12 @@ fn a_helper_is_stopped_and_resumes_late() {
     let ops = [SetEdge(A, C, 0), DeleteEdge(A, B), InsertEdge(A, A)];
     let undo = [DeleteEdge(A, A), InsertEdge(A, B), SetEdge(A, C, 1)];
     let [owner, helper] = [execute(&ops), Call::Read(Query::EdgeValue(A, C))];
-    let sequels = [vec![execute(&undo), owner.clone()], rebuild(&[A, B, C], 0)];
+    // The first leaves the cell of A to C as it was, for a late claim to land on.
+    let sequels = [
+        vec![execute(&[SetVertex(B, 3)])],
+        vec![execute(&undo), owner.clone()],
+        rebuild(&[A, B, C], 0),
+    ];
     let mut runs = 0;
     for config in configs(3) {
         let stop_owner = |stop| {
