@@ -2,7 +2,7 @@
 
 use txgraph::Config;
 use txgraph::Op::{self, *};
-use txgraph_checks::{Call, ENDPOINTS, Generator, Query, Scenario, Step, effort, for_each_seed};
+use txgraph_checks::{Call, ENDPOINTS, Generator, Query, Scenario, Step, for_each_seed};
 
 use crate::actor::{at_every_step, at_two_steps, explained};
 use crate::scenarios::scenario;
@@ -73,13 +73,9 @@ fn for_scenarios(
 #[test]
 fn each_pair_of_the_catalogue() {
     let (calls, mut runs) = (catalogue(), 0);
-    for (turn, config) in configs(2).enumerate() {
+    for config in configs(2) {
         let pairs = calls.iter().flat_map(|first| calls.iter().map(move |second| (first, second)));
-        for (index, (first, second)) in pairs.enumerate() {
-            // The short run gives each pair two of the six graphs.
-            if effort() == 1 && (index + index / calls.len() + turn) % 3 != 0 {
-                continue;
-            }
+        for (first, second) in pairs {
             let run = |stop| {
                 let mut stage = Stage::new(config, &SETUP);
                 let finished = stage.stop(0, first, stop);
@@ -111,7 +107,7 @@ fn random_pairs() {
 #[test]
 fn resumed_after_its_slots_were_reused() {
     let (calls, mut runs) = (catalogue(), 0);
-    for (turn, config) in configs(2).enumerate().take(3 * effort() as usize) {
+    for (turn, config) in configs(2).enumerate() {
         let churn = [rebuild(&[A, B, C, D], turn + 1), rebuild(&[A, B, C, D], 0)].concat();
         for call in &calls {
             let run = |stop| {

@@ -224,3 +224,22 @@ fn a_heap_graph_is_shared_in_an_arc_and_survives_a_panicking_thread() {
     assert_eq!(graph.run(4, |thread, _| thread), Ok(vec![0, 1, 2, 3]));
     assert_eq!(graph.audit().len(), 4);
 }
+
+#[test]
+fn a_used_static_graph_can_be_moved() {
+    type Small = StaticGraph<8, 8, 1>;
+    /// Puts the graph as near to this many words past a cache line as its alignment allows.
+    #[repr(C, align(64))]
+    struct Placed<const WORDS: usize>([u32; WORDS], Small);
+
+    fn relocate<const WORDS: usize>(graph: Small) -> Small {
+        let placed = Box::new(Placed([0; WORDS], graph));
+        let mut handle = placed.1.handle().unwrap();
+        assert_eq!(handle.execute(&[DeleteEdge(1, 2), InsertEdge(1, 2)]), Ok(()), "at {WORDS}");
+        drop(handle);
+        placed.1
+    }
+    let graph = Small::new();
+    graph.handle().unwrap().execute(&[InsertVertex(1), InsertEdge(1, 2)]).unwrap();
+    relocate::<15>(relocate::<1>(relocate::<0>(graph)));
+}
