@@ -16,5 +16,5 @@ pub use generate::{ENDPOINTS, Generator, KEYS, Scenario};
 pub use history::{Event, History, Recorder};
 pub use model::{Contents, Model};
 pub use search::Verdict;
-pub use seeds::{effort, for_each_seed};
+pub use seeds::{effort, for_each_seed, scaled};
 pub use traversal::Witness;

@@ -1,16 +1,22 @@
 //! How long a check runs, and how a failure is replayed.
 
+use std::str::FromStr;
 use std::{env, thread};
 
-/// `TXGRAPH_EFFORT`, which multiplies iteration counts. The default is 1.
-pub fn effort() -> u64 {
-    number("TXGRAPH_EFFORT").unwrap_or(1).max(1)
+/// `count` times `TXGRAPH_EFFORT`, and at least 1. The effort is 1 by default, and may be a fraction.
+pub fn scaled(count: u64) -> u64 {
+    ((count as f64 * number("TXGRAPH_EFFORT").unwrap_or(1.0)) as u64).max(1)
 }
 
-/// Runs `check` on `count` seeds times the [`effort`], or on `TXGRAPH_SEED` alone, and returns how
+/// The whole part of `TXGRAPH_EFFORT`, and at least 1.
+pub fn effort() -> u64 {
+    scaled(1)
+}
+
+/// Runs `check` on [`scaled`] `count` seeds, or on `TXGRAPH_SEED` alone, and returns how
 /// many it ran. A panic prints its seed.
 pub fn for_each_seed(count: u64, mut check: impl FnMut(u64)) -> u64 {
-    let (first, count) = number("TXGRAPH_SEED").map_or((0, count * effort()), |seed| (seed, 1));
+    let (first, count) = number("TXGRAPH_SEED").map_or((0, scaled(count)), |seed| (seed, 1));
     for offset in 0..count {
         let running = Running(first + offset);
         check(running.0);
@@ -28,7 +34,7 @@ impl Drop for Running {
     }
 }
 
-fn number(name: &str) -> Option<u64> {
+fn number<T: FromStr>(name: &str) -> Option<T> {
     let text = env::var(name).ok()?;
-    Some(text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number, not {text:?}")))
+    Some(text.parse().unwrap_or_else(|_| panic!("{name} cannot be {text:?}")))
 }

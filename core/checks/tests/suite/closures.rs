@@ -3,7 +3,7 @@
 use std::num::NonZeroU32;
 use std::panic::{self, AssertUnwindSafe};
 
-use txgraph_checks::effort;
+use txgraph_checks::scaled;
 use txgraph_std::Op::*;
 use txgraph_std::{Config, Error, Reason, Transaction};
 
@@ -104,6 +104,28 @@ fn a_swallowed_conflict_still_discards_the_attempt() {
     });
 }
 
+/// With room for one more, no state holds both the closure's insert and the rival's.
+#[test]
+fn room_that_was_granted_is_part_of_what_was_seen() {
+    let edges = [InsertEdge(1, 1), InsertEdge(2, 2), FindEdge(2, 2)];
+    let vertices = [InsertVertex(3), InsertVertex(4), FindVertex(4)];
+    for [own, rivals, find] in [edges, vertices] {
+        on_every_kind(Config::new(3, 1, 2), |graph| {
+            let (mut handle, mut rival) = (with_vertices(graph, [1, 2]), graph.handle().unwrap());
+            let result = handle.transact(&mut [], |tx| {
+                tx.apply(own)?;
+                _ = rival.execute(&[rivals]);
+                assert_ne!(tx.apply(find), Ok(()), "{own:?} and {rivals:?} both fitted");
+                Ok(())
+            });
+            assert!(matches!(
+                result,
+                Err(Error::Aborted(Reason::EdgesFull | Reason::VerticesFull))
+            ));
+        });
+    }
+}
+
 #[test]
 fn too_little_scratch_is_an_error_even_if_swallowed() {
     on_every_kind(SMALL.with_max_ops(2), |graph| {
@@ -189,7 +211,7 @@ fn a_large_reader_commits_at_once_beside_unrelated_writers() {
 
 #[test]
 fn increments_add_up_at_any_thread_count() {
-    let each_edge = 64 * 25 * effort() as u32;
+    let each_edge = 64 * scaled(100) as u32;
     for threads in [1, 2, 8, 64] {
         on_every_kind(Config::new(3, 3, threads), |graph| {
             let edges = [InsertEdge(0, 0), InsertEdge(0, 1), InsertEdge(0, 2)];

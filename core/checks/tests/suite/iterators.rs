@@ -44,7 +44,7 @@ fn check_pass(handle: &mut Handle<'_>, between: &mut dyn FnMut()) {
 #[test]
 fn they_yield_all_that_stays_and_nothing_that_never_was() {
     let config = Config::new(KEYS as usize, KEYS as usize, 2);
-    for_each_seed(2, |seed| {
+    for_each_seed(4, |seed| {
         on_every_kind(config, |graph| {
             let stable = (0..KEYS).step_by(3).map(key);
             let mut handle = with_vertices(graph, stable.clone());
@@ -57,7 +57,7 @@ fn they_yield_all_that_stays_and_nothing_that_never_was() {
                     (0..burst).for_each(|_| toggle(&mut writer, &mut rng))
                 });
             }
-            let passes = || (0..200).for_each(|_| check_pass(&mut handle, &mut || ()));
+            let passes = || (0..100).for_each(|_| check_pass(&mut handle, &mut || ()));
             beside(|| toggle(&mut writer, &mut rng), passes);
         });
     });

@@ -1,6 +1,6 @@
 //! Cases that the paper's pseudocode gets wrong.
 
-use txgraph_checks::effort;
+use txgraph_checks::scaled;
 use txgraph_std::Op::*;
 use txgraph_std::{Config, Reason};
 
@@ -9,7 +9,7 @@ use crate::graphs::{abort_of, beside, on_both_reclaimers, on_every_kind, with_ve
 const SMALL: Config = Config::new(8, 32, 4);
 
 fn rounds() -> u32 {
-    u32::try_from(4_000 * effort()).unwrap_or(u32::MAX)
+    u32::try_from(scaled(8_000)).unwrap_or(u32::MAX)
 }
 
 #[test]

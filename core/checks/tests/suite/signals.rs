@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
-use txgraph_checks::{ENDPOINTS, effort};
+use txgraph_checks::{ENDPOINTS, scaled};
 use txgraph_std::{Config, Handle, HeapGraph};
 
 use crate::graphs::{beside, with_vertices};
@@ -68,9 +68,9 @@ fn a_handler_finishes_on_top_of_its_thread() {
         INTERRUPT_LEVEL.set(Some(graph.handle().unwrap()));
         INTERRUPTS.store(0, Relaxed);
 
-        let mut turns = 0;
+        let (wanted, mut turns) = (scaled(1_000), 0);
         beside(interrupt, || {
-            while u64::from(INTERRUPTS.load(Relaxed)) < 1_000 * effort() {
+            while u64::from(INTERRUPTS.load(Relaxed)) < wanted {
                 advance(&mut handle);
                 turns += 1;
             }

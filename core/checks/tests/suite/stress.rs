@@ -1,7 +1,7 @@
 //! Threads move value between vertices and move edges about, and no total may ever change.
 
 use fastrand::Rng;
-use txgraph_checks::{KEYS, Model, effort};
+use txgraph_checks::{KEYS, Model, scaled};
 use txgraph_std::Op::*;
 use txgraph_std::{Config, Endpoints, Error, Handle, Reason, Transaction};
 
@@ -110,7 +110,7 @@ fn totals_are_conserved() {
     // Three kinds of endpoints on two reclaimers.
     let graphs = SHAPES.len() * 6;
     for (threads, room) in SHAPES {
-        let quota = (OPS_PER_EFFORT * effort()).div_ceil((graphs * threads) as u64);
+        let quota = scaled(OPS_PER_EFFORT).div_ceil((graphs * threads) as u64);
         on_every_kind(Config::new(KEYS.len(), room, threads).with_max_ops(26), |graph| {
             let mut handle = with_vertices(graph, KEYS);
             handle.set_vertex_value(0, TOTALS.0).unwrap();
