@@ -1,9 +1,17 @@
 //! Slots and descriptors that come back in another life. These graphs free a slot as soon as no
 //! hazard names it, and hand it out next.
 
-use txgraph::Op::*;
+use txgraph::Op::{self, *};
 
 use crate::race::{Race, call, ops};
+
+/// One thread removes 1→1 and puts its node under vertex 2. A removed node stays parked beside its
+/// remover's own hazard until the next one takes its place, hence the second removal.
+fn moving_a_node(given: &[Op]) -> Race {
+    let edges = [InsertVertex(1), InsertVertex(2), InsertEdge(1, 1), InsertEdge(2, 9)];
+    Race::given(&[&edges, given].concat())
+        .thread([ops([DeleteEdge(2, 9), DeleteEdge(1, 1)]), ops([InsertEdge(2, 1)])])
+}
 
 #[test]
 fn a_reader_notices_that_its_cell_was_reused() {
@@ -15,10 +23,7 @@ fn a_reader_notices_that_its_cell_was_reused() {
 
 #[test]
 fn a_reader_notices_that_its_node_was_reused() {
-    Race::given(&[InsertVertex(1), InsertVertex(2), InsertEdge(1, 1), InsertEdge(1, 2)])
-        .thread([ops([DeleteEdge(1, 1)]), ops([InsertEdge(2, 3)])])
-        .thread([call(|graph| graph.contains_edge(1, 2))])
-        .check(1);
+    moving_a_node(&[InsertEdge(1, 2)]).thread([call(|graph| graph.contains_edge(1, 2))]).check(1);
 }
 
 #[test]
@@ -31,10 +36,7 @@ fn a_reader_notices_that_its_vertex_was_reused() {
 
 #[test]
 fn a_writer_does_not_link_behind_a_reused_node() {
-    Race::given(&[InsertVertex(1), InsertVertex(2), InsertEdge(1, 1)])
-        .thread([ops([DeleteEdge(1, 1)]), ops([InsertEdge(2, 1)])])
-        .thread([ops([InsertEdge(1, 2)])])
-        .check(2);
+    moving_a_node(&[]).thread([ops([InsertEdge(1, 2)])]).check(1);
 }
 
 /// Both cells end up in the same state, so a claim read half from each transaction would land.
