@@ -1,4 +1,5 @@
-//! Weak memory, as loom models it. Built with `--cfg txgraph_loom`.
+//! Weak memory as loom models it, in which a `SeqCst` access is little more than `AcqRel`. Built
+//! with `--cfg txgraph_loom`.
 //!
 //! A graph has too many words, and a transaction too many loads, to hand them all to loom. So:
 //!
@@ -13,7 +14,7 @@
 extern crate std;
 
 use core::cell::RefCell;
-use core::sync::atomic::Ordering::{self, Relaxed, SeqCst};
+use core::sync::atomic::Ordering::{self, Relaxed};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::{vec, vec::Vec};
@@ -62,8 +63,8 @@ struct History {
     /// By the number of the write. The first is from before the race.
     values: Vec<u32>,
     newest: usize,
-    /// Who last changed the value, and how.
-    change: Option<(ThreadId, Ordering)>,
+    /// Who last changed the value. Only another thread can miss that.
+    changed_by: Option<ThreadId>,
 }
 
 impl Modelled {
@@ -78,9 +79,8 @@ impl Modelled {
     }
 
     fn load(&self, order: Ordering) -> u32 {
-        // loom's order of execution serves as the one order of all `SeqCst` accesses.
-        let missable = |(by, how)| (how, order) != (SeqCst, SeqCst) && by != thread::current().id();
-        if spend_stale_loads(0) == 0 || !self.history.borrow().change.is_some_and(missable) {
+        let changed_by = self.history.borrow().changed_by;
+        if spend_stale_loads(0) == 0 || changed_by.is_none_or(|by| by == thread::current().id()) {
             let (Ok(write) | Err(write)) = self.atomic.compare_exchange(NO_WRITE, 0, order, order);
             return self.value(write);
         }
@@ -113,7 +113,7 @@ impl AtomicU32 {
         let Some(word) = self.modelled() else { return self.0.store(value, order) };
         let write = word.next_write();
         word.atomic.store(write, order);
-        self.wrote(&word, write, value, order);
+        self.wrote(&word, write, value);
     }
 
     pub(super) fn compare_exchange(
@@ -136,7 +136,7 @@ impl AtomicU32 {
                 Err(now) => return Err(word.value(now)),
             }
         }
-        self.wrote(&word, write, new, success);
+        self.wrote(&word, write, new);
         Ok(current)
     }
 
@@ -163,15 +163,15 @@ impl AtomicU32 {
         };
         let write = word.next_write();
         let old = word.value(word.atomic.swap(write, order));
-        self.wrote(&word, write, new(old), order);
+        self.wrote(&word, write, new(old));
         old
     }
 
-    fn wrote(&self, word: &Modelled, write: usize, value: u32, order: Ordering) {
+    fn wrote(&self, word: &Modelled, write: usize, value: u32) {
         let mut history = word.history.borrow_mut();
         (history.values[write], history.newest) = (value, write);
         if self.0.swap(value, Relaxed) != value {
-            history.change = Some((thread::current().id(), order));
+            history.changed_by = Some(thread::current().id());
         }
     }
 
@@ -181,7 +181,7 @@ impl AtomicU32 {
             let word = by_address.entry(core::ptr::from_ref(self).addr()).or_insert_with(|| {
                 let atomic = unused.pop().expect("a race uses no more than `WORDS` words");
                 let history =
-                    History { values: vec![self.0.load(Relaxed)], newest: 0, change: None };
+                    History { values: vec![self.0.load(Relaxed)], newest: 0, changed_by: None };
                 Rc::new(Modelled { atomic, history: history.into() })
             });
             Some(word.clone())

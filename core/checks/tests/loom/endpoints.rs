@@ -3,6 +3,7 @@
 use txgraph::Endpoints;
 use txgraph::Op::*;
 
+use crate::explore::give_way;
 use crate::race::{Race, call, ops};
 
 fn one_edge() -> Race {
@@ -25,7 +26,11 @@ fn a_degree_falls_when_a_neighbour_goes() {
     one_edge()
         .thread([ops([DeleteVertex(2)])])
         .thread([call(|graph| {
-            graph.transact(&mut [], |tx| Ok((tx.degree(1)?, tx.contains_vertex(2)?)))
+            graph.transact(&mut [], |tx| {
+                let degree = tx.degree(1)?;
+                give_way();
+                Ok((degree, tx.contains_vertex(2)?))
+            })
         })])
         .check(1);
 }

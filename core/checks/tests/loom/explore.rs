@@ -1,5 +1,6 @@
 //! Running a model under loom, and its threads.
 
+use std::cell::Cell;
 use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -11,6 +12,10 @@ use txgraph_pool::sync::{Word, weak};
 const STACK: usize = 1 << 15;
 /// A longer execution is taken for one that never ends.
 const MAX_BRANCHES: usize = 40_000;
+
+thread_local! {
+    static RACING: Cell<bool> = const { Cell::new(false) };
+}
 
 pub type Job<T> = Box<dyn FnOnce() -> T + Send>;
 
@@ -38,10 +43,20 @@ pub fn explore(preemptions: usize, model: impl Fn() + Send + Sync + 'static) {
 /// Runs each job on a thread of its own, and returns their results. In each execution one load can
 /// be stale, or `TXGRAPH_STALE_LOADS`.
 pub fn concurrently<T: Send + 'static>(jobs: impl IntoIterator<Item = Job<T>>) -> Vec<T> {
-    weak::race(setting("TXGRAPH_STALE_LOADS", 1), || {
+    RACING.set(true);
+    let results = weak::race(setting("TXGRAPH_STALE_LOADS", 1), || {
         let threads: Vec<_> = jobs.into_iter().map(spawn).collect();
         threads.into_iter().map(|thread| thread.join().unwrap()).collect()
-    })
+    });
+    RACING.set(false);
+    results
+}
+
+/// Lets the other threads of a race run, without spending a preemption.
+pub fn give_way() {
+    if RACING.get() {
+        loom::thread::yield_now();
+    }
 }
 
 fn spawn<T: Send + 'static>(

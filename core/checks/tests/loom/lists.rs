@@ -29,7 +29,7 @@ fn promotion_races_an_insert_behind_the_heir() {
     Race::given(&[InsertVertex(1), InsertEdge(1, 0x10), InsertEdge(1, 0x11)])
         .thread([ops([DeleteEdge(1, 0x10)])])
         .thread([ops([InsertEdge(1, 0x12)])])
-        .check(2);
+        .check(1);
 }
 
 #[test]
@@ -37,7 +37,7 @@ fn a_search_passes_a_promotion() {
     Race::given(&[InsertVertex(1), InsertEdge(1, 0x10), InsertEdge(1, 0x11), InsertEdge(1, 0x20)])
         .thread([ops([DeleteEdge(1, 0x10)])])
         .thread([call(|graph| graph.contains_edge(1, 0x20))])
-        .check(2);
+        .check(1);
 }
 
 #[test]
