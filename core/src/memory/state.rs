@@ -5,7 +5,7 @@ use super::Addr;
 const TAG_BITS: u32 = 3;
 
 /// A generation comes round again after this many bits' worth of reuses of one slot. That misleads
-/// only a thread that stalls mid-call for an exact multiple of them.
+/// only a call that stalls, or a permit that lies unused, for an exact multiple of them.
 const GENERATION_BITS: u32 = 29;
 
 /// The first payload that does not fit in a state.
