@@ -120,10 +120,16 @@ impl Word {
         self.owned().store(value, Relaxed);
     }
 
-    /// Starts to bring the word into the cache. `Relaxed`, since the value is not used.
-    #[inline]
-    pub fn touch(&self) {
-        self.owned().load(Relaxed);
+    /// Starts to bring an address into the cache, where stable Rust has an instruction for that.
+    #[inline(always)]
+    #[allow(unsafe_code, unused_variables)]
+    pub fn prefetch(word: *const Self) {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+        // SAFETY: the target has SSE, and a prefetch accesses nothing, whatever the address.
+        unsafe {
+            use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(word.cast());
+        }
     }
 
     #[inline]

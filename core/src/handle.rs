@@ -37,27 +37,7 @@ impl<'g> Handle<'g> {
         if ops.len() > max_ops {
             return Err(Abort::new(max_ops, Reason::TooManyOps));
         }
-        self.worker.screen(ops).unwrap_or_else(|| self.plan_and_commit(ops))
-    }
-
-    #[inline(never)]
-    fn plan_and_commit(&mut self, ops: &[Op]) -> Result<(), Abort> {
-        let mut retry = Retry::new(None);
-        loop {
-            let mut attempt = retry.begin(&mut self.worker, &mut []);
-            let stop = match attempt.apply_all(ops) {
-                // That op's need was unmet at one instant, whatever became of the earlier reads.
-                Err((index, Stop::Abort(reason))) => return Err(Abort::new(index, reason)),
-                Err((_, stop)) => Err(stop),
-                Ok(()) if !attempt.is_read_only() => retry.commit(&mut attempt),
-                // One lookup is true at one instant as it is.
-                Ok(()) if matches!(ops, [op] if !matches!(op, Op::NoEdgesFrom(_))) => Ok(()),
-                Ok(()) => attempt.validate(),
-            };
-            let Err(stop) = stop else { return Ok(()) };
-            let again = retry.after(stop, &mut self.worker);
-            debug_assert!(again.is_ok(), "a descriptor holds the reads of any op list");
-        }
+        self.worker.screened(ops, |worker| plan_and_commit(worker, ops))
     }
 
     /// Adds a vertex with value 0. Returns `false` if it was there already.
@@ -153,6 +133,26 @@ impl<'g> Handle<'g> {
                 Err(_) => self.worker.stats.retries += 1,
             }
         }
+    }
+}
+
+#[inline(never)]
+fn plan_and_commit(worker: &mut Worker<'_>, ops: &[Op]) -> Result<(), Abort> {
+    let mut retry = Retry::new(None);
+    loop {
+        let mut attempt = retry.begin(worker, &mut []);
+        let stop = match attempt.apply_all(ops) {
+            // That op's need was unmet at one instant, whatever became of the earlier reads.
+            Err((index, Stop::Abort(reason))) => return Err(Abort::new(index, reason)),
+            Err((_, stop)) => Err(stop),
+            Ok(()) if !attempt.is_read_only() => retry.commit(&mut attempt),
+            // One lookup is true at one instant as it is.
+            Ok(()) if matches!(ops, [op] if !matches!(op, Op::NoEdgesFrom(_))) => Ok(()),
+            Ok(()) => attempt.validate(),
+        };
+        let Err(stop) = stop else { return Ok(()) };
+        let again = retry.after(stop, worker);
+        debug_assert!(again.is_ok(), "a descriptor holds the reads of any op list");
     }
 }
 

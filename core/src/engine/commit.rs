@@ -217,7 +217,7 @@ impl Worker<'_> {
         write.rebase(Basis::Counter, Seen::NOTHING);
         let list = place.list(self.memory().layout);
         loop {
-            let at = match self.entry(&list, place.key)? {
+            let at = match self.likely_entry(&list, place.key)? {
                 Entry::Vacant(at) => at,
                 Entry::Occupied(cell) if cell.is(Tag::Present) => return Err(Stop::Conflict),
                 Entry::Occupied(cell) => {
@@ -242,7 +242,7 @@ impl Worker<'_> {
         let ended = if committed {
             let ended = write.seen().is_something() && (!write.stays() || write.replacement() != 0);
             if ended {
-                self.unlink(place.list(self.memory().layout), place.key);
+                self.unlink(&place.list(self.memory().layout), place.key, write.seen().addr);
             }
             ended
         } else {

@@ -65,7 +65,10 @@ impl Worker<'_> {
                     continue;
                 }
             };
-            let Some(node) = at.node.filter(|node| node.key == key) else {
+            if !LINEAR {
+                self.recent.note(list, key, &at);
+            }
+            let Some(node) = at.node_with(key) else {
                 return Ok(Entry::Vacant(at));
             };
             match self.read_cell(node) {
@@ -77,21 +80,12 @@ impl Worker<'_> {
         }
     }
 
-    /// [`Worker::entry`] for the common case: `None` if anything is in the way.
-    #[inline(always)]
-    pub(super) fn peek(&mut self, list: MdList, key: u32) -> Option<Option<Cell>> {
-        match list.locate(self.memory(), key).ok()?.node {
-            Some(node) if node.key == key => {
-                self.read_cell(node).filter(|cell| cell.is_current()).map(Some)
-            }
-            _ => Some(None),
-        }
-    }
-
-    /// Whether a key is present, unless the list is gone.
-    #[inline]
-    pub(super) fn contains(&mut self, list: MdList, key: u32) -> Option<bool> {
-        Some(matches!(self.entry(&list, key).ok()?, Entry::Occupied(cell) if cell.is(Tag::Present)))
+    /// A key's cell if it is present, and otherwise a word that is not tagged so.
+    pub(super) fn cell_of(&mut self, list: &MdList, key: u32) -> Result<Seen, Gone> {
+        Ok(match self.entry(list, key)? {
+            Entry::Occupied(cell) => cell.seen,
+            Entry::Vacant(_) => Seen::NOTHING,
+        })
     }
 
     /// The cursor's next key that is present or, if asked for, a placeholder.
@@ -158,16 +152,32 @@ impl Worker<'_> {
     }
 
     /// Takes a cell that we made dead or forwarded out of its list. The caller then retires it.
-    pub(super) fn unlink(&mut self, list: MdList, key: u32) {
+    pub(super) fn unlink(&mut self, list: &MdList, key: u32, cell: Addr) {
+        if let Some(at) = self.recent.take(list, key)
+            && let Some(node) = at.node_with(key)
+            && self.read_cell(node).is_some_and(|ours| ours.seen.addr == cell && ours.is(Tag::Dead))
+            && list.remove(&mut self.slots, &at, node)
+        {
+            return;
+        }
         // A list that is gone was empty.
-        let _ = self.entry(&list, key);
+        let _ = self.entry(list, key);
+    }
+
+    /// [`Worker::entry`], or a position where the key was lately missing.
+    #[inline]
+    pub(super) fn likely_entry(&mut self, list: &MdList, key: u32) -> Result<Entry, Gone> {
+        match self.recent.take(list, key) {
+            Some(at) if at.node_with(key).is_none() => Ok(Entry::Vacant(at)),
+            _ => self.entry(list, key),
+        }
     }
 
     /// Kills and unlinks a cell outside any transaction, unless it has moved on from `cell`.
     pub(super) fn kill(&mut self, list: MdList, key: u32, cell: Seen) -> bool {
         while self.still(cell) {
             if self.memory().advance(cell, cell.state().with(Tag::Dead)) {
-                self.unlink(list, key);
+                self.unlink(&list, key, cell.addr);
                 return true;
             }
         }

@@ -10,6 +10,7 @@ mod gate;
 mod help;
 mod ledger;
 mod plan;
+mod recent;
 mod retry;
 mod scan;
 mod screen;
@@ -40,6 +41,9 @@ pub(crate) struct Worker<'g> {
     /// Ours, and pinned by nobody who could act on its contents.
     descriptor: Descriptor<'g>,
     accounts: [ledger::Account; 2],
+    recent: recent::Recent,
+    /// How many op lists have committed since one failed, as a guess at the next.
+    commits_in_a_row: u8,
     pub(crate) stats: Stats,
 }
 
@@ -49,6 +53,8 @@ impl<'g> Worker<'g> {
             slots: Slots::new(memory, block, reclaimer),
             descriptor: Descriptor::acquire(memory),
             accounts: Default::default(),
+            recent: Default::default(),
+            commits_in_a_row: 0,
             stats: Stats::default(),
         };
         worker.open_accounts();

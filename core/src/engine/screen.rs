@@ -16,11 +16,30 @@ struct Earlier {
 }
 
 impl Worker<'_> {
-    /// The list's outcome, if it can be told this way.
+    /// The list's outcome: from a first look if that shows it, and otherwise from `run`.
     #[inline]
-    pub(crate) fn screen(&mut self, ops: &[Op]) -> Option<Result<(), Abort>> {
-        // A lone edge write would only search twice.
-        if !SHORT_CUTS || matches!(ops, [Op::InsertEdge(..) | Op::DeleteEdge(..)]) {
+    pub(crate) fn screened(
+        &mut self,
+        ops: &[Op],
+        run: impl FnOnce(&mut Self) -> Result<(), Abort>,
+    ) -> Result<(), Abort> {
+        if !SHORT_CUTS {
+            return run(self);
+        }
+        let outcome = self.screen(ops).unwrap_or_else(|| run(self));
+        self.commits_in_a_row =
+            if outcome.is_ok() { self.commits_in_a_row.saturating_add(1) } else { 0 };
+        outcome
+    }
+
+    #[inline]
+    fn screen(&mut self, ops: &[Op]) -> Option<Result<(), Abort>> {
+        // A list that goes on to commit has only searched twice.
+        let worthwhile = match ops {
+            [op] => !matches!(op, Op::InsertEdge(..) | Op::DeleteEdge(..)),
+            _ => self.commits_in_a_row < 2,
+        };
+        if !worthwhile {
             return None;
         }
         let mut earlier = Earlier::default();
@@ -40,7 +59,7 @@ impl Worker<'_> {
         use Op::{DeleteEdge, DeleteVertex, FindEdge, FindVertex};
         use Op::{InsertEdge, InsertVertex, NoEdge, NoVertex};
 
-        let layout = self.memory().layout;
+        let (memory, layout) = (self.memory(), self.memory().layout);
         let (InsertVertex(v)
         | DeleteVertex(v)
         | FindVertex(v)
@@ -57,26 +76,30 @@ impl Worker<'_> {
         let needs_absent = inserts | matches!(op, NoVertex(_) | NoEdge(..));
 
         let mut subject = earlier.unwritten(v)?;
-        let vertex = self.peek(bucket_of(layout, v), v)?.filter(|cell| cell.is(Tag::Present));
+        let bucket = bucket_of(layout, v);
+        let glanced = bucket.glance(memory, v).filter(|cell| !cell.state().is_in_transit());
+        let vertex = glanced.or_else(|| self.cell_of(&bucket, v).ok())?;
+        let vertex_present = vertex.state().is(Tag::Present);
         let (present, resource) = match *op {
             InsertEdge(_, w) | DeleteEdge(_, w) | FindEdge(_, w) | NoEdge(_, w) => {
-                let Some(vertex) = vertex else {
+                if !vertex_present {
                     return Some(if let NoEdge(..) = op {
                         Ok(())
                     } else {
                         Err(Reason::VertexMissing)
                     });
-                };
+                }
                 if layout.endpoints().are_checked() {
                     return None;
                 }
                 subject = earlier.unwritten(v ^ w.wrapping_add(1).rotate_left(16))?;
-                let present =
-                    self.contains(Incarnation::of(vertex.seen).list(Part::Out, layout), w)?;
+                let edges = Incarnation::of(vertex).list(Part::Out, layout);
+                let present = !edges.is_empty(memory)
+                    && self.cell_of(&edges, w).ok()?.state().is(Tag::Present);
                 // A deleted vertex's list empties while it is swept.
-                self.memory().holds(vertex.seen).then_some((present, 1))?
+                memory.holds(vertex).then_some((present, 1))?
             }
-            _ => (vertex.is_some(), 0),
+            _ => (vertex_present, 0),
         };
         if present == needs_absent {
             let reasons = [

@@ -2,7 +2,7 @@
 
 use heapless::Vec;
 
-use super::{Gone, MdList, Node, Stuck};
+use super::{CHILDREN, Gone, Link, MdList, Node, Stuck};
 use crate::memory::Memory;
 use crate::memory::layout::MAX_DIMENSIONS;
 use crate::memory::slots::Slots;
@@ -20,11 +20,10 @@ pub(crate) struct Cursor {
     on_path: bool,
 }
 
-/// A node's links from `lowest` up to, but not including, `end`. Higher ones lead to smaller keys.
+/// A node, and a bit for each of its links that is left. Higher ones lead to smaller keys.
 struct Unvisited {
     node: Node,
-    lowest: u8,
-    end: u8,
+    links: u32,
 }
 
 impl Cursor {
@@ -72,40 +71,46 @@ impl Cursor {
 
     fn advance(&mut self, memory: Memory<'_>, from: u32) -> Result<Option<Node>, Stuck> {
         let list = self.list;
+        let mut next = None;
         if !self.on_path {
             self.path.clear();
             let at = list.descend(memory, from, &mut |node, entered, left| {
-                self.defer(node, entered, left)
+                self.defer(node, ((1 << left) - 1) >> entered << entered)
             })?;
             self.on_path = true;
-            if let Some(node) = at.node {
-                self.defer(node, at.branch.dimension, list.dimensions);
-                return Ok(Some(node));
-            }
+            next = at.node.map(|node| (node, at.branch.dimension));
         }
-        while let Some(unvisited) = self.path.last_mut() {
-            unvisited.end -= 1;
-            let branch = unvisited.node.child(unvisited.end.into());
-            if unvisited.end == unvisited.lowest {
+        while next.is_none()
+            && let Some(unvisited) = self.path.last_mut()
+        {
+            let branch = unvisited.node.child((unvisited.links | 1).ilog2());
+            unvisited.links &= !(1 << branch.dimension);
+            if unvisited.links == 0 {
                 self.path.pop();
             }
             let (holder, link) = (memory.word(branch.holder.addr), memory.word(branch.link));
-            if let Some((node, _)) = list.follow(memory, branch, holder, link)? {
-                if !memory.holds(node.header) {
-                    return Err(Stuck::Changed);
-                }
-                self.defer(node, branch.dimension, list.dimensions);
-                return Ok(Some(node));
-            }
+            next = list
+                .follow(memory, branch, holder, link)?
+                .map(|(node, _)| (node, branch.dimension));
         }
-        Ok(None)
+
+        let Some((node, entered)) = next else { return Ok(None) };
+        // A link that is empty now has no key that is linked throughout.
+        let mut links = 0;
+        for dimension in entered..list.dimensions {
+            let link = Link::load(memory.word(node.child(dimension).link));
+            links |= u32::from(link != Link::NULL) << dimension;
+            memory.prefetch(link.target().unwrap_or(0), CHILDREN + list.dimensions);
+        }
+        self.defer(node, links);
+        if memory.holds(node.header) { Ok(Some(node)) } else { Err(Stuck::Changed) }
     }
 
     #[inline]
-    fn defer(&mut self, node: Node, lowest: u32, end: u32) {
-        if lowest < end {
+    fn defer(&mut self, node: Node, links: u32) {
+        if links != 0 {
             // Only a key read from a reused slot can overfill the path, and its hop then restarts.
-            let _ = self.path.push(Unvisited { node, lowest: lowest as u8, end: end as u8 });
+            let _ = self.path.push(Unvisited { node, links });
         }
     }
 }

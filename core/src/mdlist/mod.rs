@@ -10,6 +10,7 @@
 
 mod cursor;
 mod digits;
+mod glance;
 mod link;
 mod update;
 
@@ -29,7 +30,7 @@ const KEY: u32 = 1;
 const CELL: u32 = 2;
 const CHILDREN: u32 = NODE_FIELDS;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct MdList {
     head: Addr,
     /// The header of the slot that the head is in, if it is in one.
@@ -74,6 +75,13 @@ pub(crate) struct Position {
     pub(crate) node: Option<Node>,
 }
 
+impl Position {
+    #[inline]
+    pub(crate) fn node_with(&self, key: u32) -> Option<Node> {
+        self.node.filter(|node| node.key == key)
+    }
+}
+
 /// Why a search must start again from the root.
 pub(crate) enum Stuck {
     Changed,
@@ -91,6 +99,12 @@ impl MdList {
     pub(crate) fn of_edges(head: Addr, owner: Seen, layout: &Layout) -> Self {
         let tuned = cfg!(feature = "tuning").then(|| layout.config.dimensions());
         Self { head, owner, dimensions: tuned.unwrap_or(DIMENSIONS) }
+    }
+
+    /// Only good if the owner is seen to hold afterwards.
+    #[inline]
+    pub(crate) fn is_empty(self, memory: Memory<'_>) -> bool {
+        Link::load(memory.word(self.head)) == Link::NULL
     }
 
     #[inline]
@@ -166,7 +180,7 @@ impl MdList {
         let words = memory.words(addr, (CHILDREN + self.dimensions) as usize);
         if !self.is_linear() {
             // A node can span two cache lines: fetch both at once, not one after the other.
-            words[words.len() - 1].touch();
+            memory.prefetch(addr, words.len() as u32);
         }
         let header = Seen { addr, word: words[0].load() };
         let node = Node { header, key: words[KEY as usize].load() };

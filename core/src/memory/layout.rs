@@ -19,7 +19,8 @@ pub(crate) const MAX_OPS: usize = 4096;
 /// A link has 30 bits for an address.
 const MAX_WORDS: u64 = 1 << 30;
 
-/// The gate's cell, on a line that is otherwise never written.
+/// The gate's cell, on a line that otherwise stays zero. To a glance, address 0 is then a node with
+/// no cell and no successor.
 pub(crate) const GATE: Addr = 1;
 /// Counts vertex deletions in a graph with checked endpoints.
 pub(crate) const DELETIONS: Addr = CACHE_LINE;

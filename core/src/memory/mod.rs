@@ -63,6 +63,14 @@ impl<'g> Memory<'g> {
         self.words(addr, N).first_chunk().unwrap_or_else(|| outside_layout())
     }
 
+    /// Starts to bring a slot, which spans at most two lines, into the cache.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, addr: Addr, len: u32) {
+        for word in [addr, addr + len - 1] {
+            Word::prefetch(self.start.as_ptr().wrapping_add(word as usize));
+        }
+    }
+
     #[inline]
     pub(crate) fn see(self, addr: Addr) -> Seen {
         Seen { addr, word: self.word(addr).load() }

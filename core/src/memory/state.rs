@@ -62,6 +62,12 @@ impl State {
         self.0 % (1 << TAG_BITS) == tag as u32
     }
 
+    /// Whether a linked cell needs work before it says if its key is present.
+    #[inline]
+    pub(crate) const fn is_in_transit(self) -> bool {
+        self.0 % (1 << TAG_BITS) > Tag::Present as u32
+    }
+
     #[inline]
     pub(crate) const fn payload(self) -> u32 {
         self.0 >> TAG_BITS
