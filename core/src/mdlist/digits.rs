@@ -20,12 +20,19 @@ const fn table(dimensions: u32) -> Table {
         // The last class is so wide that its top bits go in the first digit too.
         let shared = if CLASS_BITS[class] < 32 { CLASS_BITS[class] } else { 32 - 32 / dimensions };
         if bit < shared {
-            // Rounds so that the higher digits, which every search passes, are the narrower.
-            table[class][bit as usize] = (dimensions - 1 - bit * (dimensions - 1) / shared) as u8;
+            table[class][bit as usize] =
+                (dimensions - 1 - digits_below(bit, shared, dimensions - 1)) as u8;
         }
         entry += 1;
     }
     table
+}
+
+/// How many whole digits lie below `bit`, if `digits` of them share `bits` bits. The lowest take
+/// the bits left over, since a search among few keys passes only the highest.
+const fn digits_below(bit: u32, bits: u32, digits: u32) -> u32 {
+    let (narrow, wide_digits) = (bits / digits, bits % digits);
+    if bit < wide_digits * (narrow + 1) { bit / (narrow + 1) } else { (bit - wide_digits) / narrow }
 }
 
 /// The digits of one key.
