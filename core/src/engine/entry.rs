@@ -65,7 +65,7 @@ impl Worker<'_> {
                     continue;
                 }
             };
-            if !LINEAR {
+            if SHORT_CUTS && !LINEAR {
                 self.recent.note(list, key, &at);
             }
             let Some(node) = at.node_with(key) else {

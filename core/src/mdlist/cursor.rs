@@ -2,7 +2,7 @@
 
 use heapless::Vec;
 
-use super::{CHILDREN, Gone, Link, MdList, Node, Stuck};
+use super::{Branch, CHILDREN, Gone, Link, MdList, Node, Stuck};
 use crate::memory::Memory;
 use crate::memory::layout::MAX_DIMENSIONS;
 use crate::memory::slots::Slots;
@@ -71,30 +71,15 @@ impl Cursor {
 
     fn advance(&mut self, memory: Memory<'_>, from: u32) -> Result<Option<Node>, Stuck> {
         let list = self.list;
-        let mut next = None;
-        if !self.on_path {
-            self.path.clear();
-            let at = list.descend(memory, from, &mut |node, entered, left| {
+        let (node, entered) = loop {
+            let Some(branch) = self.next_branch() else { return Ok(None) };
+            let at = list.descend(memory, branch, from, &mut |node, entered, left| {
                 self.defer(node, ((1 << left) - 1) >> entered << entered)
             })?;
-            self.on_path = true;
-            next = at.node.map(|node| (node, at.branch.dimension));
-        }
-        while next.is_none()
-            && let Some(unvisited) = self.path.last_mut()
-        {
-            let branch = unvisited.node.child((unvisited.links | 1).ilog2());
-            unvisited.links &= !(1 << branch.dimension);
-            if unvisited.links == 0 {
-                self.path.pop();
+            if let Some(node) = at.node {
+                break (node, at.branch.dimension);
             }
-            let (holder, link) = (memory.word(branch.holder.addr), memory.word(branch.link));
-            next = list
-                .follow(memory, branch, holder, link)?
-                .map(|(node, _)| (node, branch.dimension));
-        }
-
-        let Some((node, entered)) = next else { return Ok(None) };
+        };
         // A link that is empty now has no key that is linked throughout.
         let mut links = 0;
         for dimension in entered..list.dimensions {
@@ -104,6 +89,21 @@ impl Cursor {
         }
         self.defer(node, links);
         if memory.holds(node.header) { Ok(Some(node)) } else { Err(Stuck::Changed) }
+    }
+
+    #[inline]
+    fn next_branch(&mut self) -> Option<Branch> {
+        if !core::mem::replace(&mut self.on_path, true) {
+            self.path.clear();
+            return Some(self.list.root());
+        }
+        let unvisited = self.path.last_mut()?;
+        let branch = unvisited.node.child((unvisited.links | 1).ilog2());
+        unvisited.links &= !(1 << branch.dimension);
+        if unvisited.links == 0 {
+            self.path.pop();
+        }
+        Some(branch)
     }
 
     #[inline]

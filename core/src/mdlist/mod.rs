@@ -76,8 +76,8 @@ pub(crate) struct Position {
 }
 
 impl Position {
-    #[inline]
-    pub(crate) fn node_with(&self, key: u32) -> Option<Node> {
+    #[inline(always)]
+    pub(crate) fn node_with(self, key: u32) -> Option<Node> {
         self.node.filter(|node| node.key == key)
     }
 }
@@ -127,20 +127,26 @@ impl MdList {
     /// Searches once, in at most one hop for each value of each digit.
     #[inline(always)]
     pub(crate) fn locate(self, memory: Memory<'_>, key: u32) -> Result<Position, Stuck> {
-        self.descend(memory, key, &mut |_, _, _| {})
+        self.descend(memory, self.root(), key, &mut |_, _, _| {})
     }
 
-    /// Tells `passing` of each node passed, and the dimensions in which it was entered and left.
+    #[inline]
+    fn root(self) -> Branch {
+        Branch { holder: self.owner, link: self.head, dimension: 0 }
+    }
+
+    /// Searches below `branch`. Tells `passing` of each node passed, and the dimensions in which
+    /// it was entered and left.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn descend(
         self,
         memory: Memory<'_>,
+        mut branch: Branch,
         key: u32,
         passing: &mut dyn FnMut(Node, u32, u32),
     ) -> Result<Position, Stuck> {
         let digits = Digits::of(key, self.dimensions);
-        let mut branch = Branch { holder: self.owner, link: self.head, dimension: 0 };
-        let (mut holder, mut link) = (memory.word(self.owner.addr), memory.word(self.head));
+        let (mut holder, mut link) = (memory.word(branch.holder.addr), memory.word(branch.link));
         loop {
             let Some((node, words)) = self.follow(memory, branch, holder, link)? else {
                 return Ok(Position { branch, node: None });
@@ -233,7 +239,7 @@ impl MdList {
     pub(crate) fn audit(self, memory: Memory<'_>, visit: &mut dyn FnMut(Node, Addr)) {
         let target = |link| Link::load(memory.word(link)).target().expect("a usable link");
         let mut branches = heapless::Vec::<(Branch, Option<u32>), 64>::new();
-        let mut next = Some((Branch { holder: self.owner, link: self.head, dimension: 0 }, None));
+        let mut next = Some((self.root(), None));
         while let Some((branch, parent)) = next {
             let addr = target(branch.link);
             if addr != 0 {
