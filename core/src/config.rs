@@ -8,7 +8,8 @@ pub(crate) const DEFAULT_MAX_OPS: usize = 16;
 /// What a graph is declared to hold.
 ///
 /// The capacities are exact: that many vertices and edges always fit, and one more never does.
-/// A graph takes under 4 GiB in all, and has 1 to 4,096 handles and a limit of 1 to 4,096 ops.
+/// A graph has 1 to 4,096 handles and a limit of 1 to 4,096 ops. Its size may always reach 2 GiB,
+/// and on 64-bit targets 4 GiB if it is mostly edges.
 ///
 /// ```
 /// use txgraph::{Config, Endpoints};

@@ -66,7 +66,7 @@ impl fmt::Display for BuildError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::ImpossibleCapacity => {
-                "impossible capacity: a graph takes under 4 GiB, 1 to 4096 handles and 1 to 4096 ops"
+                "impossible capacity: too large to address, or handles or ops outside 1 to 4096"
             }
             Self::BufferTooShort => "the buffer is too short for this graph",
             Self::BufferMisaligned => "the buffer is not aligned to 4 bytes",

@@ -48,15 +48,21 @@ impl<'m> Graph<'m> {
         }
         buffer.fill(MaybeUninit::new(0));
         // SAFETY: a `Word` is an atomic `u32`. The bytes are aligned, initialised and as many as
-        // the words need, and the exclusive borrow keeps all other access out for `'m`.
-        let words =
-            unsafe { core::slice::from_raw_parts(buffer.as_mut_ptr().cast(), layout.words()) };
-        Self::in_zeroed(config, words)
+        // the words need, they are zero, and the exclusive borrow keeps all other access out.
+        unsafe {
+            let words = core::slice::from_raw_parts(buffer.as_mut_ptr().cast(), layout.words());
+            Self::in_zeroed(config, words)
+        }
     }
 
-    /// Builds an empty graph in words that are zero and that nothing else uses. For `txgraph-std`.
+    /// Builds an empty graph without a pass over its memory. For `txgraph-std`.
+    ///
+    /// # Safety
+    ///
+    /// The words are zero, and nothing else writes them while the graph lives.
     #[doc(hidden)]
-    pub fn in_zeroed(config: Config, words: &'m [Word]) -> Result<Self, BuildError> {
+    #[expect(unsafe_code)]
+    pub unsafe fn in_zeroed(config: Config, words: &'m [Word]) -> Result<Self, BuildError> {
         let layout = Layout::new(config)?;
         Ok(Self {
             words: words.get(..layout.words()).ok_or(BuildError::BufferTooShort)?,

@@ -142,6 +142,11 @@ fn plan_and_commit(worker: &mut Worker<'_>, ops: &[Op]) -> Result<(), Abort> {
     loop {
         let mut attempt = retry.begin(worker, &mut []);
         let stop = match attempt.apply_all(ops) {
+            Err((_, Stop::Abort(Reason::VerticesFull | Reason::EdgesFull)))
+                if attempt.validate().is_err() =>
+            {
+                Err(Stop::Conflict)
+            }
             // That op's need was unmet at one instant, whatever became of the earlier reads.
             Err((index, Stop::Abort(reason))) => return Err(Abort::new(index, reason)),
             Err((_, stop)) => Err(stop),

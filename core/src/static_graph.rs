@@ -55,7 +55,7 @@ impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize>
     const LAYOUT: Layout = {
         let config = Config::new(V, E, H).with_endpoints(K::ENDPOINTS).with_max_ops(OPS);
         let Ok(layout) = Layout::new(config) else {
-            panic!("a graph takes under 4 GiB, 1 to 4096 handles and 1 to 4096 ops")
+            panic!("impossible capacity: too large to address, or handles or ops outside 1 to 4096")
         };
         assert!(
             layout.bytes() == size_of::<Self>() && align_of::<Self>() == 4 * CACHE_LINE as usize

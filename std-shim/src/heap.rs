@@ -36,9 +36,9 @@ impl HeapGraph {
     #[expect(unsafe_code)]
     pub fn new(config: Config) -> Result<Self, BuildError> {
         let words = ZeroedWords::new(config.bytes()? / size_of::<Word>())?;
-        // SAFETY: the words are initialised, do not move, and outlive the graph. `Graph` lends
+        // SAFETY: the words are zero and ours, do not move, and outlive the graph. `Graph` lends
         // them out only for as long as it is borrowed itself, so the `'static` cannot escape.
-        let graph = Graph::in_zeroed(config, unsafe { words.0.as_ref() })?;
+        let graph = unsafe { Graph::in_zeroed(config, words.0.as_ref()) }?;
         Ok(Self { graph, _words: words })
     }
 

@@ -92,7 +92,8 @@ impl Budget {
 }
 
 impl Attempt<'_, '_> {
-    /// Takes room for one vertex or edge.
+    /// Takes room for one vertex or edge. A refusal is true only if the attempt then validates,
+    /// which shows that the gate stood still and that the key was still absent.
     #[inline]
     pub(super) fn reserve(&mut self, resource: Resource) -> Result<(), Stop> {
         let unit = resource.unit(self.memory().layout);
@@ -133,17 +134,15 @@ impl Attempt<'_, '_> {
         if need <= room {
             return Ok(());
         }
-        let mut outcome = Err(Reason::VerticesFull.into());
-        if resource == Resource::Edges {
-            let uncounted = self.budget.deletes_a_vertex && !self.budget.recount;
-            if uncounted || self.worker.unswept_vertex().is_some() {
-                return Err(Stop::Recount);
-            }
-            let fits = need.saturating_sub(self.budget.freed) <= room;
-            outcome = if fits { Ok(()) } else { Err(Reason::EdgesFull.into()) };
+        if resource == Resource::Vertices {
+            return Err(Reason::VerticesFull.into());
         }
-        // The gate is among the reads by now.
-        self.validate().and(outcome)
+        let uncounted = self.budget.deletes_a_vertex && !self.budget.recount;
+        if uncounted || self.worker.unswept_vertex().is_some() {
+            return Err(Stop::Recount);
+        }
+        let fits = need.saturating_sub(self.budget.freed) <= room;
+        if fits { Ok(()) } else { Err(Reason::EdgesFull.into()) }
     }
 
     fn exact_room(&mut self, generation: u32) -> Result<[i32; 2], Stop> {

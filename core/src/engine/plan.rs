@@ -66,6 +66,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
         let (memory, layout) = (worker.memory(), worker.memory().layout);
         let len = (layout.max_writes * WRITE) as usize;
         let (write_set, _) = memory.words(layout.writes(worker.slots.block), len).as_chunks();
+        worker.recent.clear();
         Self {
             worker,
             overflow,

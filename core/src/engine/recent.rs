@@ -14,6 +14,12 @@ pub(super) struct Recent {
 }
 
 impl Recent {
+    /// Positions last for one attempt, so that no generation can come round while they wait.
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.searches = [None; REMEMBERED];
+    }
+
     #[inline(always)]
     pub(super) fn note(&mut self, list: &MdList, key: u32, at: &Position) {
         if let Some(next) = (self.last + 1).checked_rem(REMEMBERED) {

@@ -65,7 +65,9 @@ impl Race {
         let config = config.with_max_ops(2).with_endpoints(self.endpoints);
         // Leaked, because loom's threads cannot borrow.
         let words = &*zeroed(config.bytes().unwrap() / size_of::<Word>()).leak();
-        let graph = Box::leak(Box::new(Graph::in_zeroed(config, words).unwrap()));
+        #[expect(unsafe_code)]
+        // SAFETY: the words are new, and only the graph writes them.
+        let graph = Box::leak(Box::new(unsafe { Graph::in_zeroed(config, words) }.unwrap()));
         let stage = Stage { words, graph, race: Box::leak(Box::new(self)) };
 
         let orders = orders(&stage.race.threads.iter().map(Vec::len).collect::<Vec<_>>());

@@ -1,8 +1,8 @@
 //! Races for the last room. A closure may go on after a refusal, so it must neither overfill the
 //! graph nor see it overfull.
 
-use txgraph::Config;
 use txgraph::Op::{self, *};
+use txgraph::{Config, Handle, Reason};
 use txgraph_checks::{Call, ENDPOINTS, Query, Step};
 
 use crate::actor::{at_every_step, at_two_steps, explained};
@@ -74,4 +74,26 @@ fn closures_contend_for_the_last_vertices() {
         );
     }
     println!("the last vertices: {runs} schedules");
+}
+
+/// There is no instant at which the key is absent and the graph is full.
+#[test]
+fn losing_the_last_slot_to_the_same_key_is_not_fullness() {
+    let cases = [
+        (InsertVertex(7), Config::new(2, 1, 2), Reason::VertexExists),
+        (InsertEdge(1, 1), Config::new(1, 1, 2), Reason::EdgeExists),
+    ];
+    for (insert, config, exists) in cases {
+        at_every_step(|stop| {
+            let mut stage = Stage::new(config, &[InsertVertex(1)]);
+            let insert = move |graph: &mut Handle<'_>| graph.execute(&[insert]);
+            let first = stage.actors[0].begin(insert);
+            let finished = stage.actors[0].advance(stop);
+            let second = stage.actors[1].call(insert);
+            stage.actors[0].finish();
+            let aborts = [first.get(), second].into_iter().filter_map(Result::err);
+            assert!(aborts.map(|abort| abort.reason()).eq([exists]), "stopped at step {stop}");
+            finished
+        });
+    }
 }

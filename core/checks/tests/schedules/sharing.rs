@@ -50,7 +50,9 @@ fn reads_and_early_aborts_write_nothing_shared() {
     for endpoints in ENDPOINTS {
         let config = Config::new(64, 64, 2).with_endpoints(endpoints);
         let words = zeroed(config);
-        let graph = Graph::in_zeroed(config, &words).unwrap();
+        #[expect(unsafe_code)]
+        // SAFETY: the words are new, and only the graph writes them.
+        let graph = unsafe { Graph::in_zeroed(config, &words) }.unwrap();
         let mut handles = [graph.handle().unwrap(), graph.handle().unwrap()];
         let setup = [InsertVertex(1), InsertVertex(2), InsertVertex(3), InsertEdge(1, 2)];
         handles[0].execute(&setup).unwrap();
@@ -84,7 +86,9 @@ fn disjoint_commits_write_no_common_cache_line() {
     for endpoints in ENDPOINTS {
         let config = Config::new(1024, 8192, 2).with_endpoints(endpoints);
         let words = zeroed(config);
-        let graph = Graph::in_zeroed(config, &words).unwrap();
+        #[expect(unsafe_code)]
+        // SAFETY: the words are new, and only the graph writes them.
+        let graph = unsafe { Graph::in_zeroed(config, &words) }.unwrap();
         let mut workers = [0, OWN_VERTICES].map(|base| (graph.handle().unwrap(), base));
         for (handle, base) in &mut workers {
             (*base..*base + OWN_VERTICES)
