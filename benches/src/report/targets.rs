@@ -78,7 +78,7 @@ pub fn table(results: Results<'_>) -> String {
     for (rank, &(ratio, name)) in ratios.iter().enumerate() {
         let judged = at_least(least, Some(ratio));
         if ratio >= least {
-            let label = format!("{name}, the lowest of {} workloads", ratios.len() - rank);
+            let label = format!("{name}, lowest of the other {}", ratios.len() - rank);
             push(&label, 64, against, judged);
             break;
         }
