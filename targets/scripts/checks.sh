@@ -4,6 +4,7 @@
 host=${host:?source tools.sh first}
 cortex_m3='thumbv7m-none-eabi'
 c_flags=(-std=c11 -O2 -Wall -Wextra -Wpedantic -Werror -Ic/include)
+c_tests=(c/tests/{configs,interface,released}.c)
 
 # cross TARGET SUBCOMMAND ARGUMENT...
 cross() {
@@ -108,7 +109,7 @@ check_c_header() {
 check_c_threads() {
     local out=target/$host/release
     cross "$host" build --package txgraph-c
-    cc "${c_flags[@]}" -pthread c/tests/{threads,interface}.c "$out/libtxgraph_c.a" -o "$out/threads"
+    cc "${c_flags[@]}" -pthread c/tests/threads.c "${c_tests[@]}" "$out/libtxgraph_c.a" -o "$out/threads"
     passes timeout 180 "$out/threads"
 }
 
@@ -116,7 +117,7 @@ check_c_freestanding() {
     local out=target/$cortex_m3/release
     cross $cortex_m3 build --package txgraph-c
     clang "${c_flags[@]}" --target=$cortex_m3 -ffreestanding -nostdlib --ld-path="$(command -v ld.lld)" \
-        -Wl,--gc-sections -T c/tests/freestanding.ld c/tests/{freestanding,interface}.c \
+        -Wl,--gc-sections -T c/tests/freestanding.ld c/tests/freestanding.c "${c_tests[@]}" \
         $out/libtxgraph_c.a -o $out/freestanding
     forbid_allocator_and_lock_table $out/freestanding
     at_most "masking instructions" "$(masking_instructions $out/freestanding)" 0

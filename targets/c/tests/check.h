@@ -9,6 +9,9 @@ _Noreturn void fail(const char *message);
 
 /* Tries every function and every code, on one thread. */
 void check_interface(void);
+void check_released(void);
+
+void for_many_configs(void (*check)(const txgraph_config *));
 
 #define TEXT(token) #token
 #define LINE_TEXT(line) TEXT(line)

@@ -1,12 +1,6 @@
 /* Every function and every code, without libc. */
 #include "check.h"
 
-/* Compiled programs depend on these for good. */
-_Static_assert(sizeof(txgraph_op) == 16 && offsetof(txgraph_op, value) == 12, "op layout");
-_Static_assert(sizeof(txgraph_neighbor) == 8, "neighbour layout");
-_Static_assert(offsetof(txgraph_config, size) == 0 && offsetof(txgraph_config, endpoints) == 20,
-               "config layout");
-
 enum { GUARD = 0x5a };
 static unsigned char memory[48 * 1024];
 
@@ -204,6 +198,7 @@ static void bad_pointers_are_refused(void) {
 }
 
 void check_interface(void) {
+    check_released();
     bad_configurations_are_refused();
     a_graph_stays_inside_memory_of_any_alignment();
     handles_run_out_and_come_back();

@@ -22,6 +22,9 @@ use txgraph::{Abort, Config, Handle, Op};
 use churn::Churn;
 pub use quiet::try_every_op;
 
+// Released, but only true without the `haphazard` feature, which the host's tests turn on.
+const _: fn(&txgraph::Graph<'_>) = |graph| _ = graph as &dyn core::panic::UnwindSafe;
+
 /// How many times the graph's capacity must pass through it, in vertices and in edges.
 const TURNOVER: u32 = 100;
 
