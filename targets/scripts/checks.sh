@@ -11,7 +11,7 @@ cross() {
     with_rust_for "$1" cargo "$2" --locked --release --target "$1" "${@:3}"
 }
 
-# passes COMMAND...: runs a test program, and prints the figures after its word "passed".
+# passes COMMAND...: runs a test program, and prints its table or the figures after "passed".
 # An exit status alone is not enough, since QEMU exits with 0 after a triple fault.
 passes() {
     local output status=0
@@ -19,7 +19,7 @@ passes() {
     echo "$output" >&2
     ((status == 0)) || fail "exit status $status"
     grep -q '^passed' <<<"$output" || fail "the program stopped before its end"
-    sed -n 's/^passed //p' <<<"$output"
+    sed -n '/^|/p; s/^passed //p' <<<"$output"
 }
 
 # boot TARGET CARGO_ARGUMENT...
@@ -81,6 +81,13 @@ check_footprint() {
     # Larger constants take wider instructions, and that is all that may grow.
     at_most "the flash added by a larger graph" $((large - small)) 64
     at_most "the flash added by a second graph" $((two - small)) 512
+}
+
+# Any counts pass. Only a wrong answer or an inexact clock fails.
+check_cost() {
+    cross $cortex_m3 build --package cost
+    passes timeout 180 qemu-system-arm -M mps2-an385 -icount shift=7,sleep=off -display none -nic none \
+        -semihosting -kernel target/$cortex_m3/release/cost
 }
 
 generate_header() {
@@ -152,7 +159,7 @@ clippy() {
 check_lint() {
     with_rust_for "$host" cargo fmt --check >&2
     clippy thumbv6m-none-eabi -p cortex-m-image -p txgraph-c --features cortex-m-image/single-core
-    clippy $cortex_m3 -p scenario -p cortex-m-image -p footprint -p txgraph-c
+    clippy $cortex_m3 -p scenario -p cortex-m-image -p footprint -p cost -p txgraph-c
     clippy riscv32imac-unknown-none-elf -p riscv-image -p txgraph-c
     clippy aarch64-unknown-none -p aarch64-image -p txgraph-c
     clippy x86_64-unknown-none -p x86_64-image -p txgraph-c
