@@ -62,6 +62,15 @@ check_riscv64gc_unknown_none_elf() { image_with_static_graph riscv64gc-unknown-n
 check_aarch64_unknown_none() { image_with_static_graph aarch64-unknown-none aarch64-image; }
 check_x86_64_unknown_none() { image x86_64-unknown-none x86_64-image; }
 
+# application FOLDER: boots it from there, where its cargo configuration names the board.
+application() {
+    (cd "$1" && boot $cortex_m3)
+    forbid_allocator_and_lock_table "target/$cortex_m3/release/$1-image"
+}
+
+check_rtic() { application rtic; }
+check_embassy() { application embassy; }
+
 check_footprint() {
     local probes=target/$cortex_m3/release none execute small large two stack
     cross $cortex_m3 build --package footprint
@@ -160,6 +169,8 @@ check_lint() {
     with_rust_for "$host" cargo fmt --check >&2
     clippy thumbv6m-none-eabi -p cortex-m-image -p txgraph-c --features cortex-m-image/single-core
     clippy $cortex_m3 -p scenario -p cortex-m-image -p footprint -p cost -p txgraph-c
+    clippy $cortex_m3 -p rtic-image
+    clippy $cortex_m3 -p embassy-image
     clippy riscv32imac-unknown-none-elf -p riscv-image -p txgraph-c
     clippy aarch64-unknown-none -p aarch64-image -p txgraph-c
     clippy x86_64-unknown-none -p x86_64-image -p txgraph-c

@@ -1,4 +1,4 @@
-//! The workload that every image runs. A broken invariant panics, which fails the image.
+//! The workload that each processor's image runs. A broken invariant panics, which fails the image.
 //!
 //! Each thread of control has a [`Worker`], whose every step does two things:
 //!
@@ -11,6 +11,7 @@
 
 mod churn;
 mod counter;
+mod duel;
 mod quiet;
 pub mod stack;
 
@@ -20,6 +21,7 @@ use portable_atomic::{AtomicU32, Ordering};
 use txgraph::{Abort, Config, Handle, Op};
 
 use churn::Churn;
+pub use duel::Duel;
 pub use quiet::try_every_op;
 
 // Released, but only true without the `haphazard` feature, which the host's tests turn on.
