@@ -59,7 +59,7 @@ impl Contender for Masked {
     fn remove_vertex(&mut self, v: u32) -> bool {
         self.with(|maps| {
             maps.edges.retain(|&(source, _), _| source != v);
-            maps.vertices.remove(&v).is_some()
+            maps.vertices.swap_remove(&v).is_some()
         })
     }
 
@@ -72,13 +72,13 @@ impl Contender for Masked {
     }
 
     fn remove_edge(&mut self, v: u32, w: u32) -> bool {
-        self.with(|maps| maps.edges.remove(&(v, w)).is_some())
+        self.with(|maps| maps.edges.swap_remove(&(v, w)).is_some())
     }
 
     fn move_edge(&mut self, v: u32, from: u32, to: u32) -> bool {
         self.with(|maps| {
             !maps.edges.contains_key(&(v, to))
-                && maps.edges.remove(&(v, from)).is_some()
+                && maps.edges.swap_remove(&(v, from)).is_some()
                 && maps.edges.insert((v, to), 0).is_ok()
         })
     }
