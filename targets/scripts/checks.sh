@@ -3,8 +3,6 @@
 
 host=${host:?source tools.sh first}
 cortex_m3='thumbv7m-none-eabi'
-c_flags=(-std=c11 -O2 -Wall -Wextra -Wpedantic -Werror -Ic/include)
-c_tests=(c/tests/{configs,interface,released}.c)
 
 # cross TARGET SUBCOMMAND ARGUMENT...
 cross() {
@@ -97,48 +95,6 @@ check_cost() {
     cross $cortex_m3 build --package cost
     passes timeout 180 qemu-system-arm -M mps2-an385 -icount shift=7,sleep=off -display none -nic none \
         -semihosting -kernel target/$cortex_m3/release/cost
-}
-
-generate_header() {
-    cbindgen --quiet --config c/cbindgen.toml c/src/lib.rs
-}
-
-write_header() {
-    local header
-    header=$(generate_header)
-    echo "$header" >c/include/txgraph.h
-}
-
-check_c_header() {
-    local declared exported
-    generate_header | diff -u c/include/txgraph.h - >&2 ||
-        fail "the header is stale: run 'targets/run header'"
-    clang -x c -std=c99 -Wall -Wextra -Wpedantic -Werror -fsyntax-only c/include/txgraph.h
-    clang -x c++ -Wall -Wextra -Wpedantic -Werror -fsyntax-only c/include/txgraph.h
-    cross $cortex_m3 build --package txgraph-c
-    declared=$(grep -oP '^txgraph_status \Ktxgraph_\w+' c/include/txgraph.h | sort)
-    exported=$(readelf -sW target/$cortex_m3/release/libtxgraph_c.a | grep -oP 'GLOBAL .* \Ktxgraph_\w+' | sort)
-    [[ $declared == "$exported" ]] || fail "the header and the library name different functions"
-    echo "functions=$(wc -l <<<"$declared")"
-}
-
-check_c_threads() {
-    local out=target/$host/release
-    cross "$host" build --package txgraph-c
-    cc "${c_flags[@]}" -pthread c/tests/threads.c "${c_tests[@]}" "$out/libtxgraph_c.a" -o "$out/threads"
-    passes timeout 180 "$out/threads"
-}
-
-check_c_freestanding() {
-    local out=target/$cortex_m3/release
-    cross $cortex_m3 build --package txgraph-c
-    clang "${c_flags[@]}" --target=$cortex_m3 -ffreestanding -nostdlib --ld-path="$(command -v ld.lld)" \
-        -Wl,--gc-sections -T c/tests/freestanding.ld c/tests/freestanding.c "${c_tests[@]}" \
-        $out/libtxgraph_c.a -o $out/freestanding
-    forbid_allocator_and_lock_table $out/freestanding
-    at_most "masking instructions" "$(masking_instructions $out/freestanding)" 0
-    passes timeout 180 qemu-system-arm -M mps2-an385 -display none -semihosting -kernel $out/freestanding
-    echo "flash=$(flash_bytes $out/freestanding)"
 }
 
 # server PROFILE QEMU_CPU THREADS CARGO_ARGUMENT...: a short run of the benchmark, with no timing.

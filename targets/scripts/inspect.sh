@@ -29,6 +29,11 @@ graph_bytes() {
     echo $((16#$size))
 }
 
+# What an archive offers to the program that links it.
+exported_symbols() {
+    readelf --syms --wide "$1" | awk '$5 ~ /^(GLOBAL|WEAK)$/ && $7 != "UND" { print $8 }' | sort
+}
+
 forbid_allocator_and_lock_table() {
     local symbols
     symbols=$(llvm-nm --demangle "$1")

@@ -9,9 +9,20 @@
 #include <stdint.h>
 
 /**
- * A search that meets `n` vertices needs at most `n + 1` times this many words of scratch space.
+ * Enough memory for `txgraph_init`, as a constant expression.
+ *
+ * The arguments are the fields of a valid `txgraph_config`, with no side effects.
+ * It is a little more than `txgraph_bytes` gives, so that it holds on every target.
  */
-#define TXGRAPH_SCRATCH_WORDS 16
+#define TXGRAPH_BYTES(vertices, edges, handles, max_ops, endpoints) \
+  ((endpoints) == TXGRAPH_UNCHECKED \
+     ? 627ULL + 76ULL * (vertices) + 56ULL * (edges) + \
+       (handles) * (1592ULL + 240ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
+   : (endpoints) == TXGRAPH_DIRECTED \
+     ? 627ULL + 88ULL * (vertices) + 112ULL * (edges) + \
+       (handles) * (1652ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
+     : 627ULL + 88ULL * (vertices) + 112ULL * (edges) + \
+       (handles) * (1652ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)))
 
 /**
  * An edge needs only its source vertex.
@@ -94,6 +105,12 @@
 #define TXGRAPH_OP_EDGE_IS 13
 
 /**
+ * A search that meets `n` vertices needs at most `n + 1` times this many words of scratch space.
+ * With unchecked endpoints, the targets that are not vertices count too.
+ */
+#define TXGRAPH_SCRATCH_WORDS 16
+
+/**
  * A graph. It may be shared by any number of threads and interrupts.
  */
 typedef struct txgraph txgraph;
@@ -108,20 +125,6 @@ typedef struct txgraph_handle txgraph_handle;
  * could not be tried. The graph changes only on success. Later versions may add codes.
  */
 typedef int32_t txgraph_status;
-
-/**
- * A cycle: each vertex has an edge to the next, and the last to the first.
- */
-typedef struct txgraph_cycle {
-  /**
-   * Points into the scratch space of the call that found it.
-   */
-  const uint32_t *vertices;
-  /**
-   * How many vertices there are.
-   */
-  size_t length;
-} txgraph_cycle;
 
 /**
  * A graph's capacities. Leave unnamed fields zero: that will be the default of any added later.
@@ -190,6 +193,66 @@ typedef struct txgraph_neighbor {
 } txgraph_neighbor;
 
 /**
+ * A vertex that a search has met.
+ */
+typedef struct txgraph_visit {
+  /**
+   * The vertex.
+   */
+  uint32_t vertex;
+  /**
+   * Its distance from the start, in edges.
+   */
+  uint32_t depth;
+} txgraph_visit;
+
+/**
+ * A path: each vertex has an edge to the next.
+ */
+typedef struct txgraph_path {
+  /**
+   * From the start to the goal, both included. Points into the scratch space of the call.
+   */
+  const uint32_t *vertices;
+  /**
+   * How many vertices there are.
+   */
+  size_t length;
+  /**
+   * The sum of the edges' values.
+   */
+  uint64_t cost;
+} txgraph_path;
+
+/**
+ * A cycle: each vertex has an edge to the next, and the last to the first.
+ */
+typedef struct txgraph_cycle {
+  /**
+   * Points into the scratch space of the call that found it.
+   */
+  const uint32_t *vertices;
+  /**
+   * How many vertices there are.
+   */
+  size_t length;
+} txgraph_cycle;
+
+/**
+ * All vertices, in an order in which every edge leads forwards.
+ */
+typedef struct txgraph_order {
+  /**
+   * Points into the scratch space of the call that found it.
+   */
+  const uint32_t *vertices;
+  /**
+   * How many vertices there are.
+   */
+  size_t length;
+} txgraph_order;
+
+/**
  * The call succeeded.
  */
 #define TXGRAPH_OK 0
@@ -233,6 +296,16 @@ typedef struct txgraph_neighbor {
  * The edge would close a cycle.
  */
 #define TXGRAPH_WOULD_CYCLE 8
+
+/**
+ * No path leads from the one vertex to the other.
+ */
+#define TXGRAPH_NO_PATH 9
+
+/**
+ * The graph has a cycle, and so no topological order.
+ */
+#define TXGRAPH_HAS_CYCLE 10
 
 /**
  * A required pointer is null.
@@ -284,23 +357,14 @@ typedef struct txgraph_neighbor {
  */
 #define TXGRAPH_FAILED -10
 
+/**
+ * Every attempt that `txgraph_set_attempt_limit` allows met a conflict.
+ */
+#define TXGRAPH_TOO_MANY_ATTEMPTS -11
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
-
-/**
- * Adds the edge from `vertex` to `target`, with value 0, unless it would close a cycle.
- *
- * The search and the insert are one transaction. It meets only what `target` reaches, and works
- * in `scratch`, which has `words` items. On `TXGRAPH_WOULD_CYCLE`, `*cycle` gets a shortest
- * cycle that starts with the refused edge, unless `cycle` is null.
- */
-txgraph_status txgraph_insert_edge_acyclic(struct txgraph_handle *handle,
-                                           uint32_t vertex,
-                                           uint32_t target,
-                                           uint32_t *scratch,
-                                           size_t words,
-                                           struct txgraph_cycle *cycle);
 
 /**
  * Stores in `*bytes` how much memory `txgraph_init` needs for this configuration.
@@ -319,7 +383,7 @@ txgraph_status txgraph_init(const struct txgraph_config *config,
                             struct txgraph **graph);
 
 /**
- * Takes one of the graph's handles, without waiting.
+ * Takes one of the graph's handles, without waiting. It starts with no attempt limit.
  */
 txgraph_status txgraph_acquire(struct txgraph *graph, struct txgraph_handle **handle);
 
@@ -327,6 +391,15 @@ txgraph_status txgraph_acquire(struct txgraph *graph, struct txgraph_handle **ha
  * Gives a handle back. It must not be used again.
  */
 txgraph_status txgraph_release(struct txgraph_handle *handle);
+
+/**
+ * Makes this handle's lists, counts and traversals fail with `TXGRAPH_TOO_MANY_ATTEMPTS` once
+ * `limit` attempts have met a conflict. Zero is no limit.
+ *
+ * `txgraph_insert_edge_acyclic` is a traversal. `txgraph_execute` and the reads of one value never
+ * give up.
+ */
+txgraph_status txgraph_set_attempt_limit(struct txgraph_handle *handle, uint32_t limit);
 
 /**
  * Applies all the ops at one instant, or none. Each sees the effects of those before it.
@@ -360,9 +433,25 @@ txgraph_status txgraph_edge_value(struct txgraph_handle *handle,
 txgraph_status txgraph_degree(struct txgraph_handle *handle, uint32_t vertex, size_t *degree);
 
 /**
+ * Counts the edges that enter a vertex. It needs checked endpoints.
+ */
+txgraph_status txgraph_in_degree(struct txgraph_handle *handle, uint32_t vertex, size_t *degree);
+
+/**
+ * Counts the vertices.
+ */
+txgraph_status txgraph_vertex_count(struct txgraph_handle *handle, size_t *count);
+
+/**
+ * Counts the edges. An undirected edge counts once.
+ */
+txgraph_status txgraph_edge_count(struct txgraph_handle *handle, size_t *count);
+
+/**
  * Lists the edges that leave a vertex as they were at one instant, by ascending target.
  *
- * `neighbors` has room for `capacity` items, and `*count` gets the number written.
+ * `neighbors` has room for `capacity` items, and `*count` gets the number written. On
+ * `TXGRAPH_BUFFER_TOO_SMALL` it gets the number needed instead, and the items are unspecified.
  */
 txgraph_status txgraph_neighbors(struct txgraph_handle *handle,
                                  uint32_t vertex,
@@ -378,6 +467,90 @@ txgraph_status txgraph_in_neighbors(struct txgraph_handle *handle,
                                     struct txgraph_neighbor *neighbors,
                                     size_t capacity,
                                     size_t *count);
+
+/**
+ * Lists the vertices as they were at one instant, in ascending order.
+ *
+ * `capacity` and `*count` are as for `txgraph_neighbors`.
+ */
+txgraph_status txgraph_vertices(struct txgraph_handle *handle,
+                                uint32_t *vertices,
+                                size_t capacity,
+                                size_t *count);
+
+/**
+ * A status's name, such as "TXGRAPH_OK", or else "unknown status". The text is static.
+ */
+const char *txgraph_status_name(txgraph_status status);
+
+/**
+ * Gives `TXGRAPH_OK` if a path leads from `from` to `to`, and `TXGRAPH_NO_PATH` if none does.
+ *
+ * `from` must be a vertex, and reaches itself. Like every traversal, this is true at one instant,
+ * and works in `scratch`, which has `words` items: see `TXGRAPH_SCRATCH_WORDS`.
+ */
+txgraph_status txgraph_reachable(struct txgraph_handle *handle,
+                                 uint32_t from,
+                                 uint32_t to,
+                                 uint32_t *scratch,
+                                 size_t words);
+
+/**
+ * Lists all that `from` reaches, nearest first, starting with `from`.
+ *
+ * `capacity` and `*count` are as for `txgraph_neighbors`, except that `*count` gets 0 if the search
+ * itself fails, as it does when `scratch` is too small.
+ */
+txgraph_status txgraph_breadth_first(struct txgraph_handle *handle,
+                                     uint32_t from,
+                                     uint32_t *scratch,
+                                     size_t words,
+                                     struct txgraph_visit *visits,
+                                     size_t capacity,
+                                     size_t *count);
+
+/**
+ * Finds a path from `from` to `to` with the least sum of edge values, or gives `TXGRAPH_NO_PATH`.
+ */
+txgraph_status txgraph_shortest_path(struct txgraph_handle *handle,
+                                     uint32_t from,
+                                     uint32_t to,
+                                     uint32_t *scratch,
+                                     size_t words,
+                                     struct txgraph_path *path);
+
+/**
+ * Searches the whole graph for a cycle. If there is none, `*cycle` gets length 0.
+ */
+txgraph_status txgraph_find_cycle(struct txgraph_handle *handle,
+                                  uint32_t *scratch,
+                                  size_t words,
+                                  struct txgraph_cycle *cycle);
+
+/**
+ * Orders all vertices so that every edge leads forwards. The graph must not be undirected.
+ *
+ * On `TXGRAPH_HAS_CYCLE`, `*cycle` gets a cycle that rules out an order, unless `cycle` is null.
+ */
+txgraph_status txgraph_topological_order(struct txgraph_handle *handle,
+                                         uint32_t *scratch,
+                                         size_t words,
+                                         struct txgraph_order *order,
+                                         struct txgraph_cycle *cycle);
+
+/**
+ * Adds the edge from `vertex` to `target`, with value 0, unless it would close a cycle.
+ *
+ * The search and the insert are one transaction. It meets only what `target` reaches, and works
+ * in `scratch`, which has `words` items. On `TXGRAPH_WOULD_CYCLE`, `*cycle` gets a shortest
+ * cycle that starts with the refused edge, unless `cycle` is null.
+ */
+txgraph_status txgraph_insert_edge_acyclic(struct txgraph_handle *handle,
+                                           uint32_t vertex,
+                                           uint32_t target,
+                                           uint32_t *scratch,
+                                           size_t words,
+                                           struct txgraph_cycle *cycle);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -1,6 +1,6 @@
 //! Lends C the handles that were made with the graph.
 
-use core::{cell::UnsafeCell, mem::MaybeUninit, ptr};
+use core::{cell::UnsafeCell, mem::MaybeUninit, num::NonZeroU32, ptr};
 
 use portable_atomic::{AtomicU32, Ordering};
 use txgraph::{Handle, Op};
@@ -51,14 +51,17 @@ impl CHandle {
     }
 }
 
-/// Takes one of the graph's handles, without waiting.
+/// Takes one of the graph's handles, without waiting. It starts with no attempt limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_acquire(graph: *mut CGraph, handle: *mut *mut CHandle) -> Status {
     status::of(|| {
         // SAFETY: the caller's pointers, under the contract in `pointer`.
         let (graph, handle) = unsafe { (pointer::input(graph)?, pointer::output(handle)?) };
         let lent = graph.handles.iter().find(|handle| handle.try_lend());
-        handle.write(ptr::from_ref(lent.ok_or(TXGRAPH_NO_FREE_HANDLE)?).cast_mut());
+        let lent = ptr::from_ref(lent.ok_or(TXGRAPH_NO_FREE_HANDLE)?).cast_mut();
+        // SAFETY: this call has just become the handle's only holder.
+        unsafe { CHandle::session(lent)? }.graph.set_attempt_limit(None);
+        handle.write(lent);
         Ok(())
     })
 }
@@ -74,5 +77,20 @@ pub unsafe extern "C" fn txgraph_release(handle: *mut CHandle) -> Status {
             LENT => Ok(()),
             _ => Err(TXGRAPH_HANDLE_RELEASED),
         }
+    })
+}
+
+/// Makes this handle's lists, counts and traversals fail with `TXGRAPH_TOO_MANY_ATTEMPTS` once
+/// `limit` attempts have met a conflict. Zero is no limit.
+///
+/// `txgraph_insert_edge_acyclic` is a traversal. `txgraph_execute` and the reads of one value never
+/// give up.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_set_attempt_limit(handle: *mut CHandle, limit: u32) -> Status {
+    status::of(|| {
+        // SAFETY: the caller's pointer, under the contract in `pointer`.
+        let session = unsafe { CHandle::session(handle)? };
+        session.graph.set_attempt_limit(NonZeroU32::new(limit));
+        Ok(())
     })
 }

@@ -6,13 +6,13 @@
 #![no_std]
 #![expect(clippy::missing_safety_doc, reason = "`pointer` states the one contract of them all")]
 
-pub mod acyclic;
 pub mod graph;
 pub mod handle;
 pub mod op;
 mod pointer;
 pub mod query;
 pub mod status;
+pub mod traversal;
 
 /// No input leads here, only a bug or overwritten memory. Nothing unwinds into C: it traps, as
 /// `__builtin_trap` does.

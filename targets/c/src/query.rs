@@ -1,12 +1,13 @@
 //! Reads from C, each true at one instant.
 
-use core::mem::offset_of;
+use core::mem::{MaybeUninit, offset_of};
 
 use txgraph::{Error, Handle};
 
 use crate::handle::CHandle;
 use crate::pointer;
-use crate::status::{self, Status, TXGRAPH_EDGE_MISSING, TXGRAPH_VERTEX_MISSING};
+use crate::status::{self, Status};
+use crate::status::{TXGRAPH_BUFFER_TOO_SMALL, TXGRAPH_EDGE_MISSING, TXGRAPH_VERTEX_MISSING};
 
 /// The far end of an edge.
 #[repr(C)]
@@ -35,19 +36,40 @@ unsafe fn answer<T>(
     })
 }
 
-unsafe fn list(
+/// Any bytes must make a valid `T`.
+unsafe fn list<T>(
     handle: *mut CHandle,
-    (neighbors, capacity): (*mut Neighbor, usize),
+    (items, capacity): (*mut T, usize),
     count: *mut usize,
-    query: impl FnOnce(&mut Handle<'static>, &mut [Pair]) -> Result<usize, Error>,
+    fill: impl FnOnce(&mut Handle<'static>, &mut [T]) -> Result<usize, Error>,
+    measure: impl FnOnce(&mut Handle<'static>) -> Result<usize, Error>,
 ) -> Status {
-    // SAFETY: the caller's pointers, under the contract in `pointer`. Any bytes make a pair.
-    unsafe {
-        answer(handle, count, |graph| {
-            let pairs = pointer::output_array(neighbors.cast(), capacity)?;
-            query(graph, pairs).map_err(status::of_error)
-        })
-    }
+    status::of(|| {
+        // SAFETY: the caller's pointers, under the contract in `pointer`.
+        let (session, count, items) = unsafe {
+            (
+                CHandle::session(handle)?,
+                pointer::output(count)?,
+                pointer::output_array(items, capacity)?,
+            )
+        };
+        let length = match fill(&mut session.graph, items) {
+            // The list may have shrunk since, but it was longer than the array.
+            Err(Error::ScratchTooSmall) => measure(&mut session.graph).map(|n| n.max(capacity + 1)),
+            filled => filled,
+        };
+        report_length(length.map_err(status::of_error)?, capacity, count)
+    })
+}
+
+/// Tells the caller how long a list is, whether or not it fitted.
+pub(crate) fn report_length(
+    length: usize,
+    capacity: usize,
+    count: &mut MaybeUninit<usize>,
+) -> Result<(), Status> {
+    count.write(length);
+    if length <= capacity { Ok(()) } else { Err(TXGRAPH_BUFFER_TOO_SMALL) }
 }
 
 /// Reads a vertex's value.
@@ -88,9 +110,35 @@ pub unsafe extern "C" fn txgraph_degree(
     unsafe { answer(handle, degree, |graph| graph.degree(vertex).map_err(status::of_error)) }
 }
 
+/// Counts the edges that enter a vertex. It needs checked endpoints.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_in_degree(
+    handle: *mut CHandle,
+    vertex: u32,
+    degree: *mut usize,
+) -> Status {
+    // SAFETY: the caller's pointers, under the contract in `pointer`.
+    unsafe { answer(handle, degree, |graph| graph.in_degree(vertex).map_err(status::of_error)) }
+}
+
+/// Counts the vertices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_vertex_count(handle: *mut CHandle, count: *mut usize) -> Status {
+    // SAFETY: the caller's pointers, under the contract in `pointer`.
+    unsafe { answer(handle, count, |graph| graph.vertex_count().map_err(status::of_error)) }
+}
+
+/// Counts the edges. An undirected edge counts once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_edge_count(handle: *mut CHandle, count: *mut usize) -> Status {
+    // SAFETY: the caller's pointers, under the contract in `pointer`.
+    unsafe { answer(handle, count, |graph| graph.edge_count().map_err(status::of_error)) }
+}
+
 /// Lists the edges that leave a vertex as they were at one instant, by ascending target.
 ///
-/// `neighbors` has room for `capacity` items, and `*count` gets the number written.
+/// `neighbors` has room for `capacity` items, and `*count` gets the number written. On
+/// `TXGRAPH_BUFFER_TOO_SMALL` it gets the number needed instead, and the items are unspecified.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_neighbors(
     handle: *mut CHandle,
@@ -99,11 +147,15 @@ pub unsafe extern "C" fn txgraph_neighbors(
     capacity: usize,
     count: *mut usize,
 ) -> Status {
-    // SAFETY: the caller's pointers, under the contract in `pointer`.
+    // SAFETY: the caller's pointers, under the contract in `pointer`. Any bytes make a pair.
     unsafe {
-        list(handle, (neighbors, capacity), count, |graph, out| {
-            Ok(graph.neighbors(vertex, out)?.len())
-        })
+        list(
+            handle,
+            (neighbors.cast::<Pair>(), capacity),
+            count,
+            |graph, out| Ok(graph.neighbors(vertex, out)?.len()),
+            |graph| graph.degree(vertex),
+        )
     }
 }
 
@@ -116,10 +168,36 @@ pub unsafe extern "C" fn txgraph_in_neighbors(
     capacity: usize,
     count: *mut usize,
 ) -> Status {
+    // SAFETY: the caller's pointers, under the contract in `pointer`. Any bytes make a pair.
+    unsafe {
+        list(
+            handle,
+            (neighbors.cast::<Pair>(), capacity),
+            count,
+            |graph, out| Ok(graph.in_neighbors(vertex, out)?.len()),
+            |graph| graph.in_degree(vertex),
+        )
+    }
+}
+
+/// Lists the vertices as they were at one instant, in ascending order.
+///
+/// `capacity` and `*count` are as for `txgraph_neighbors`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_vertices(
+    handle: *mut CHandle,
+    vertices: *mut u32,
+    capacity: usize,
+    count: *mut usize,
+) -> Status {
     // SAFETY: the caller's pointers, under the contract in `pointer`.
     unsafe {
-        list(handle, (neighbors, capacity), count, |graph, out| {
-            Ok(graph.in_neighbors(vertex, out)?.len())
-        })
+        list(
+            handle,
+            (vertices, capacity),
+            count,
+            |graph, out| Ok(graph.vertices(out)?.len()),
+            Handle::vertex_count,
+        )
     }
 }

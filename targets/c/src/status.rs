@@ -1,4 +1,6 @@
-//! The codes that every function returns.
+//! The codes that the functions return.
+
+use core::ffi::c_char;
 
 use txgraph::{BuildError, Error, Reason};
 
@@ -24,6 +26,10 @@ pub const TXGRAPH_VERTICES_FULL: Status = 6;
 pub const TXGRAPH_EDGES_FULL: Status = 7;
 /// The edge would close a cycle.
 pub const TXGRAPH_WOULD_CYCLE: Status = 8;
+/// No path leads from the one vertex to the other.
+pub const TXGRAPH_NO_PATH: Status = 9;
+/// The graph has a cycle, and so no topological order.
+pub const TXGRAPH_HAS_CYCLE: Status = 10;
 
 /// A required pointer is null.
 pub const TXGRAPH_NULL_POINTER: Status = -1;
@@ -45,6 +51,29 @@ pub const TXGRAPH_HANDLE_RELEASED: Status = -8;
 pub const TXGRAPH_UNSUPPORTED: Status = -9;
 /// A failure that has no code of its own.
 pub const TXGRAPH_FAILED: Status = -10;
+/// Every attempt that `txgraph_set_attempt_limit` allows met a conflict.
+pub const TXGRAPH_TOO_MANY_ATTEMPTS: Status = -11;
+
+/// A status's name, such as "TXGRAPH_OK", or else "unknown status". The text is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn txgraph_status_name(status: Status) -> *const c_char {
+    macro_rules! name_among {
+        ($($code:ident)+) => {
+            match status {
+                $($code => concat!(stringify!($code), "\0").as_ptr().cast(),)+
+                _ => c"unknown status".as_ptr(),
+            }
+        };
+    }
+    name_among! {
+        TXGRAPH_OK TXGRAPH_VERTEX_EXISTS TXGRAPH_VERTEX_MISSING TXGRAPH_EDGE_EXISTS
+        TXGRAPH_EDGE_MISSING TXGRAPH_VALUE_DIFFERS TXGRAPH_VERTICES_FULL TXGRAPH_EDGES_FULL
+        TXGRAPH_WOULD_CYCLE TXGRAPH_NO_PATH TXGRAPH_HAS_CYCLE
+        TXGRAPH_NULL_POINTER TXGRAPH_BAD_POINTER TXGRAPH_UNKNOWN_OP TXGRAPH_TOO_MANY_OPS
+        TXGRAPH_BAD_CONFIG TXGRAPH_BUFFER_TOO_SMALL TXGRAPH_NO_FREE_HANDLE TXGRAPH_HANDLE_RELEASED
+        TXGRAPH_UNSUPPORTED TXGRAPH_FAILED TXGRAPH_TOO_MANY_ATTEMPTS
+    }
+}
 
 /// Runs the body of an exported function, so that it can use `?`.
 pub(crate) fn of(body: impl FnOnce() -> Result<(), Status>) -> Status {
@@ -69,6 +98,7 @@ pub(crate) fn of_error(error: Error) -> Status {
     match error {
         Error::Aborted(reason) => of_reason(reason),
         Error::ScratchTooSmall => TXGRAPH_BUFFER_TOO_SMALL,
+        Error::TooManyAttempts => TXGRAPH_TOO_MANY_ATTEMPTS,
         Error::Unsupported => TXGRAPH_UNSUPPORTED,
         _ => TXGRAPH_FAILED,
     }

@@ -10,7 +10,13 @@ _Noreturn void fail(const char *message);
 /* Tries every function and every code, on one thread. */
 void check_interface(void);
 void check_released(void);
+void check_traversals(void);
 
+/* Needs signals. */
+void check_attempt_limit(void);
+
+/* A new graph for 4 vertices, 4 edges and 6 ops, in place of the last one. */
+txgraph_handle *fresh_graph(uint32_t endpoints);
 void for_many_configs(void (*check)(const txgraph_config *));
 
 #define TEXT(token) #token
@@ -22,5 +28,6 @@ void for_many_configs(void (*check)(const txgraph_config *));
 #define OP(name, ...) {.code = TXGRAPH_OP_##name, .vertex = __VA_ARGS__}
 /* An array of ops and its length, as two arguments. */
 #define OPS(...) (const txgraph_op[]){__VA_ARGS__}, COUNT(((const txgraph_op[]){__VA_ARGS__}))
+#define COMMITS(...) OK(txgraph_execute(handle, OPS(__VA_ARGS__), NULL))
 
 #endif

@@ -1,4 +1,4 @@
-/* Every function and every code, without libc. */
+/* The functions and codes, without libc. */
 #include "check.h"
 
 enum { GUARD = 0x5a };
@@ -14,7 +14,7 @@ static size_t bytes_for(const txgraph_config *config) {
     return bytes;
 }
 
-static txgraph_handle *fresh_graph(uint32_t endpoints) {
+txgraph_handle *fresh_graph(uint32_t endpoints) {
     txgraph_config config = small;
     txgraph *graph;
     txgraph_handle *handle;
@@ -30,7 +30,6 @@ static txgraph_handle *fresh_graph(uint32_t endpoints) {
         CHECK(txgraph_execute(handle, OPS(__VA_ARGS__), &failed_op) == TXGRAPH_##status);          \
         CHECK(failed_op == (index));                                                               \
     } while (0)
-#define COMMITS(...) OK(txgraph_execute(handle, OPS(__VA_ARGS__), NULL))
 
 static void bad_configurations_are_refused(void) {
     txgraph_config bad[] = {small, small, small, small, small};
@@ -73,6 +72,7 @@ static void handles_run_out_and_come_back(void) {
     OK(txgraph_release(first));
     CHECK(txgraph_release(first) == TXGRAPH_HANDLE_RELEASED);
     CHECK(txgraph_execute(first, NULL, 0, NULL) == TXGRAPH_HANDLE_RELEASED);
+    CHECK(txgraph_set_attempt_limit(first, 1) == TXGRAPH_HANDLE_RELEASED);
     OK(txgraph_acquire(graph, &third));
     CHECK(third != second);
     OK(txgraph_execute(third, NULL, 0, NULL));
@@ -137,30 +137,71 @@ static void reads_see_the_graph(void) {
     CHECK(txgraph_in_neighbors(handle, 1, found, 2, &count) == TXGRAPH_UNSUPPORTED);
 }
 
-static void cycles_are_refused_and_named(void) {
+static void lists_are_counted_and_say_what_room_they_need(void) {
     txgraph_handle *handle = fresh_graph(TXGRAPH_DIRECTED);
-    uint32_t scratch[(3 + 1) * TXGRAPH_SCRATCH_WORDS];
-    const size_t words = COUNT(scratch);
-    txgraph_cycle cycle;
-    COMMITS(OP(INSERT_VERTEX, 1), OP(INSERT_VERTEX, 2), OP(INSERT_VERTEX, 3));
-    OK(txgraph_insert_edge_acyclic(handle, 1, 2, scratch, words, &cycle));
-    OK(txgraph_insert_edge_acyclic(handle, 2, 3, scratch, words, NULL));
-    CHECK(txgraph_insert_edge_acyclic(handle, 1, 2, scratch, words, NULL) == TXGRAPH_EDGE_EXISTS);
-    CHECK(txgraph_insert_edge_acyclic(handle, 1, 4, scratch, words, NULL) == TXGRAPH_VERTEX_MISSING);
-    CHECK(txgraph_insert_edge_acyclic(handle, 3, 1, scratch, 1, NULL) == TXGRAPH_BUFFER_TOO_SMALL);
-    CHECK(txgraph_insert_edge_acyclic(handle, 2, 2, scratch, words, NULL) == TXGRAPH_WOULD_CYCLE);
-    CHECK(txgraph_insert_edge_acyclic(handle, 3, 1, scratch, words, &cycle) == TXGRAPH_WOULD_CYCLE);
-    CHECK(cycle.length == 3);
-    CHECK(cycle.vertices[0] == 3 && cycle.vertices[1] == 1 && cycle.vertices[2] == 2);
-    COMMITS(OP(FIND_EDGE, 1, .target = 2), OP(FIND_EDGE, 2, .target = 3), OP(NO_EDGES_FROM, 3));
+    txgraph_neighbor found[2] = {{0, 0}, {GUARD, GUARD}};
+    uint32_t vertices[4] = {0, 0, GUARD, GUARD};
+    size_t count;
+    CHECK(txgraph_vertices(handle, NULL, 0, &count) == TXGRAPH_OK && count == 0);
+    COMMITS(OP(INSERT_VERTEX, 9), OP(INSERT_VERTEX, UINT32_MAX), OP(INSERT_VERTEX, 0));
+    COMMITS(OP(INSERT_EDGE, 9, .target = 0), OP(INSERT_EDGE, 9, .target = 9),
+            OP(INSERT_EDGE, 9, .target = UINT32_MAX), OP(INSERT_EDGE, 0, .target = 9));
+
+    CHECK(txgraph_vertex_count(handle, &count) == TXGRAPH_OK && count == 3);
+    CHECK(txgraph_edge_count(handle, &count) == TXGRAPH_OK && count == 4);
+    CHECK(txgraph_in_degree(handle, 9, &count) == TXGRAPH_OK && count == 2);
+    CHECK(txgraph_in_degree(handle, 1, &count) == TXGRAPH_VERTEX_MISSING);
+
+    const txgraph_status too_small = TXGRAPH_BUFFER_TOO_SMALL;
+    CHECK(txgraph_neighbors(handle, 9, found, 1, &count) == too_small && count == 3);
+    CHECK(txgraph_in_neighbors(handle, 9, NULL, 0, &count) == too_small && count == 2);
+    CHECK(txgraph_vertices(handle, NULL, 0, &count) == too_small && count == 3);
+    CHECK(txgraph_vertices(handle, vertices, 2, &count) == too_small && count == 3);
+    CHECK(found[1].vertex == GUARD && vertices[2] == GUARD);
+    CHECK(txgraph_vertices(handle, vertices, 3, &count) == TXGRAPH_OK && count == 3);
+    CHECK(vertices[0] == 0 && vertices[1] == 9 && vertices[2] == UINT32_MAX && vertices[3] == GUARD);
+
+    handle = fresh_graph(TXGRAPH_UNDIRECTED);
+    COMMITS(OP(INSERT_VERTEX, 1), OP(INSERT_VERTEX, 2), OP(INSERT_EDGE, 1, .target = 2));
+    CHECK(txgraph_edge_count(handle, &count) == TXGRAPH_OK && count == 1);
+    handle = fresh_graph(TXGRAPH_UNCHECKED);
+    COMMITS(OP(INSERT_VERTEX, 1));
+    CHECK(txgraph_in_degree(handle, 1, &count) == TXGRAPH_UNSUPPORTED);
+}
+
+static int is_named(txgraph_status status, const char *expected) {
+    const char *name = txgraph_status_name(status);
+    while (*name && *name == *expected) name++, expected++;
+    return *name == *expected;
+}
+
+static void every_status_has_a_name(void) {
+    const txgraph_status least = TXGRAPH_TOO_MANY_ATTEMPTS, greatest = TXGRAPH_HAS_CYCLE;
+    CHECK(is_named(TXGRAPH_OK, "TXGRAPH_OK") && is_named(TXGRAPH_NO_PATH, "TXGRAPH_NO_PATH"));
+    CHECK(is_named(TXGRAPH_NULL_POINTER, "TXGRAPH_NULL_POINTER"));
+    for (txgraph_status status = least - 2; status <= greatest + 2; status++)
+        CHECK(is_named(status, "unknown status") == (status < least || status > greatest));
+    CHECK(is_named(INT32_MIN, "unknown status"));
+}
+
+static void the_macro_gives_just_enough(const txgraph_config *config) {
+    const uint64_t enough = TXGRAPH_BYTES(config->vertices, config->edges, config->handles,
+                                          config->max_ops, config->endpoints);
+    /* Its constants are those of 64-bit targets, where the graph and its handles are larger. */
+    const uint64_t spare = 128 + (sizeof(void *) == 8 ? 0 : 512 * (1 + config->handles));
+    size_t bytes;
+    if (txgraph_bytes(config, &bytes) == TXGRAPH_OK)
+        CHECK(bytes <= enough && enough < bytes + spare);
+    else
+        CHECK(enough > INT32_MAX);
 }
 
 static void bad_pointers_are_refused(void) {
     txgraph *graph;
     txgraph_handle *handle;
     txgraph_neighbor found[2];
-    uint32_t value;
-    size_t count;
+    uint32_t value = GUARD;
+    size_t count = GUARD;
     OK(txgraph_init(&small, memory, sizeof memory, &graph));
     OK(txgraph_acquire(graph, &handle));
     const txgraph_status null_pointers[] = {
@@ -186,13 +227,24 @@ static void bad_pointers_are_refused(void) {
         txgraph_in_neighbors(NULL, 1, found, 2, &count),
         txgraph_in_neighbors(handle, 1, NULL, 2, &count),
         txgraph_in_neighbors(handle, 1, found, 2, NULL),
-        txgraph_insert_edge_acyclic(NULL, 1, 2, &value, 1, NULL),
-        txgraph_insert_edge_acyclic(handle, 1, 2, NULL, 1, NULL),
+        txgraph_in_degree(NULL, 1, &count),
+        txgraph_in_degree(handle, 1, NULL),
+        txgraph_vertex_count(NULL, &count),
+        txgraph_vertex_count(handle, NULL),
+        txgraph_edge_count(NULL, &count),
+        txgraph_edge_count(handle, NULL),
+        txgraph_vertices(NULL, &value, 1, &count),
+        txgraph_vertices(handle, NULL, 1, &count),
+        txgraph_vertices(handle, &value, 1, NULL),
+        txgraph_set_attempt_limit(NULL, 1),
     };
     for (size_t i = 0; i < COUNT(null_pointers); i++)
         CHECK(null_pointers[i] == TXGRAPH_NULL_POINTER);
     CHECK(txgraph_vertex_value(handle, 1, (void *)((char *)found + 1)) == TXGRAPH_BAD_POINTER);
     CHECK(txgraph_neighbors(handle, 1, found, SIZE_MAX, &count) == TXGRAPH_BAD_POINTER);
+    CHECK(txgraph_vertices(handle, &value, SIZE_MAX, &count) == TXGRAPH_BAD_POINTER);
+    CHECK(value == GUARD && count == GUARD);
+    COMMITS(OP(NO_VERTEX, 1));
     /* The refused `txgraph_acquire` used up no handle. */
     OK(txgraph_acquire(graph, &handle));
 }
@@ -204,6 +256,9 @@ void check_interface(void) {
     handles_run_out_and_come_back();
     every_op_commits_and_aborts();
     reads_see_the_graph();
-    cycles_are_refused_and_named();
+    lists_are_counted_and_say_what_room_they_need();
+    every_status_has_a_name();
+    for_many_configs(the_macro_gives_just_enough);
+    check_traversals();
     bad_pointers_are_refused();
 }

@@ -129,6 +129,7 @@ int main(void) {
     txgraph_handle *handle;
     size_t bytes;
     check_interface();
+    check_attempt_limit();
 
     OK(txgraph_bytes(&config, &bytes));
     void *memory = malloc(bytes);

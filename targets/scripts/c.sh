@@ -1,0 +1,89 @@
+# shellcheck shell=bash
+# The checks of the C interface, and the making of its header.
+
+host=${host:?source tools.sh first}
+cortex_m3=${cortex_m3:?source checks.sh first}
+c_flags=(-std=c11 -O2 -Wall -Wextra -Wpedantic -Werror)
+c_tests=(c/tests/{configs,interface,released,traversals}.c)
+
+generate_header() {
+    local out=target/$host/release
+    cross "$host" build --package txgraph-c
+    cc "${c_flags[@]}" -Ic/include c/sizing.c "$out/libtxgraph_c.a" -o "$out/sizing"
+    "$out/sizing" >"$out/sizing.h"
+    cbindgen --quiet --config c/cbindgen.toml c/src/lib.rs | sed -e "/^@SIZING@$/{r $out/sizing.h" -e 'd}'
+}
+
+write_header() {
+    local header
+    header=$(generate_header)
+    echo "$header" >c/include/txgraph.h
+}
+
+declared_functions() {
+    grep -oP '^\w[\w *]*\b\Ktxgraph_\w+(?=\()' c/include/txgraph.h | sort
+}
+
+# install_library TARGET: prints the prefix. The archive must export just what the header declares.
+install_library() {
+    local prefix=$PWD/target/$1/installed
+    rm -rf "$prefix"
+    with_rust_for "$1" c/install "$prefix" "$1"
+    diff <(declared_functions) <(exported_symbols "$prefix/lib/libtxgraph_c.a") >&2 ||
+        fail "the header and the installed library name different symbols"
+    echo "$prefix"
+}
+
+check_c_header() {
+    local header
+    header=$(generate_header)
+    diff -u c/include/txgraph.h - <<<"$header" >&2 || fail "the header is stale: run 'targets/run header'"
+    clang -x c -std=c99 -Wall -Wextra -Wpedantic -Werror -fsyntax-only c/include/txgraph.h
+    clang -x c++ -Wall -Wextra -Wpedantic -Werror -fsyntax-only c/include/txgraph.h
+    cross "$cortex_m3" build --package txgraph-c
+    diff <(declared_functions) <(exported_symbols target/"$cortex_m3"/release/libtxgraph_c.a | grep ^txgraph_) >&2 ||
+        fail "the header and the library name different functions"
+    echo "functions=$(declared_functions | wc -l)"
+}
+
+# Finds the installed library through pkg-config.
+check_c_threads() {
+    local prefix flags out=target/$host/release
+    prefix=$(install_library "$host")
+    # Relative, because the flags are split at spaces.
+    flags=$(PKG_CONFIG_PATH=${prefix#"$PWD"/}/lib/pkgconfig pkg-config --cflags --libs 'txgraph >= 0.1')
+    read -ra flags <<<"$flags"
+    cc "${c_flags[@]}" -pthread c/tests/{threads,attempts}.c "${c_tests[@]}" "${flags[@]}" -o "$out/threads"
+    passes timeout 180 "$out/threads"
+}
+
+check_c_cmake() {
+    local prefix printed build=target/$host/cmake
+    prefix=$(install_library "$host")
+    rm -rf "$build"
+    cmake -S c/example -B "$build" -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_C_FLAGS="${c_flags[*]}" >&2
+    cmake --build "$build" >&2
+    printed=$("$build/deadlock")
+    [[ $printed == 'refused: 2 0 1' ]] || fail "the example printed '$printed'"
+    echo "example=deadlock"
+}
+
+# freestanding FILE...: links the tests with those and nothing else, and boots them.
+freestanding() {
+    local image=target/$cortex_m3/release/freestanding
+    clang "${c_flags[@]}" -Ic/include --target="$cortex_m3" -ffreestanding -nostdlib \
+        --ld-path="$(command -v ld.lld)" -Wl,--gc-sections -T c/tests/freestanding.ld \
+        c/tests/freestanding.c "${c_tests[@]}" "$@" -o "$image"
+    forbid_allocator_and_lock_table "$image"
+    at_most "masking instructions" "$(masking_instructions "$image")" 0
+    passes timeout 180 qemu-system-arm -M mps2-an385 -display none -semihosting -kernel "$image"
+    echo "flash=$(flash_bytes "$image")"
+}
+
+check_c_freestanding() {
+    local prefix
+    prefix=$(install_library "$cortex_m3")
+    freestanding "$prefix/lib/libtxgraph_c.a" c/tests/runtime.c >&2
+    # Cargo's own archive supplies that runtime too.
+    freestanding target/"$cortex_m3"/release/libtxgraph_c.a
+}
