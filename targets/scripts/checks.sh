@@ -69,6 +69,14 @@ application() {
 check_rtic() { application rtic; }
 check_embassy() { application embassy; }
 
+declare -A limits=(
+    [execute_flash]=16384
+    [execute_stack]=1536
+    # Larger constants take wider instructions, and that is all that may grow.
+    [larger_graph]=64
+    [second_graph]=512
+)
+
 check_footprint() {
     local probes=target/$cortex_m3/release none execute small large two stack
     cross $cortex_m3 build --package footprint
@@ -83,11 +91,10 @@ check_footprint() {
     echo "$stack"
 
     graph_bytes $probes/large_graph >&2
-    at_most "the flash of execute" "$execute" 16384
-    at_most "the stack of execute" "${stack#*=}" 1536
-    # Larger constants take wider instructions, and that is all that may grow.
-    at_most "the flash added by a larger graph" $((large - small)) 64
-    at_most "the flash added by a second graph" $((two - small)) 512
+    at_most "the flash of execute" "$execute" "${limits[execute_flash]}"
+    at_most "the stack of execute" "${stack#*=}" "${limits[execute_stack]}"
+    at_most "the flash added by a larger graph" $((large - small)) "${limits[larger_graph]}"
+    at_most "the flash added by a second graph" $((two - small)) "${limits[second_graph]}"
 }
 
 # Any counts pass. Only a wrong answer or an inexact clock fails.

@@ -28,6 +28,7 @@ refresh_package_lists() {
 unpack() {
     local folder=$1 plan downloads packages
     shift
+    echo "Unpacking $* into $cache. A first run takes many minutes and about 1.7 GB."
     refresh_package_lists
     # Only a simulation. It leaves out qemu-utils, whose backport conflicts with the emulators.
     plan=$(private_apt --simulate --reinstall --no-install-recommends install "$@" qemu-utils-)
