@@ -12,9 +12,17 @@ struct Size {
     limits: [u64; 2],
     edges: u64,
     seen: u64,
+    /// The fields that the format gives an entry, or the fewest that one has had.
+    fields: usize,
+    /// The latest entry's line, if it has fewer fields than that.
+    short_line: Option<u64>,
 }
 
 impl Size {
+    fn new(line: u64, limits: [u64; 2], edges: u64, fields: usize) -> Self {
+        Self { line, limits, edges, seen: 0, fields, short_line: None }
+    }
+
     fn push(
         &mut self,
         line: &Line,
@@ -25,6 +33,8 @@ impl Size {
             refuse!(line.number, "expected two vertex numbers, found {}", quote(&line.text));
         };
         self.seen += 1;
+        self.short_line = (fields.len() < self.fields).then_some(line.number);
+        self.fields = self.fields.min(fields.len());
         if self.seen > self.edges {
             refuse!(
                 line.number,
@@ -56,6 +66,9 @@ impl Size {
                 self.edges,
                 self.seen
             );
+        }
+        if let Some(line) = self.short_line {
+            refuse!(line, "the last entry has no value, or part of one; the file may be cut short");
         }
         if list.ids.is_bipartite() {
             return Ok(());
@@ -122,7 +135,12 @@ pub(super) fn matrix_market(
         );
     }
 
-    let mut size = Size { line: line.number, limits: [rows, columns], edges, seen: 0 };
+    let fields = match banner[2] {
+        "pattern" => 2,
+        "complex" => 4,
+        _ => 3,
+    };
+    let mut size = Size::new(line.number, [rows, columns], edges, fields);
     while let Some(line) = lines.next_content()? {
         let (source, target) = size.push(&line, &words(&line), list)?;
         if mirrored && source != target {
@@ -137,13 +155,16 @@ fn is_dimacs_comment(line: &Line) -> bool {
     rest.is_some_and(|rest| !rest.starts_with(char::is_alphanumeric))
 }
 
-/// `a`, `c` and `p` are also names, so it takes a problem line or mostly weighted arcs.
+/// `a`, `c`, `e` and `p` are also names, so it takes a problem line or mostly edge lines.
 pub(super) fn is_dimacs(lines: &mut Lines) -> Result<bool, Fault> {
     let all_comments = lines.look_ahead(SAMPLE_LINES)?.into_iter().all(is_dimacs_comment);
     let sample = lines.look_ahead(if all_comments { usize::MAX } else { SAMPLE_LINES })?;
     let content: Vec<_> =
         sample.iter().filter(|line| !is_dimacs_comment(line)).map(|line| words(line)).collect();
-    let is_arc = |words: &&Vec<&str>| matches!(words[..], ["a", source, target, _] if is_whole_number(source) && is_whole_number(target));
+    let is_arc = |words: &&Vec<&str>| match words[..] {
+        ["a", v, w, _] | ["e", v, w] => is_whole_number(v) && is_whole_number(w),
+        _ => false,
+    };
     Ok(match content.first().map(Vec::as_slice) {
         Some(["p", "sp", ..]) => true,
         Some(
@@ -171,11 +192,12 @@ pub(super) fn dimacs(lines: &mut Lines, list: &mut EdgeList) -> Result<(), Fault
                 if matches!(*problem, "edge" | "edges" | "col" | "tw" | "td" | "ds") {
                     list.note_undirected();
                 }
-                size = Some(Size { line: line.number, limits: [vertices; 2], edges, seen: 0 });
+                let fields = if *problem == "sp" { 3 } else { 2 };
+                size = Some(Size::new(line.number, [vertices; 2], edges, fields));
             }
             (_, None) => refuse!(
                 line.number,
-                "this looks like DIMACS, but \"p sp VERTICES EDGES\" does not come first; pass --columns to read it as a table"
+                "this looks like DIMACS, but \"p sp VERTICES EDGES\" does not come first; pass --columns 2,3 to read it as a table"
             ),
             (["p", ..], Some(size)) => {
                 refuse!(line.number, "a second problem line, after line {}", size.line)

@@ -4,9 +4,9 @@ use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 
 use super::error::Fault;
+use super::gzip::Gzip;
 
 const HEAD_BYTES: u64 = 512;
 
@@ -37,7 +37,7 @@ pub(super) fn decode<'a>(
     let mut bytes: Box<dyn Read + 'a> = Box::new(input);
     let mut head = take_head(&mut bytes).map_err(Fault::of_file)?;
     if head.starts_with(b"\x1f\x8b") {
-        bytes = Box::new(Gzip(MultiGzDecoder::new(Cursor::new(head).chain(bytes))));
+        bytes = Box::new(Gzip::new(Cursor::new(head).chain(bytes)));
         head = take_head(&mut bytes).map_err(Fault::of_file)?;
     }
     for (offset, signature, what) in UNREADABLE {
@@ -72,17 +72,5 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
         Some(UTF_16BE)
     } else {
         None
-    }
-}
-
-/// Says in its errors that gzip is at fault.
-struct Gzip<R>(MultiGzDecoder<R>);
-
-impl<R: Read> Read for Gzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|cause| {
-            let message = format!("the gzip data is cut short or damaged ({cause})");
-            io::Error::new(cause.kind(), message)
-        })
     }
 }

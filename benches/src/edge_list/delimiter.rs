@@ -1,6 +1,7 @@
 //! Works out what separates the columns.
 
 use std::cmp::Reverse;
+use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use super::error::{Fault, refuse};
@@ -55,6 +56,16 @@ impl Delimiter {
     }
 }
 
+/// As it is typed after `--delimiter`.
+impl Display for Delimiter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match Self::DETECTED.iter().find(|(delimiter, _)| delimiter == self) {
+            Some((_, name)) => f.write_str(name),
+            None => write!(f, "'{}'", self.as_char()),
+        }
+    }
+}
+
 impl FromStr for Delimiter {
     type Err = &'static str;
 
@@ -78,39 +89,68 @@ pub(super) fn from_excel_line(text: &str) -> Option<Delimiter> {
 
 /// The delimiter under which `sample` looks most like edges.
 pub(super) fn detect(sample: &[&Line]) -> Result<Delimiter, Fault> {
-    let rows = mask_quoted(sample);
-    let total =
-        |delimiter: Delimiter| rows.lines().map(|text| delimiter.score(text)).sum::<usize>();
-    let mut ranking =
-        Delimiter::DETECTED.map(|(delimiter, name)| (total(delimiter), delimiter, name));
+    let rows = mask_enclosed(sample);
+    // Among numbers that tabs separate, the space in `1 000` separates nothing.
+    let has_tabbed_numbers = rows.lines().any(|text| Delimiter::TAB.score(text) == 3);
+    let score = |delimiter: Delimiter, text: &str| {
+        let groups_digits =
+            || text.contains('\t') && Delimiter::TAB.split(text).take(2).any(is_grouped_number);
+        if delimiter == Delimiter::SPACE && has_tabbed_numbers && groups_digits() {
+            0
+        } else {
+            delimiter.score(text)
+        }
+    };
+    let total = |delimiter| rows.lines().map(|text| score(delimiter, text)).sum::<usize>();
+    let mut ranking = Delimiter::DETECTED.map(|(delimiter, _)| (total(delimiter), delimiter));
     ranking.sort_by_key(|&(score, ..)| Reverse(score));
 
-    let [(score, best, name), (rival_score, _, rival), ..] = ranking;
+    let [(score, best), (rival_score, rival), ..] = ranking;
     if score == 0 {
         return Ok(Delimiter::SPACE);
     }
     if score == rival_score && best != Delimiter::TAB {
         refuse!(
             sample[0].number,
-            "the columns could be separated in two ways; pass --delimiter {name} or --delimiter {rival}"
+            "the columns could be separated in two ways; pass --delimiter {best} or --delimiter {rival}"
         );
     }
     Ok(best)
 }
 
-/// The sample with a row on each line, and with no separator inside a quoted field.
-fn mask_quoted(sample: &[&Line]) -> String {
+fn is_grouped_number(text: &str) -> bool {
+    let is_group = |group: &str| group.len() == 3 && is_whole_number(group);
+    text.split_once(' ')
+        .is_some_and(|(first, rest)| is_whole_number(first) && rest.split(' ').all(is_group))
+}
+
+/// The sample with a row on each line, and with no separator inside quotes or brackets.
+fn mask_enclosed(sample: &[&Line]) -> String {
     let is_separator = |c| matches!(c, '\t' | ';' | ',' | ' ' | '\n');
     let mut masked = String::new();
     let (mut quoted, mut previous) = (false, '\n');
-    for c in sample.iter().flat_map(|line| line.text.chars().chain(['\n'])) {
-        match c {
-            // Elsewhere than at the start of a field, as in `5" disk`, a quote opens nothing.
-            '"' if quoted || previous == '"' || is_separator(previous) => quoted = !quoted,
-            _ if quoted && is_separator(c) => masked.push('_'),
-            _ => masked.push(c),
+    for line in sample {
+        let (brackets_pair_up, mut depth) = (!has_loose_bracket(&line.text), 0);
+        for c in line.text.chars().chain(['\n']) {
+            depth += nesting(c);
+            match c {
+                // Elsewhere than at the start of a field, as in `5" disk`, a quote opens nothing.
+                '"' if quoted || previous == '"' || is_separator(previous) => quoted = !quoted,
+                _ if is_separator(c) && (quoted || (brackets_pair_up && depth > 0)) => {
+                    masked.push('_')
+                }
+                _ => masked.push(c),
+            }
+            previous = c;
         }
-        previous = c;
     }
     masked
+}
+
+pub(super) fn has_loose_bracket(text: &str) -> bool {
+    text.chars().map(nesting).sum::<i32>() != 0
+}
+
+fn nesting(c: char) -> i32 {
+    i32::from(matches!(c, '(' | '[' | '{')) - i32::from(matches!(c, ')' | ']' | '}'))
 }

@@ -1,5 +1,7 @@
 //! Tells the titles and column names at the top of a table from its first edges.
 
+use std::collections::HashMap;
+
 use super::Options;
 use super::error::{Fault, refuse};
 use super::ids::is_whole_number;
@@ -38,9 +40,6 @@ pub(super) fn find(sample: &[Row], columns: [usize; 2], options: &Options) -> Re
         Some(true) => (titles + 1, true),
         None => table.detect(titles)?,
     };
-    if has_header && options.columns.is_none() {
-        check_columns(&sample[rows - 1], &sample[rows..])?;
-    }
     let first_edge_in_doubt = options.header.is_none()
         && sample.get(rows).is_some_and(|row| {
             row.ends(columns).into_iter().all(could_name_column)
@@ -146,32 +145,28 @@ impl Sample<'_> {
     }
 }
 
-/// Refuses a header that puts the ends elsewhere than in the first two columns.
-fn check_columns(header: &Row, body: &[Row]) -> Result<(), Fault> {
-    let counts_rows = body.len() >= 3
-        && (1..)
-            .zip(body)
-            .all(|(n, row)| row.width() > header.width() && row.field(0).parse() == Ok(n));
-    let [source, target] = match named_ends(header) {
-        // R leaves its column of row numbers out of the header, and pandas leaves it unnamed.
-        _ if counts_rows => [1, 2],
-        None if header.field(0).is_empty() => [1, 2],
-        Some([0, 1]) | None => return Ok(()),
-        Some(columns) => columns,
-    };
-    refuse!(
-        header.line,
-        "by this header, edges do not run from the first column to the second; pass --columns {},{} to follow it, or --columns 1,2",
-        source + 1,
-        target + 1
-    )
-}
-
 /// The columns that a row calls source and target.
 pub(super) fn named_ends(row: &Row) -> Option<[usize; 2]> {
     let find =
         |words: &[&str]| row.fields.iter().position(|field| words.contains(&stem(field).as_str()));
     Some([find(&SOURCE_WORDS)?, find(&TARGET_WORDS)?])
+}
+
+/// Two columns whose names differ only in direction, such as `src_ip` and `dst_ip`. Those of a
+/// period of time do not count.
+pub(super) fn paired_ends(row: &Row) -> Option<[usize; 2]> {
+    let subjects = |words: &[&str]| -> Vec<(String, usize)> {
+        let names = row.fields.iter().map(letters).zip(0..);
+        let strip = |(name, column): (String, usize)| {
+            let rests = words.iter().flat_map(|w| [name.strip_prefix(w), name.strip_suffix(w)]);
+            rests.flatten().map(|rest| (rest.to_owned(), column)).collect::<Vec<_>>()
+        };
+        names.flat_map(strip).collect()
+    };
+    let targets: HashMap<_, _> = subjects(&TARGET_WORDS).into_iter().collect();
+    let is_time = |subject: &str| ["time", "date", "year"].iter().any(|w| subject.contains(w));
+    let mut sources = subjects(&SOURCE_WORDS).into_iter().filter(|(name, _)| !is_time(name));
+    sources.find_map(|(subject, source)| Some([source, *targets.get(&subject)?]))
 }
 
 fn letters(field: &str) -> String {

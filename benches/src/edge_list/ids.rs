@@ -135,9 +135,6 @@ fn check_spelling(line: u64, id: &str, kind: Option<IdKind>) -> Result<(), Fault
             "holds a control character"
         }
         None if SPREADSHEET_ERRORS.contains(&id) => "is a spreadsheet's error value",
-        None if matches!(id, "->" | "--" | "=>" | "→") => {
-            "is an arrow, so the ends may be in --columns 1,3"
-        }
         None if is_rounded_by_spreadsheet(id) => "looks like a long id that a spreadsheet rounded",
         None => return Ok(()),
     };

@@ -13,7 +13,7 @@ use super::error::{Fault, refuse};
 /// The longest line that is read, in bytes of UTF-8. A quoted field's lines count together.
 pub const MAX_LINE_BYTES: usize = 1 << 20;
 
-/// How many lines or rows the detection of a file's layout looks at.
+/// How many lines or rows the detection of the format, delimiter and header looks at.
 pub(super) const SAMPLE_LINES: usize = 1000;
 pub(super) const SAMPLE_BYTES: usize = 4 * MAX_LINE_BYTES;
 
@@ -26,8 +26,8 @@ pub(super) const SPREADSHEET_ERRORS: [&str; 7] =
 pub(super) enum Decoding {
     #[default]
     Exact,
-    /// Not UTF-8, so read as windows-1252. That maps bytes to characters one to one, which keeps
-    /// names apart whatever the code page really is.
+    /// Not UTF-8, so read as windows-1252. That maps bytes to characters one to one, so names in
+    /// other code pages mostly stay apart too.
     Guessed,
 }
 

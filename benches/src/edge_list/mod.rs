@@ -8,11 +8,14 @@ mod declared;
 mod decode;
 mod delimiter;
 mod error;
+mod foreign;
+mod gzip;
 mod header;
 mod ids;
 mod lines;
 mod options;
 mod rows;
+mod shape;
 mod table;
 
 use std::fs::File;
@@ -23,9 +26,9 @@ pub use error::Error;
 pub use lines::MAX_LINE_BYTES;
 pub use options::Options;
 
-use error::{Fault, refuse};
+use error::Fault;
 use ids::{Ids, Side};
-use lines::Lines;
+use lines::{Lines, SAMPLE_LINES};
 
 /// The edges of a file, between vertices numbered `0..vertex_count()` in order of appearance.
 #[derive(Debug)]
@@ -117,12 +120,12 @@ fn parse(input: impl Read, options: &Options) -> Result<EdgeList, Fault> {
         if let Some(declared) = delimiter::from_excel_line(&line.text) {
             delimiter = delimiter.or(Some(declared));
         } else if !lines.pass_over(&line) {
-            refuse_other_format(line.number, &text)?;
             lines.put_back(line);
             break;
         }
     }
 
+    foreign::check(&lines.look_ahead(SAMPLE_LINES)?)?;
     let is_table = options.columns.is_some() || delimiter.is_some();
     if !is_table && declared::is_dimacs(&mut lines)? {
         declared::dimacs(&mut lines, &mut list)?;
@@ -130,25 +133,4 @@ fn parse(input: impl Read, options: &Options) -> Result<EdgeList, Fault> {
         table::read(lines, delimiter, options, &mut list)?;
     }
     Ok(list)
-}
-
-/// These would otherwise pass for a table of odd names.
-fn refuse_other_format(line: u64, lowercase: &str) -> Result<(), Fault> {
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| lowercase.starts_with(prefix));
-    let format = if lowercase.contains("%%matrixmarket") {
-        refuse!(line, "the Matrix Market banner must start its line")
-    } else if starts(&["<?xml", "<graphml", "<gexf", "<!doctype", "<html"]) {
-        "XML or HTML"
-    } else if starts(&["*vertices", "*network"]) {
-        "Pajek"
-    } else if starts(&["graph ["]) {
-        "GML"
-    } else if starts(&["digraph", "graph", "strict "]) && lowercase.contains('{') {
-        "Graphviz DOT"
-    } else if starts(&["{\"", "[{", "[["]) || matches!(lowercase, "{" | "[") {
-        "JSON"
-    } else {
-        return Ok(());
-    };
-    refuse!(line, "this is {format}, not an edge list; export it as CSV")
 }

@@ -65,6 +65,11 @@ impl<'a> Rows<'a> {
             } else {
                 row.fields.extend(self.delimiter_of(&line.text).split(&line.text));
             }
+            // Only now: in another code page, this byte is a letter that must not cut a name.
+            if line.decoding == Decoding::Guessed && line.text.contains('\u{a0}') {
+                let plain = |field: &str| field.replace('\u{a0}', " ").trim_ascii().to_owned();
+                row.fields = row.fields.iter().map(plain).collect();
+            }
             (row.line, row.decoding) = (line.number, line.decoding);
             if row.width() > 0 {
                 return Ok(true);

@@ -8,7 +8,11 @@ use super::header::{self, Top};
 use super::ids::is_whole_number;
 use super::lines::{Decoding, Lines, SAMPLE_BYTES, SAMPLE_LINES};
 use super::rows::{Row, Rows};
+use super::shape::{self, Shape};
 use super::{EdgeList, Options};
+
+/// How many rows show what the columns hold. In a large graph, it takes many for ids to recur.
+const SHAPE_ROWS: usize = 50_000;
 
 pub(super) fn read(
     mut lines: Lines,
@@ -25,12 +29,12 @@ pub(super) fn read(
     let mut row = Row::default();
 
     let (mut sample, mut bytes) = (Vec::new(), 0);
-    while sample.len() < SAMPLE_LINES && bytes < SAMPLE_BYTES && rows.read(&mut row)? {
+    while sample.len() < SHAPE_ROWS && bytes < SAMPLE_BYTES && rows.read(&mut row)? {
         bytes += row.fields.as_slice().len() + row.fields.len();
         sample.push(mem::take(&mut row));
     }
     let columns = options.columns.unwrap_or([0, 1]);
-    let top = header::find(&sample, columns, options)?;
+    let top = header::find(&sample[..sample.len().min(SAMPLE_LINES)], columns, options)?;
     let (above, body) = sample.split_at(top.rows);
     let Some(first) = body.first() else {
         return Err(Fault::of_file(match (above, &rows.lines.tight_comments[..]) {
@@ -42,6 +46,15 @@ pub(super) fn read(
         }));
     };
 
+    if options.columns.is_none() {
+        let shape = Shape { header: above.last().filter(|_| top.has_header), rows: body };
+        if chosen.is_none() && options.ids.is_none() {
+            list.notes.extend(shape.check_cuts(delimiter)?);
+        }
+        shape.check_lists()?;
+        shape.check_columns(list.ids.is_bipartite())?;
+    }
+
     let mut table = Table {
         options,
         columns,
@@ -50,6 +63,8 @@ pub(super) fn read(
         first,
         is_decoded,
         spaces_are_guessed: chosen.is_none() && delimiter == Delimiter::SPACE,
+        widest: 0,
+        uneven_line: None,
         rows_with_names: 0,
         first_name: None,
         exact_line: None,
@@ -63,6 +78,7 @@ pub(super) fn read(
     table.check_comments(&rows.lines.tight_comments)?;
     table.check_stray_names()?;
     table.check_top()?;
+    table.check_metis()?;
     table.check_size_line()?;
     table.add_notes();
     Ok(())
@@ -78,6 +94,9 @@ struct Table<'a> {
     first: &'a Row,
     is_decoded: bool,
     spaces_are_guessed: bool,
+    widest: usize,
+    /// The first row of whole numbers that has more or fewer of them than the first edge.
+    uneven_line: Option<u64>,
     rows_with_names: usize,
     /// The first id that is not a whole number, and its line.
     first_name: Option<(u64, String)>,
@@ -99,6 +118,13 @@ impl Table<'_> {
             self.check_spaces(row)?;
             self.rows_with_names += 1;
             self.first_name.get_or_insert_with(|| (row.line, name.to_owned()));
+        }
+        self.widest = self.widest.max(row.width());
+        if self.uneven_line.is_none()
+            && row.width() != self.first.width()
+            && row.fields.iter().all(is_whole_number)
+        {
+            self.uneven_line = Some(row.line);
         }
         self.list.push(row.line, ends[0], ends[1]).map(drop)
     }
@@ -242,8 +268,24 @@ impl Table<'_> {
         )
     }
 
+    /// METIS has `VERTICES EDGES` on top, and then a row of neighbours for each vertex.
+    fn check_metis(&self) -> Result<(), Fault> {
+        let rows = self.list.edges.len() - 1;
+        match (self.uneven_line, self.first.ends([0, 1]).map(str::parse::<usize>)) {
+            (Some(line), [Ok(vertices), Ok(edges)])
+                if self.options.columns.is_none()
+                    && rows > 2
+                    && vertices == rows
+                    && edges > rows =>
+            {
+                Err(shape::lists_neighbors(line))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Many hand-made files start with `VERTICES EDGES`. In a tiny one a match may be chance.
-    fn check_size_line(&self) -> Result<(), Fault> {
+    fn check_size_line(&mut self) -> Result<(), Fault> {
         let numbers: Option<Vec<usize>> =
             self.first.fields.iter().map(|field| field.parse().ok()).collect();
         let (vertices, edges, telling) = match numbers.as_deref() {
@@ -255,14 +297,18 @@ impl Table<'_> {
         let fits = |id: &str| id.parse().is_ok_and(|id: usize| id <= vertices || id == edges);
         if self.options.header.is_none()
             && !self.top.has_header
-            && edges >= telling
+            && edges > 0
             && edges == self.list.edges.len() - 1
             && self.list.ids.spellings().all(fits)
         {
-            refuse!(
-                self.first.line,
-                "this may count the vertices and the {edges} edges below; pass --header yes if it does, or --header no for an edge"
+            let line = self.first.line;
+            let doubt = format!(
+                "may count the vertices and the {edges} edges below; pass --header yes if it does, or --header no for an edge"
             );
+            if edges >= telling {
+                refuse!(line, "this {doubt}");
+            }
+            self.list.notes.push(format!("line {line} is read as an edge, but {doubt}"));
         }
         Ok(())
     }
@@ -286,7 +332,15 @@ impl Table<'_> {
         }
         if let Some(line) = self.guessed_line {
             self.list.notes.push(format!(
-                "line {line} is not UTF-8, so names are read as windows-1252; --encoding changes their spelling, not the graph"
+                "line {line} is not UTF-8, so names are read as windows-1252; pass --encoding if it is another, which can change the figures"
+            ));
+        }
+        if self.widest > 2 {
+            let [source, target] = self.first.ends(self.columns).map(quote);
+            let [from, to] = self.columns.map(|column| column + 1);
+            self.list.notes.push(format!(
+                "columns {from} and {to} of {} are used, so the first edge is {source} -> {target}; --columns picks others",
+                self.widest
             ));
         }
     }

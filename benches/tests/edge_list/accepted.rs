@@ -21,22 +21,62 @@ fn tables_of_numbers() {
     for file in [
         "1 2\n2 3\n1 3",
         "# Directed graph\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n1\t3\n",
-        "% asym positive\n% 3 3 3\n1 2\t1 99\n2 3\t1 99\n1 3\t1 99\n",
-        "  1   2\n\n \n2\t3 # note\r1 3\r\n\x1a",
+        "  1   2\n\n \n2\t3\r1 3\r\n\x1a",
         "1, 2\n2, 3\n1, 3\n,\n,,\n",
-        "1;2;0,5\n2;3;1,5\n1;3;2\n",
-        "1 2 0,5\n2 3 1,5\n1 3 2,5\n",
-        "1 2 {'a': 1, 'b': 2}\n2 3 {}\n1 3 {}\n",
         "1\u{a0}2\n2\u{a0}3\n1\u{a0}3\n",
         "sep=|\n1|2\n2|3\n1|3\n",
         "\"sep=;\"\n1;2\n2;3\n1;3\n",
         "```csv\n1,2\n2,3\n1,3\n```\n",
-        "1,2,\"one\n# two, \"\"three\"\"\n\n4,5\"\n2,3,x\n1,3,5\" disk\n",
         "1.0,2.0\n2.0,3.0\n1.0,3.0\n",
         "1.00e+00 2.00e+00\n2.00e+00 3.00e+00\n1.00e+00 3.00e+00\n",
     ] {
         assert!(accept(file, "", &NUMBERS).notes().is_empty(), "{file}");
     }
+}
+
+#[test]
+fn ignored_columns_get_one_note_with_the_first_edge() {
+    for file in [
+        "% asym positive\n% 3 3 3\n1 2\t1 99\n2 3\t1 99\n1 3\t1 99\n",
+        "1 2\n2\t3 # note\n1 3\n",
+        "1 2 3\n2 3\n1 3 2\n",
+        "1;2;0,5\n2;3;1,5\n1;3;2\n",
+        "1 2 0,5\n2 3 1,5\n1 3 2,5\n",
+        "1 2 {'a': 1, 'b': 2}\n2 3 {}\n1 3 {}\n",
+        "1,2,\"one\n# two, \"\"three\"\"\n\n4,5\"\n2,3,x\n1,3,5\" disk\n",
+    ] {
+        let list = accept(file, "", &NUMBERS);
+        let [note] = list.notes() else { panic!("{file}: {:?}", list.notes()) };
+        assert!(note.starts_with("columns 1 and 2 of") && note.contains(r#""1" -> "2""#), "{note}");
+    }
+    let list = accept("9 2 1\n9 3 2\n9 3 1\n", "--columns 3,2", &NUMBERS);
+    assert!(list.notes()[0].starts_with("columns 3 and 2 of 3 are used"));
+}
+
+#[test]
+fn a_constant_or_rising_column_can_be_an_end() {
+    let rows: [fn(u32) -> String; 8] = [
+        |n| format!("0 {n} {}", n + 1),
+        |n| format!("{n} 0 {}", n % 7),
+        |n| format!("{n} {} {}", n + 1, ["", "1"][n as usize % 2]),
+        |n| format!("hub {n} {}", 1000 + n),
+        |n| format!("{n} {} {}", n + 1, n + 2),
+        |n| format!("{n} {} {}", n / 2, n % 5),
+        |n| format!("u{} i{} {}", n / 3, n % 11, n % 5),
+        |n| format!("u{} i{n} i{n}", n / 3),
+    ];
+    for (row, length) in rows.into_iter().flat_map(|row| [(row, 4), (row, 300)]) {
+        let lines: Vec<_> = (1..=length).map(row).collect();
+        let words = lines.iter().map(|line| line.split(' ').collect::<Vec<_>>());
+        let edges: Vec<_> = words.map(|words| [words[0], words[1]]).collect();
+        accept(lines.join("\n"), "--header no", &edges);
+    }
+}
+
+#[test]
+fn a_period_in_the_header_is_not_taken_for_the_ends() {
+    accept("u,v,valid_from,valid_to\n1,2,5,6\n2,3,6,7\n1,3,5,7\n", "", &NUMBERS);
+    accept("u,v,start_time,end_time\n1,8,5,6\n2,9,6,7\n", "", &[["1", "8"], ["2", "9"]]);
 }
 
 #[test]
@@ -97,6 +137,8 @@ fn names_keep_their_spaces_and_punctuation() {
     let punctuated = [["Lee, Ann", "B \"x\""], ["B \"x\"", "c"]];
     accept("\"Lee, Ann\",\"B \"\"x\"\"\"\n\"B \"\"x\"\"\",c\n", "", &punctuated);
     accept("Lee, Ann;B \"x\"\nB \"x\";c\n", "", &punctuated);
+    accept("(0,1) (0,2)\n(0,2) (1,2)\n", "", &[["(0,1)", "(0,2)"], ["(0,2)", "(1,2)"]]);
+    accept("s|1|x s|2|y\ns|2|y s|3|z\n", "", &[["s|1|x", "s|2|y"], ["s|2|y", "s|3|z"]]);
     accept("#a,b\nb,#a\n", "--comments=", &[["#a", "b"], ["b", "#a"]]);
     accept("Zo\u{eb},b\nb,Zoe\u{308}\n", "", &[["Zoë", "b"], ["b", "Zoë"]]);
 }
@@ -142,7 +184,7 @@ fn encodings() {
 
 #[test]
 fn every_member_of_a_gzip_file_is_read() {
-    accept([gzip(b"1 2\n2"), gzip(b""), gzip(b" 3\n1 3\n")].concat(), "", &NUMBERS);
+    accept([gzip(b"1 2\n2"), gzip(b""), vec![0; 9], gzip(b" 3\n1 3\n")].concat(), "", &NUMBERS);
 }
 
 #[test]

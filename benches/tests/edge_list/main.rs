@@ -2,6 +2,7 @@
 
 mod accepted;
 mod fuzz;
+mod near_misses;
 mod refused;
 
 use std::io::{Read, Write};

@@ -1,7 +1,8 @@
 //! Broken and ambiguous files get their name, the line and the cause.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
+use flate2::{Compression, write::GzEncoder};
 use txgraph_bench::edge_list::MAX_LINE_BYTES;
 
 use crate::{gzip, read, utf16};
@@ -54,16 +55,34 @@ fn ambiguous_files_name_an_option_that_settles_them() {
         ("7 1\n1 007\n", 2, "--ids numbers"),
         ("1.0 2\n2 1\n", 2, "--ids names"),
         ("1 2\n2 NaN\n3 4\n", 2, "--ids names"),
+        ("1\t2\n1 000\t3\n3\t1\n", 2, "--ids names"),
         ("Ann Bob\nBob Cy Lee\n", 2, "--delimiter space"),
         ("a b 0,5\nb c 1,5\n", 1, "--delimiter space"),
         ("time,target,source\n9,1,2\n", 1, "--columns 3,2"),
         (",u,v\n0,1,2\n1,2,3\n", 1, "--columns 2,3"),
         ("\"from\" \"to\"\n\"1\" 5 6\n\"2\" 6 7\n\"3\" 7 5\n", 1, "--columns 2,3"),
+        ("1 10 20\n2 20 30\n3 10 30\n4 30 10\n", 1, "--columns 2,3"),
+        ("9:00,ann,bob\n9:00,bob,cy\n", 1, "--columns 2,3"),
+        ("2024-05-01,1,2\n2024-05-01,2,3\n2024-05-02,3,1\n", 1, "--columns 2,3"),
+        ("1: 2 3 4 5\n2: 1\n3: 1 4\n", 2, "--columns 1,2"),
+        ("1 2\n2 {}\n3 {}\n2 1\n3 {}\n", 1, "--ids names"),
+        ("E 1 2\nE 2 3\nE 3 1\n", 1, "--columns 2,3"),
+        ("1 pp 2\n2 pd 3\n3 pp 1\n1 pd 3\n", 1, "--columns 1,3"),
+        ("n,kg,ip_src,ip_dst\n1,5,7,8\n2,5,8,9\n", 1, "--columns 3,4"),
+        ("to_city,from_city\n1,2\n2,3\n", 1, "--columns 2,1"),
+        ("a,b,c\nb,c\nc,a\n", 2, "--columns 1,2"),
+        ("4 6\n2 3 4\n1 3 4\n1 2 4\n1 2 3\n", 2, "--columns 1,2"),
+        ("Ann Lee|Bob Ray\nBob Ray|Cy Day\n", 1, "--delimiter space"),
+        ("(0, 1) (0, 2)\n(0, 2) (1, 2)\n", 1, "--delimiter"),
         ("a,#b\n#b,a\n", 2, "--comments"),
     ] {
         refuse(file, "", Some(line), option);
-        let flags = option.replace("--comments", "--comments=");
-        assert!(read(file.as_bytes(), &flags).is_ok(), "{file} with {flags}");
+        let flags = match option {
+            "--comments" => "--comments=",
+            "--delimiter" => "--delimiter )",
+            whole => whole,
+        };
+        assert!(read(file.as_bytes(), flags).is_ok(), "{file} with {flags}");
     }
 }
 
@@ -78,6 +97,8 @@ fn files_without_edges() {
 fn other_formats() {
     refuse("<?xml version=\"1.0\"?>\n", "", Some(1), "XML");
     refuse("digraph g {\na -> b\n}\n", "", Some(1), "DOT");
+    refuse("/* roads */\ngraph g {\na -- b\n}\n", "", Some(2), "DOT");
+    refuse("nodedef>name,label\na,b\nedgedef>node1,node2\na,a\n", "", Some(1), "GDF");
     refuse("*Vertices 2\n1 a\n2 b\n", "", Some(1), "Pajek");
     refuse("{\"edges\": [[1, 2]]}", "", Some(1), "JSON");
     refuse(b"PK\x03\x04", "", None, "zip archive");
@@ -107,6 +128,18 @@ fn gzip_cut_or_altered_anywhere() {
 }
 
 #[test]
+fn a_gzip_bomb_is_refused_without_being_read() {
+    let megabyte = format!("1 2 {}\n", "x".repeat(MAX_LINE_BYTES / 16)).repeat(16);
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
+    encoder.write_all(megabyte.as_bytes()).unwrap();
+    let bomb = encoder.finish().unwrap().repeat(1024);
+    let mut unread = &bomb[..];
+    let error = read(&mut unread, "").unwrap_err().to_string();
+    assert!(error.contains("limit of 64 MiB plus 100 times its size"), "{error}");
+    assert!(unread.len() > bomb.len() * 9 / 10);
+}
+
+#[test]
 fn declared_sizes_are_held_to() {
     for (rest, line, cause) in [
         ("array real general\n1 1\n5\n", 1, "coordinate form"),
@@ -126,6 +159,7 @@ fn declared_sizes_are_held_to() {
         ("p sp 2 2\na 1 2 9\n", 1, "ends after 1"),
         ("p sp 2 1\na 1 3 9\n", 2, "from 1 to 2"),
         ("p sp 2 1\na 1\n", 2, "two vertex numbers"),
+        ("p sp 2 2\na 1 2 9\na 2 1", 3, "cut short"),
         ("p sp 2 1\nv 1 2 9\n", 2, "SOURCE TARGET"),
         ("p sp 2 1\np sp 2 1\n", 2, "second problem line"),
     ] {
