@@ -8,7 +8,8 @@ thread_local! {
     static BALANCE: Cell<isize> = const { Cell::new(0) };
 }
 
-/// The system allocator, counted. Without it installed, no size is reported.
+/// The system allocator, counted. Without it installed, no size is reported. When memory is
+/// refused, it ends the program with an error and status 1.
 pub struct Counting;
 
 /// Runs `work`, and returns with its result the bytes this thread allocated less those it freed.
@@ -19,9 +20,12 @@ pub(crate) fn growth<T>(work: impl FnOnce() -> T) -> (T, isize) {
 }
 
 fn count(block: *mut u8, bytes: isize) -> *mut u8 {
-    if !block.is_null() {
-        BALANCE.set(BALANCE.get().wrapping_add(bytes));
+    if block.is_null() {
+        // Rust would abort. Neither of these calls allocates or unwinds.
+        let _ = std::io::Write::write_all(&mut std::io::stderr(), b"error: out of memory\n");
+        std::process::exit(1);
     }
+    BALANCE.set(BALANCE.get().wrapping_add(bytes));
     block
 }
 

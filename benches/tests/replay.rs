@@ -2,16 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
+use std::io::Write;
 use std::process::{Command, Output};
 
 use fastrand::Rng;
 use serde_json::{Value, json};
 
+const BINARY: &str = env!("CARGO_BIN_EXE_txgraph-bench");
+
 /// Runs `replay` on a file of this content, after `adjust` has had its say.
 fn replay_with(content: &str, flags: &str, adjust: impl FnOnce(&mut Command)) -> Output {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("graph.txt"), content).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_txgraph-bench"));
+    let mut command = Command::new(BINARY);
     command.current_dir(&folder).args(["replay", "graph.txt"]).args(flags.split_whitespace());
     adjust(&mut command);
     command.output().unwrap()
@@ -134,6 +137,34 @@ fn failures_print_a_cause_and_no_figures() {
             matches!(output.status.code(), Some(1 | 2)) && output.stdout.is_empty(),
             "{output:?}"
         );
+        assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
+    }
+}
+
+#[test]
+fn a_dash_reads_standard_input() {
+    let pipe = |content: &str| {
+        let (reader, mut writer) = std::io::pipe().unwrap();
+        writer.write_all(content.as_bytes()).unwrap();
+        drop(writer);
+        Command::new(BINARY).args(["replay", "-", "--json"]).stdin(reader).output().unwrap()
+    };
+    let output = pipe("1 2 9\n2 3 9\n");
+    assert!(output.stdout.starts_with(br#"{"vertices":3,"edges":2,"#), "{output:?}");
+    assert!(output.stderr.starts_with(b"note: <stdin>: columns 1 and 2 of 3"), "{output:?}");
+    assert!(pipe("1 2\n3\n").stderr.starts_with(b"error: <stdin>:2: "));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_memory_cap_gives_an_error() {
+    for (kibibytes, script, cause) in [
+        (40_000, r#"yes 1 2 | "$0" replay -"#, "error: out of memory"),
+        (1_000_000, r#"echo 1 2 | "$0" replay - --threads 1024"#, "error: cannot start 1024"),
+    ] {
+        let script = format!("ulimit -v {kibibytes} && {script}");
+        let output = Command::new("sh").args(["-c", &script, BINARY]).output().unwrap();
+        assert!(output.status.code() == Some(1) && output.stdout.is_empty(), "{output:?}");
         assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
     }
 }

@@ -1,16 +1,12 @@
 //! Sizes a graph for an edge list, and fills it from several threads.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use anyhow::Context;
 use indicatif::ProgressBar;
 use txgraph::{Abort, Config, Endpoints, Handle, Op, Reason};
 use txgraph_std::HeapGraph;
 
+use super::crew::{self, Batches};
 use crate::edge_list::EdgeList;
-
-/// Rows that a thread takes at a time: few, so that threads meet at the vertices of a sorted file.
-const BATCH: usize = 256;
 
 /// Spare capacity per thread, since inserts into a nearly full graph take a slower path.
 const HEADROOM: usize = 1024;
@@ -44,11 +40,9 @@ pub(super) fn insert_all(
     threads: usize,
     progress: &ProgressBar,
 ) -> anyhow::Result<()> {
-    let next_batch = AtomicUsize::new(0);
-    // Relaxed: the counter only deals out numbers, and publishes nothing.
-    let take = || edges.chunks(BATCH).nth(next_batch.fetch_add(1, Ordering::Relaxed));
-    let outcomes = graph.run(threads, |_, handle| {
-        while let Some(batch) = take() {
+    let batches = Batches::of(edges);
+    let outcomes = crew::run(graph, threads, |handle| {
+        while let Some(batch) = batches.take() {
             batch.iter().try_for_each(|&(v, w)| insert_row(handle, v, w))?;
             progress.inc(batch.len() as u64);
         }

@@ -1,11 +1,12 @@
 //! The `replay` command: loads an edge list into a graph, and reads its figures back.
 
+mod crew;
 mod figures;
 mod load;
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Instant;
 
@@ -23,7 +24,7 @@ const MAX_THREADS: usize = 1024;
 /// Load an edge list through concurrent transactions, and print the graph's figures
 #[derive(clap::Args)]
 pub struct Args {
-    /// SNAP or KONECT text, CSV, Matrix Market or DIMACS, gzipped or not; lines up to 1 MiB
+    /// SNAP or KONECT text, CSV, Matrix Market or DIMACS, gzipped or not; - for standard input
     file: PathBuf,
 
     /// Threads that insert at once, from 1 to 1024 [default: one per core]
@@ -59,8 +60,8 @@ struct Report {
 
 /// Runs the command. Notes on the file and the progress bar go to standard error.
 pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
-    let file = args.file.display();
-    let list = read(args)?;
+    let (name, list) = read(args)?;
+    let file = name.display();
     for note in list.notes() {
         // The figures are still wanted when nobody reads the notes.
         let _ = writeln!(io::stderr(), "note: {file}: {note}");
@@ -87,8 +88,9 @@ pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
 
     let figures =
         Figures::read(&graph, threads, &progress("counting", list.vertex_count() as u64)?)?;
-    let handle = &mut graph.handle()?;
-    let search = start.map(|start| Search::run(handle, start, &figures)).transpose()?;
+    let search =
+        |start| Search::run(&graph, start, &progress("searching", figures.vertices as u64)?);
+    let search = start.map(search).transpose()?;
     let report = Report { figures, search, threads, load_seconds };
     if args.json {
         writeln!(out, "{}", serde_json::to_string(&report)?)?;
@@ -98,15 +100,26 @@ pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn read(args: &Args) -> anyhow::Result<EdgeList> {
-    let file = edge_list::open(&args.file)?;
-    let bar = progress("reading", file.metadata().map_or(0, |metadata| metadata.len()))?;
-    Ok(edge_list::read_from(bar.wrap_read(file), &args.file, &args.format)?)
+/// The edge list, and what messages call it.
+fn read(args: &Args) -> anyhow::Result<(&Path, EdgeList)> {
+    let (name, input, length): (_, Box<dyn Read>, _) = if args.file.as_os_str() == "-" {
+        (Path::new("<stdin>"), Box::new(io::stdin().lock()), 0)
+    } else {
+        let file = edge_list::open(&args.file)?;
+        let length = file.metadata().map_or(0, |metadata| metadata.len());
+        (&args.file, Box::new(file), length)
+    };
+    let input = progress("reading", length)?.wrap_read(input);
+    Ok((name, edge_list::read_from(input, name, &args.format)?))
 }
 
 /// A bar that is drawn only if standard error is a terminal, and is wiped when dropped.
 fn progress(stage: &'static str, length: u64) -> anyhow::Result<ProgressBar> {
-    let style = ProgressStyle::with_template("{prefix:8} {wide_bar} {percent:>3}% {eta:>3} left")?;
+    let style = ProgressStyle::with_template(match length {
+        // A pipe has no length.
+        0 => "{prefix:9} {bytes}",
+        _ => "{prefix:9} {wide_bar} {percent:>3}% {eta:>3} left",
+    })?;
     Ok(ProgressBar::new(length)
         .with_style(style)
         .with_prefix(stage)
