@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Fault, quote, refuse};
@@ -22,7 +23,7 @@ pub(super) enum Side {
 struct Namespace {
     by_spelling: HashMap<Box<str>, u32>,
     /// Repeats the commonest spellings in a table that is small enough to stay in cache.
-    by_small_number: HashMap<u32, u32>,
+    by_small_number: FxHashMap<u32, u32>,
     /// From a number's plain spelling to the other one it was first met in.
     respelled: HashMap<Box<str>, Box<str>>,
 }

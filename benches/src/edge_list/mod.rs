@@ -1,8 +1,9 @@
 //! Reads edge lists as people have them, and numbers their vertices from zero.
 //!
 //! A file passes once through `decode` (gzip, encodings) and `lines`, then through `declared`
-//! (Matrix Market, DIMACS) or `table` (the rest). What could be read in two ways is refused,
-//! with the option that settles it. `docs/replay.md` has the rules.
+//! (Matrix Market, DIMACS) or `table` (the rest), whose columns `shape` judges. What could be read
+//! in two ways gets a refusal or a note, with the option that settles it. `docs/replay.md` has the
+//! rules.
 
 mod declared;
 mod decode;

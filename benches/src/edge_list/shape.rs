@@ -102,7 +102,9 @@ impl Shape<'_> {
                 return None;
             } else if (is_alike || has_names) && self.is_label(odd_one) {
                 "since the other column repeats a label"
-            } else if has_names {
+            } else if has_names
+                && (other.share >= ALIKE || (odd_one == 0 && self.starts_with_serial()))
+            {
                 "by the names that they share"
             } else {
                 return None;
@@ -153,6 +155,9 @@ impl Shape<'_> {
     /// Looks for signs that rows were cut in the wrong place. Returns a note if that is in doubt.
     pub fn check_cuts(&self, delimiter: Delimiter) -> Result<Option<String>, Fault> {
         let first = &self.rows[0];
+        if first.width() < 2 {
+            return Ok(None);
+        }
         let [source, target] = first.ends([0, 1]).map(quote);
         if self.mostly(|row| row.ends([0, 1]).into_iter().any(has_loose_bracket)) {
             refuse!(

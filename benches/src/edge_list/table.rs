@@ -119,9 +119,10 @@ impl Table<'_> {
             self.rows_with_names += 1;
             self.first_name.get_or_insert_with(|| (row.line, name.to_owned()));
         }
-        self.widest = self.widest.max(row.width());
+        let width = row.width();
+        self.widest = self.widest.max(width);
         if self.uneven_line.is_none()
-            && row.width() != self.first.width()
+            && width != self.first.width()
             && row.fields.iter().all(is_whole_number)
         {
             self.uneven_line = Some(row.line);

@@ -74,6 +74,12 @@ fn a_constant_or_rising_column_can_be_an_end() {
 }
 
 #[test]
+fn one_name_in_a_further_column_is_chance() {
+    let file = "ann,Up,fun\nann,Jaws,sea\nbob,War,old\nbob,Heat,War\n";
+    accept(file, "", &[["ann", "Up"], ["ann", "Jaws"], ["bob", "War"], ["bob", "Heat"]]);
+}
+
+#[test]
 fn a_period_in_the_header_is_not_taken_for_the_ends() {
     accept("u,v,valid_from,valid_to\n1,2,5,6\n2,3,6,7\n1,3,5,7\n", "", &NUMBERS);
     accept("u,v,start_time,end_time\n1,8,5,6\n2,9,6,7\n", "", &[["1", "8"], ["2", "9"]]);
