@@ -100,7 +100,8 @@ impl Shape<'_> {
                 "since column 1 numbers or dates the rows"
             } else if !used.values.is_empty() {
                 return None;
-            } else if (is_alike || has_names) && self.is_label(odd_one) {
+            } else if (is_alike || (has_names && other.values.len() > 1)) && self.is_label(odd_one)
+            {
                 "since the other column repeats a label"
             } else if has_names
                 && (other.share >= ALIKE || (odd_one == 0 && self.starts_with_serial()))
