@@ -12,10 +12,3 @@ pub mod report;
 pub mod stall;
 mod sweep;
 mod workloads;
-
-/// Stands in for txgraph's private module of this name, for the file that the rivals share with it.
-mod memory {
-    pub mod layout {
-        pub const DIMENSIONS: u32 = 8;
-    }
-}

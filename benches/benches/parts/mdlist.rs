@@ -1,8 +1,8 @@
-//! One vertex's MDList by its number of dimensions, on sparse, dense and large sets of keys.
+//! One vertex's MDList, on sparse, dense and large sets of keys.
 
 use std::cell::LazyCell;
 
-use criterion::{BenchmarkId, Criterion};
+use criterion::Criterion;
 use fastrand::Rng;
 use txgraph::{Config, Op};
 use txgraph_std::HeapGraph;
@@ -17,9 +17,8 @@ const SETS: [(&str, usize, u32); 3] = [
 ];
 
 /// A graph whose vertex 0 has edges to the keys returned with it.
-fn build(count: usize, greatest: u32, dimensions: u32) -> (HeapGraph, Vec<u32>) {
-    let config = Config::new(1, count + 1024, 1).with_dimensions(dimensions);
-    let graph = HeapGraph::new(config).unwrap();
+fn build(count: usize, greatest: u32) -> (HeapGraph, Vec<u32>) {
+    let graph = HeapGraph::new(Config::new(1, count + 1024, 1)).unwrap();
     let mut handle = graph.handle().unwrap();
     handle.insert_vertex(0).unwrap();
     let mut rng = Rng::with_seed(1);
@@ -35,20 +34,18 @@ pub fn bench(criterion: &mut Criterion) {
         [("find", &[Op::FindEdge]), ("delete and insert", &[Op::DeleteEdge, Op::InsertEdge])];
     for (set, count, greatest) in SETS {
         let mut group = criterion.benchmark_group(format!("mdlist/{set}"));
-        for dimensions in [4, 8, 16, 32] {
-            // Lazy, so that a filtered run builds only what it times.
-            let built = LazyCell::new(|| build(count, greatest, dimensions));
-            let mut rng = Rng::with_seed(2);
-            for (name, ops) in cases {
-                group.bench_function(BenchmarkId::new(name, dimensions), |bencher| {
-                    let (graph, keys) = &*built;
-                    let mut handle = graph.handle().unwrap();
-                    bencher.iter(|| {
-                        let key = keys[rng.usize(..count)];
-                        ops.iter().for_each(|op| handle.execute(&[op(0, key)]).unwrap());
-                    });
+        // Lazy, so that a filtered run builds only what it times.
+        let built = LazyCell::new(|| build(count, greatest));
+        let mut rng = Rng::with_seed(2);
+        for (name, ops) in cases {
+            group.bench_function(name, |bencher| {
+                let (graph, keys) = &*built;
+                let mut handle = graph.handle().unwrap();
+                bencher.iter(|| {
+                    let key = keys[rng.usize(..count)];
+                    ops.iter().for_each(|op| handle.execute(&[op(0, key)]).unwrap());
                 });
-            }
+            });
         }
     }
 }

@@ -1,13 +1,9 @@
-//! txgraph's shape as sequential code, for the paper's two rivals to synchronise.
+//! The paper's shape as sequential code, for its two rivals to synchronise.
 //!
 //! Vertices hang in sorted lists from one bucket per vertex of capacity. Each has an MDList of
 //! 8 dimensions, one edge per node. All of it lives in one array of words, and a node
 //! is known by the address of its first word, which holds its key.
 
-// The very file that txgraph compiles, so that the two shapes cannot drift apart. It names a
-// feature that only that crate has.
-#[allow(unexpected_cfgs)]
-#[path = "../../../../core/src/mdlist/digits.rs"]
 mod digits;
 mod pool;
 
@@ -17,8 +13,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use anyhow::Context;
 
 use super::{Size, spread};
-use crate::memory::layout::DIMENSIONS;
-use digits::Digits;
+use digits::{DIMENSIONS, Digits};
 pub use pool::Cache;
 use pool::Pool;
 
@@ -175,7 +170,7 @@ pub fn locate_vertex<M: Memory>(
 
 #[inline]
 pub fn locate_edge<M: Memory>(memory: &mut M, vertex: u32, key: u32) -> Result<Place, M::Conflict> {
-    let digits = Digits::of(key, DIMENSIONS);
+    let digits = Digits::of(key);
     locate(memory, vertex + ROOT, key, |node, node_key| {
         let dimension = digits.first_difference(node_key);
         (child(node, dimension), dimension)
@@ -206,7 +201,7 @@ impl Place {
     ) -> Result<(), M::Conflict> {
         if self.node != NIL {
             let Ok(key) = arena.load(new);
-            let below = Digits::of(memory.load(self.node)?, DIMENSIONS).first_difference(key);
+            let below = Digits::of(memory.load(self.node)?).first_difference(key);
             for dimension in self.dimension..below {
                 let adopted = memory.load(child(self.node, dimension))?;
                 arena.store(child(new, dimension), adopted);
