@@ -2,22 +2,28 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::time::Duration;
 
 use anyhow::ensure;
 
 use crate::contenders::Contender;
 use crate::edge_list;
+use crate::jobs::Task;
+use crate::measure::Extras;
 use crate::output::distinct;
-use crate::sweep::{Extras, Sweep, up_to};
+use crate::studies::Study;
+use crate::sweep::{Sweep, up_to};
 use crate::workloads::Workload;
 
 /// Compare txgraph with locks, boosting and an STM
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// paper-a-N, paper-b-N (N ops: 1, 2, 4, 8 or 16), churn, lookups, move, hub, rmat or
-    /// rmat-x10; paper, paper-a and paper-b name groups [default: all but rmat-x10]
-    #[arg(long, value_name = "NAME,..", value_delimiter = ',', value_parser = select)]
+    /// paper-a-N, paper-b-N (N ops: 1, 2, 4, 8 or 16), churn, lookups, move, hub,
+    /// low-degree-unchecked, low-degree-directed, rmat or rmat-x10. Or a study, which sets its own
+    /// threads: rmat-search, cost-keys, cost-lists or cost-delete. The start of a name, such as
+    /// paper or cost, names a group [default: all but rmat-x10 and the studies]
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
     workloads: Vec<Selection>,
 
     /// Insert, look up, scan and delete the graph in this edge list, instead of the default
@@ -25,7 +31,7 @@ pub struct Args {
     #[arg(long)]
     file: Option<PathBuf>,
 
-    /// Graphs to compare [default: all]
+    /// Graphs to compare, each on the workloads that it can run [default: all]
     #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
     #[arg(default_values_t = Contender::all().to_vec(), hide_default_value = true)]
     contenders: Vec<Contender>,
@@ -34,14 +40,12 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = up_to(3_600_000))]
     millis: usize,
 
-    /// Also time each transaction, in a run of its own
+    /// Try the command out, on shrunken graphs whose figures mean nothing
     #[arg(long)]
-    latency: bool,
+    quick: bool,
 
-    /// Also measure with one of the threads suspended mid-transaction, and with it absent (not
-    /// for R-MAT, a file or a single thread)
-    #[arg(long)]
-    suspend: bool,
+    #[command(flatten)]
+    extras: Extras,
 
     #[command(flatten)]
     sweep: Sweep,
@@ -52,38 +56,46 @@ pub struct Args {
 
 /// The workloads that one name on the command line stands for.
 #[derive(Clone, Debug)]
-struct Selection(Vec<&'static str>);
+pub(crate) struct Selection(Vec<&'static str>);
 
-fn select(wanted: &str) -> Result<Selection, String> {
-    let names = Workload::NAMES.into_iter();
-    let mut selected: Vec<_> = names.clone().filter(|&name| name == wanted).collect();
-    if selected.is_empty() {
-        let group = format!("{wanted}-");
-        selected.extend(names.filter(|name| name.starts_with(&group)));
+impl Selection {
+    pub fn names(selections: &[Self]) -> Vec<&'static str> {
+        distinct(selections.iter().flat_map(|names| &names.0).copied())
     }
-    if selected.is_empty() {
-        return Err(format!("expected one of {}", Workload::NAMES.join(", ")));
+}
+
+impl FromStr for Selection {
+    type Err = String;
+
+    fn from_str(wanted: &str) -> Result<Self, String> {
+        let names = Workload::NAMES.into_iter().chain(Study::ALL.iter().map(|study| study.name));
+        let mut selected: Vec<_> = names.clone().filter(|&name| name == wanted).collect();
+        if selected.is_empty() {
+            let group = format!("{wanted}-");
+            selected.extend(names.clone().filter(|name| name.starts_with(&group)));
+        }
+        if selected.is_empty() {
+            return Err(format!("expected one of {}", Vec::from_iter(names).join(", ")));
+        }
+        Ok(Self(selected))
     }
-    Ok(Selection(selected))
 }
 
 /// Measures, and prints the results to `out`.
 pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
-    let mut names = distinct(args.workloads.iter().flat_map(|names| &names.0).copied());
+    let mut names = Selection::names(&args.workloads);
     if names.is_empty() && args.file.is_none() {
         names.extend(Workload::NAMES.iter().filter(|&&name| name != "rmat-x10"));
     }
-    let mut workloads: Vec<_> = names.into_iter().filter_map(Workload::named).collect();
+    let mut workloads: Vec<_> = names.iter().copied().filter_map(Workload::named).collect();
     if let Some(path) = &args.file {
         let list = edge_list::read(path, &args.format)?;
         ensure!(!list.edges().is_empty(), "{}: no edges", path.display());
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         workloads.push(Workload::file(&name, &list));
     }
-    let extras = Extras {
-        duration: Duration::from_millis(args.millis as u64),
-        latency: args.latency,
-        suspend: args.suspend,
-    };
-    args.sweep.run(&workloads, &args.contenders, extras, out)
+    let mut tasks = args.sweep.heats(&workloads, args.extras);
+    tasks.extend(names.into_iter().filter_map(Study::named).map(Task::Study));
+    let bench = args.sweep.bench(Duration::from_millis(args.millis as u64), args.quick)?;
+    args.sweep.run(&bench, &tasks, &args.contenders, out)
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use txgraph_bench::{compare, heap, paper, report};
+use txgraph_bench::{against, compare, heap, paper, report};
 
 #[global_allocator]
 static ALLOCATOR: heap::Counting = heap::Counting;
@@ -22,6 +22,8 @@ enum Command {
     Paper(paper::Args),
     Compare(compare::Args),
     Report(report::Args),
+    #[command(hide = true)]
+    Against(against::Args),
     Replay(txgraph_bench::replay::Args),
 }
 
@@ -31,6 +33,7 @@ fn run(cli: Cli, out: &mut dyn Write) -> anyhow::Result<()> {
         None => paper::run(&paper::Args::default(), out)?,
         Some(Command::Paper(args)) => paper::run(&args, out)?,
         Some(Command::Compare(args)) => compare::run(&args, out)?,
+        Some(Command::Against(args)) => against::run(&args, out)?,
         Some(Command::Report(args)) => report::run(&args, out)?,
         Some(Command::Replay(args)) => txgraph_bench::replay::run(&args, out)?,
     }

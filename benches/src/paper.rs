@@ -1,13 +1,15 @@
 //! The `paper` command: the experiment of Painter, Peterson and Dechev.
 
 use std::io::Write;
+use std::time::Duration;
 
 use anyhow::ensure;
 use clap::Parser;
 
 use crate::contenders::Contender;
+use crate::measure::Extras;
 use crate::output::distinct;
-use crate::sweep::{Extras, Sweep, up_to};
+use crate::sweep::{Sweep, up_to};
 use crate::workloads::{KEYS, Mix, Workload};
 
 /// The streams are generated beforehand, and this many ops take 2 GiB.
@@ -56,6 +58,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
     );
     let workload = |&mix| Workload::paper(mix, args.keys as u32, args.ops, args.transactions);
     let workloads: Vec<_> = distinct(&args.mixes).into_iter().map(workload).collect();
-    let extras = Extras::default();
-    args.sweep.run(&workloads, &args.contenders, extras, out)
+    // The streams are run to their ends, so a run has no length.
+    let bench = args.sweep.bench(Duration::ZERO, false)?;
+    args.sweep.run(&bench, &args.sweep.heats(&workloads, Extras::default()), &args.contenders, out)
 }

@@ -4,8 +4,8 @@
 //! so its thread is interrupted by a signal and parked in the handler, at whatever instruction of
 //! `execute` it had reached.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering, compiler_fence};
-use std::sync::mpsc;
 use std::time::{Duration, Instant};
 use std::{ptr, thread};
 
@@ -73,22 +73,43 @@ impl Stall {
         victim: impl FnOnce(&Self) + Send,
         meanwhile: impl FnOnce(&Self) -> T,
     ) -> Option<T> {
+        let after_a_while = || {
+            thread::sleep(Duration::from_millis(1));
+            true
+        };
+        Self::suspend_when(victim, after_a_while, meanwhile)
+    }
+
+    /// As [`Stall::suspend`], but signals as soon as `is_due` says so, and gives up if `victim`
+    /// returns.
+    pub(crate) fn suspend_when<T>(
+        victim: impl FnOnce(&Self) + Send,
+        mut is_due: impl FnMut() -> bool,
+        meanwhile: impl FnOnce(&Self) -> T,
+    ) -> Option<T> {
         let stall = &Self::default();
+        let (target, is_watched) = (&OnceLock::new(), &AtomicBool::new(false));
         thread::scope(|scope| {
-            let (sender, receiver) = mpsc::channel();
-            let _joinable = scope.spawn(move || {
-                let _ = sender.send(signal::Target::this_thread());
+            let running = scope.spawn(move || {
+                target.get_or_init(signal::Target::this_thread);
+                // A victim with little to do could be done before a sleeping watcher woke.
+                while !is_watched.load(Ordering::Relaxed) {
+                    thread::yield_now();
+                }
                 victim(stall);
             });
             scopeguard::defer!(stall.release());
-            let target = receiver.recv().ok()?;
+            let target = target.wait();
+            is_watched.store(true, Ordering::Relaxed);
             let start = Instant::now();
             while !stall.stopped.load(Ordering::Relaxed) {
-                if start.elapsed() > PATIENCE {
+                if start.elapsed() > PATIENCE || running.is_finished() {
                     return None;
                 }
-                thread::sleep(Duration::from_millis(1));
-                target.interrupt();
+                if is_due() {
+                    target.interrupt();
+                    thread::yield_now();
+                }
             }
             Some(meanwhile(stall))
         })
@@ -124,7 +145,7 @@ mod signal {
         }
 
         pub fn interrupt(&self) {
-            // SAFETY: `suspend` holds the thread's join handle for as long as it calls this, so
+            // SAFETY: `suspend_when` holds the thread's join handle for as long as it calls this, so
             // the thread is neither joined nor detached and its id is valid.
             unsafe { libc::pthread_kill(self.0 as libc::pthread_t, libc::SIGUSR1) };
         }

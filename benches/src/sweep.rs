@@ -3,10 +3,13 @@
 use std::io::Write;
 use std::time::Duration;
 
+use anyhow::ensure;
 use clap::builder::RangedU64ValueParser;
 
 use crate::contenders::Contender;
-use crate::measure::{Bench, Heat};
+use crate::jobs::{self, Job, Task};
+use crate::measure::rounds::MOST_ROUNDS;
+use crate::measure::{Bench, Extras, Heat};
 use crate::output::{Output, distinct};
 use crate::workloads::Workload;
 
@@ -25,8 +28,12 @@ pub struct Sweep {
     threads: Vec<usize>,
 
     /// Runs per contender, interleaved; the median is shown
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = up_to(1000))]
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = up_to(MOST_ROUNDS as u64))]
     runs: usize,
+
+    /// Add runs until the ratios settle, within this much time for the whole command
+    #[arg(long, value_name = "SECONDS", default_value_t = 0)]
+    settle: u32,
 
     /// Seed of the streams, which every contender shares
     #[arg(long, default_value_t = SEED)]
@@ -40,40 +47,37 @@ pub struct Sweep {
     output: Output,
 }
 
-/// What one command adds to the shared flags.
-#[derive(Default)]
-pub struct Extras {
-    pub duration: Duration,
-    pub latency: bool,
-    pub suspend: bool,
-}
-
 impl Sweep {
     pub fn most_threads(&self) -> usize {
         self.threads.iter().copied().fold(1, usize::max)
     }
 
+    pub fn bench(&self, duration: Duration, quick: bool) -> anyhow::Result<Bench> {
+        Bench::new(duration, self.seed, self.pin, quick)
+    }
+
+    /// Every workload at every number of threads.
+    pub fn heats<'w>(&self, workloads: &'w [Workload], extras: Extras) -> Vec<Task<'w>> {
+        let heats = |workload| {
+            let heat = move |&threads| Task::Heat(Heat { workload, threads, extras });
+            distinct(&self.threads).into_iter().map(heat)
+        };
+        workloads.iter().flat_map(heats).collect()
+    }
+
     pub fn run(
         &self,
-        workloads: &[Workload],
+        bench: &Bench,
+        tasks: &[Task<'_>],
         contenders: &[Contender],
-        extras: Extras,
         out: &mut dyn Write,
     ) -> anyhow::Result<()> {
-        let bench = Bench::new(extras.duration, self.seed, self.pin)?;
         self.output.prepare()?;
         let contenders = &distinct(contenders.iter().copied());
-        let mut heats = Vec::new();
-        for workload in workloads {
-            heats.extend(distinct(&self.threads).into_iter().map(|&threads| Heat {
-                workload,
-                threads,
-                contenders,
-                runs: self.runs,
-                latency: extras.latency,
-                suspend: extras.suspend,
-            }));
-        }
-        self.output.write(&bench.measure(&heats)?, out)
+        let jobs = tasks.iter().map(|&task| Job { task, contenders, runs: self.runs });
+        let budget = Duration::from_secs(self.settle.into());
+        let rows = jobs::measure(bench, &Vec::from_iter(jobs), budget)?;
+        ensure!(!rows.is_empty(), "nothing was measured");
+        self.output.write(&rows, out)
     }
 }

@@ -7,7 +7,8 @@ use super::{Graph, Outcome, Size, Worker};
 use crate::stall::Stall;
 
 pub fn build(size: Size) -> Result<HeapGraph, BuildError> {
-    HeapGraph::new(Config::new(size.vertices, size.edges, size.threads).with_max_ops(size.ops))
+    let config = Config::new(size.vertices, size.edges, size.threads);
+    HeapGraph::new(config.with_max_ops(size.ops).with_endpoints(size.endpoints))
 }
 
 impl Graph for HeapGraph {

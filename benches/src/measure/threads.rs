@@ -27,6 +27,8 @@ pub struct Run<'a> {
 /// What one thread got done before the time was up.
 #[derive(Default)]
 pub struct Tally {
+    /// Whether the thread had a CPU at all before the time was up.
+    got_going: bool,
     pub transactions: u64,
     pub commits: u64,
     /// In committed transactions. A scan counts one for each edge.
@@ -43,6 +45,12 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// Whether the system kept a CPU from the run throughout, so that it says nothing of the graph.
+    pub fn is_void(&self) -> bool {
+        let going = self.tallies.iter().filter(|tally| tally.got_going).count();
+        going < self.tallies.len().min(super::cpus())
+    }
+
     pub fn total(&self, count: impl Fn(&Tally) -> u64) -> f64 {
         self.tallies.iter().map(count).sum::<u64>() as f64
     }
@@ -122,6 +130,7 @@ impl Run<'_> {
             while !signals.go.load(Ordering::Relaxed) {
                 thread::yield_now();
             }
+            tally.got_going = !signals.stop.load(Ordering::Relaxed);
             self.stream(&mut *worker, stream, &signals.stop, &mut tally);
             Instant::now()
         });
@@ -179,5 +188,19 @@ impl Run<'_> {
                 return;
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_is_void_if_its_thread_never_got_going() {
+        let sample = |got_going| Sample {
+            tallies: vec![Tally { got_going, ..Tally::default() }],
+            elapsed: Duration::from_millis(1),
+        };
+        assert!(sample(false).is_void() && !sample(true).is_void());
     }
 }

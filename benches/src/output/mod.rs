@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 
 use crate::measure::Row;
-use table::{LATENCY, MEMORY, SUSPENSION, THROUGHPUT, Table};
+use table::{LATENCY, LEAD, MEMORY, STUDY, SUSPENSION, THROUGHPUT, Table};
 
 /// Where the results go.
 #[derive(Debug, clap::Args)]
@@ -38,7 +38,7 @@ impl Output {
         let text = match (self.json, self.csv) {
             (true, _) => json(rows)?,
             (_, true) => csv(rows)?,
-            _ => Table::of(rows, &[THROUGHPUT, MEMORY, LATENCY, SUSPENSION]).to_string(),
+            _ => tables(rows),
         };
         // Either destination may fail without the other losing the results.
         let printed = out.write_all(text.as_bytes());
@@ -51,6 +51,14 @@ impl Output {
         }
         Ok(printed?)
     }
+}
+
+fn tables(rows: &[Row]) -> String {
+    let (studies, heats): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.is_of_study());
+    let groups: [(_, &[_]); 2] =
+        [(heats, &[THROUGHPUT, LEAD, MEMORY, LATENCY, SUSPENSION]), (studies, &[STUDY])];
+    let filled = groups.into_iter().filter(|(rows, _)| !rows.is_empty());
+    Vec::from_iter(filled.map(|(rows, columns)| Table::of(rows, columns).to_string())).join("\n")
 }
 
 fn json(rows: &[Row]) -> anyhow::Result<String> {
@@ -76,8 +84,9 @@ pub fn save_plot(folder: &Path, workload: &str, rows: &[Row]) -> anyhow::Result<
     save(&folder.join(plot::file_name(workload)), &svg)
 }
 
+/// The workloads that were run at the chosen numbers of threads, which studies are not.
 pub fn workloads(rows: &[Row]) -> Vec<&str> {
-    distinct(rows.iter().map(|row| row.workload.as_str()))
+    distinct(rows.iter().filter(|row| !row.is_of_study()).map(|row| row.workload.as_str()))
 }
 
 /// The items in the order of their first appearance. For short lists.

@@ -85,7 +85,27 @@ pub const THROUGHPUT: &[Column] = &[
     ("transactions/s", |row| Some(rate(row.transactions_per_second))),
 ];
 
-pub const MEMORY: &[Column] = &[("bytes/edge", bytes_per_edge)];
+/// A ratio without an interval may be noise, and is left to the JSON and the CSV.
+pub const LEAD: &[Column] =
+    &[("txgraph's lead", |row| Some(row.ratio.filter(|r| r.interval.is_some())?.to_string()))];
+
+pub const MEMORY: &[Column] = &[
+    ("bytes/edge", |row| Some(format!("{:.1}", row.bytes_per_edge?))),
+    ("resident", |row| Some(format!("{:.1}", row.resident_bytes_per_edge?))),
+];
+
+pub const STUDY: &[Column] = &[
+    ("time/op", |row| time_each(row.ops_per_second)),
+    ("baseline", |row| row.baseline.map(str::to_owned)),
+    ("its time/op", |row| time_each(row.baseline_ops_per_second?)),
+    ("time ratio", |row| match row.runs {
+        0 => Some("no valid run".into()),
+        _ => Some(row.ratio?.to_string()),
+    }),
+    ("starved runs", |row| {
+        Some(format!("{} of {}", row.starved_runs.filter(|&runs| runs > 0)?, row.runs))
+    }),
+];
 
 pub const LATENCY: &[Column] = &[
     ("p50", |row| row.p50_ns.map(time)),
@@ -100,8 +120,8 @@ pub const SUSPENSION: &[Column] = &[
     ("kept", |row| row.kept_while_suspended().map(percent)),
 ];
 
-pub fn bytes_per_edge(row: &Row) -> Option<String> {
-    Some(format!("{:.1}", row.bytes_per_edge?))
+fn time_each(per_second: f64) -> Option<String> {
+    (per_second > 0.0).then(|| time((1e9 / per_second).round() as u64))
 }
 
 /// Half the range of the runs, as a share of their median.

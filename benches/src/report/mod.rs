@@ -74,9 +74,10 @@ pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
 
     let start = Instant::now();
     let duration = Duration::from_millis(if args.quick { 2 } else { 100 });
-    let workloads = plan::workloads(args.quick);
+    let workloads = plan::workloads();
     let heats = workloads.iter().flat_map(|w| plan::heats(w, args.quick));
-    let rows = Bench::new(duration, SEED, args.pin)?.measure(&Vec::from_iter(heats))?;
+    let bench = Bench::new(duration, SEED, args.pin, args.quick)?;
+    let rows = crate::jobs::measure(&bench, &Vec::from_iter(heats), Duration::ZERO)?;
     let results = Results(&rows);
 
     let machine = machine(args, duration, start.elapsed());
@@ -131,8 +132,7 @@ impl<'r> Results<'r> {
         threads: usize,
         rivals: &[Contender],
     ) -> Option<(f64, Contender)> {
-        let own = self.row(workload, threads, Txgraph)?;
-        let against = |&rival| Some((own.speedup(self.row(workload, threads, rival)?), rival));
+        let against = |&rival| Some((self.row(workload, threads, rival)?.ratio?.median, rival));
         let ratios = rivals.iter().filter_map(against);
         ratios.min_by(|a, b| a.0.total_cmp(&b.0))
     }
@@ -199,7 +199,7 @@ fn memory(results: Results<'_>) -> String {
     let mut table = by_contender(&["workload"]);
     for own in results.of_txgraph() {
         if own.bytes_per_edge.is_some() && own.threads == 2 {
-            let cells = results.across(own, table::bytes_per_edge);
+            let cells = results.across(own, table::MEMORY[0].1);
             table.push([own.workload.clone()].into_iter().chain(cells));
         }
     }

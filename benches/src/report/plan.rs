@@ -1,27 +1,24 @@
 //! Which heats the report runs. They are chosen to fit in eight minutes on two cores.
 
 use crate::contenders::Contender::{self, Petgraph, Shards, Txgraph};
-use crate::measure::Heat;
+use crate::jobs::{Job, Task};
+use crate::measure::{Extras, Heat};
 use crate::workloads::Workload;
 
-pub fn workloads(quick: bool) -> Vec<Workload> {
-    let workload = |name| match name {
-        "rmat" if quick => Some(Workload::rmat(name, 1 << 8)),
-        "rmat-x10" if quick => Some(Workload::rmat(name, 10 << 8)),
-        _ => Workload::named(name),
-    };
-    Workload::NAMES.into_iter().filter_map(workload).collect()
+pub fn workloads() -> Vec<Workload> {
+    Workload::NAMES.into_iter().filter_map(Workload::named).collect()
 }
 
-pub fn heats(workload: &Workload, quick: bool) -> Vec<Heat<'_>> {
+pub fn heats(workload: &Workload, quick: bool) -> Vec<Job<'_>> {
     let name = workload.name();
-    let heat = |threads, contenders, runs| Heat {
-        workload,
-        threads,
-        contenders,
-        runs: if quick { 1 } else { runs },
-        latency: matches!((name, threads), ("move", 2 | 64)),
-        suspend: matches!((name, threads), ("move", 2)),
+    let heat = |threads, contenders, runs| {
+        let extras = Extras {
+            latency: matches!((name, threads), ("move", 2 | 64)),
+            suspend: matches!((name, threads), ("move", 2)),
+            resident: false,
+        };
+        let task = Task::Heat(Heat { workload, threads, extras });
+        Job { task, contenders, runs: if quick { 1 } else { runs } }
     };
     let sweep = |threads: &[usize]| {
         let heat = |&threads| heat(threads, Contender::all(), if threads <= 2 { 5 } else { 3 });

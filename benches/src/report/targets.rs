@@ -71,7 +71,7 @@ pub fn table(results: Results<'_>) -> String {
     let (least, against) = (0.8, "txgraph at 2 threads");
     let scaling = |name| {
         let at = |threads| results.row(name, threads, Txgraph);
-        Some((at(64)?.speedup(at(2)?), name))
+        Some((at(64)?.transactions_per_second / at(2)?.transactions_per_second, name))
     };
     let mut ratios: Vec<_> = workloads(results.0).into_iter().flat_map(scaling).collect();
     ratios.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use txgraph::Op;
 
 use super::{Pace, Phase, Script, Stream};
-use crate::contenders::Size;
+use crate::contenders::{Needs, Size};
 
 /// Distinct edges between the vertices `0..vertices`, in the order they are inserted.
 pub struct Edges {
@@ -39,7 +39,8 @@ impl Edges {
                 ops: share.iter().map(|&(v, w)| op(v, w)).collect(),
                 width: 1,
             };
-            Phase { suffix, pace, streams: shares(pairs, threads).map(stream).collect() }
+            let streams = shares(pairs, threads).map(stream).collect();
+            Phase { suffix, needs: Needs::SingleEdges, pace, streams }
         };
         let mut shuffled = self.pairs.clone();
         rng.shuffle(&mut shuffled);
@@ -52,7 +53,12 @@ impl Edges {
         let setup = vertices.iter().copied().map(Op::InsertVertex).collect();
         rng.shuffle(&mut vertices);
         let scans = shares(&vertices, threads).map(|share| Stream::Scans(share.to_vec()));
-        let scans = Phase { suffix: "/scan", pace: Pace::Repeat, streams: scans.collect() };
+        let scans = Phase {
+            suffix: "/scan",
+            needs: Needs::Transactions,
+            pace: Pace::Repeat,
+            streams: scans.collect(),
+        };
 
         let edges = self.pairs.len();
         let inserts = phase("/insert", Pace::Load(edges), &self.pairs, Op::InsertEdge);

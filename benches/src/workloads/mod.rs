@@ -1,18 +1,20 @@
 //! What the contenders are asked to do, generated from a seed before any clock starts.
 
 mod bulk;
+mod low_degree;
 mod moves;
 mod random;
-mod rmat;
+pub mod rmat;
 
 use std::sync::OnceLock;
 use std::time::Duration;
 
 use fastrand::Rng;
-use txgraph::Op;
+use txgraph::{Endpoints, Op};
 
-use crate::contenders::Size;
+use crate::contenders::{Needs, Size};
 use crate::edge_list::EdgeList;
+use crate::measure::Bench;
 use bulk::Edges;
 pub use random::Mix;
 use random::RandomOps;
@@ -29,14 +31,15 @@ pub struct Workload {
 enum Shape {
     Random(RandomOps),
     Moves,
-    /// Generated on first use, since the larger takes seconds.
+    LowDegree(Endpoints),
+    /// Generated on first use, since the larger takes seconds. It keeps that use's seed and scale.
     Rmat(u32, OnceLock<Edges>),
     File(Edges),
 }
 
 impl Workload {
     /// The names that [`Workload::named`] knows. The last takes minutes.
-    pub const NAMES: [&str; 16] = [
+    pub const NAMES: [&str; 18] = [
         "paper-a-1",
         "paper-a-2",
         "paper-a-4",
@@ -51,6 +54,8 @@ impl Workload {
         "lookups",
         "move",
         "hub",
+        "low-degree-unchecked",
+        "low-degree-directed",
         "rmat",
         "rmat-x10",
     ];
@@ -64,8 +69,10 @@ impl Workload {
             "lookups" => edges(Mix::LOOKUPS, KEYS, KEYS),
             "hub" => edges(Mix::CHURN, 1, 4096),
             "move" => Shape::Moves,
-            "rmat" => return Some(Self::rmat(name, 1 << 17)),
-            "rmat-x10" => return Some(Self::rmat(name, 10 << 17)),
+            "low-degree-unchecked" => Shape::LowDegree(Endpoints::Unchecked),
+            "low-degree-directed" => Shape::LowDegree(Endpoints::Directed),
+            "rmat" => Shape::Rmat(rmat::VERTICES, OnceLock::new()),
+            "rmat-x10" => Shape::Rmat(10 * rmat::VERTICES, OnceLock::new()),
             _ => {
                 let (mix, ops) = name.rsplit_once('-')?;
                 let mix = if mix == "paper-a" { Mix::A } else { Mix::B };
@@ -79,11 +86,6 @@ impl Workload {
     pub fn paper(mix: Mix, keys: u32, ops: usize, transactions: usize) -> Self {
         let shape = Shape::Random(RandomOps::paper(mix, keys, ops, Some(transactions)));
         Self::new(&mix.to_string(), shape)
-    }
-
-    /// An R-MAT graph with 16 edges per vertex. It keeps the first seed it is used with.
-    pub(crate) fn rmat(name: &str, vertices: u32) -> Self {
-        Self::new(name, Shape::Rmat(vertices, OnceLock::new()))
     }
 
     /// The graph in a file, each edge once.
@@ -104,15 +106,16 @@ impl Workload {
         &self.name
     }
 
-    /// The streams for `threads` threads, and for runs of this `duration`.
-    pub fn script(&self, threads: usize, duration: Duration, seed: u64) -> Script {
-        let lap_ops = lap_ops(threads, duration);
-        let rng = &mut Rng::with_seed(seed);
+    /// The streams for `threads` threads.
+    pub fn script(&self, threads: usize, bench: &Bench) -> Script {
+        let lap_ops = lap_ops(threads, bench.duration);
+        let rng = &mut Rng::with_seed(bench.seed);
         match &self.shape {
             Shape::Random(ops) => ops.script(threads, lap_ops, rng),
             Shape::Moves => moves::script(threads, lap_ops, rng),
+            Shape::LowDegree(endpoints) => low_degree::script(*endpoints, threads, lap_ops, rng),
             Shape::Rmat(vertices, edges) => edges
-                .get_or_init(|| rmat::generate(*vertices, &mut Rng::with_seed(!seed)))
+                .get_or_init(|| rmat::generate(bench.scaled(*vertices), bench.seed))
                 .script(threads, rng),
             Shape::File(edges) => edges.script(threads, rng),
         }
@@ -131,6 +134,7 @@ pub struct Script {
 pub(crate) struct Phase {
     /// Follows the workload's name in results.
     pub suffix: &'static str,
+    pub needs: Needs,
     pub pace: Pace,
     pub streams: Vec<Stream>,
 }
@@ -152,6 +156,16 @@ pub(crate) enum Stream {
     Transactions { ops: Vec<Op>, width: usize },
     /// Vertices whose neighbours are to be listed.
     Scans(Vec<u32>),
+}
+
+impl Stream {
+    /// The ops, and how many make a transaction.
+    pub fn transactions(&self) -> Option<(&[Op], usize)> {
+        match self {
+            Self::Transactions { ops, width } => Some((ops, *width)),
+            Self::Scans(_) => None,
+        }
+    }
 }
 
 /// The ops in each thread's repeating stream. A short loop would meet its own earlier effects,

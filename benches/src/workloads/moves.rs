@@ -7,7 +7,7 @@ use fastrand::Rng;
 use txgraph::Op;
 
 use super::{KEYS, Pace, Phase, Script, Stream};
-use crate::contenders::Size;
+use crate::contenders::{Needs, Size};
 
 const EDGES: u32 = 64 * KEYS;
 
@@ -36,6 +36,6 @@ pub fn script(threads: usize, lap_ops: usize, rng: &mut Rng) -> Script {
     Script {
         size: Size::new(KEYS as usize, EDGES as usize, threads, 2),
         setup: (0..KEYS).map(Op::InsertVertex).chain(edges).collect(),
-        phases: vec![Phase { suffix: "", pace: Pace::Repeat, streams }],
+        phases: vec![Phase { suffix: "", needs: Needs::Transactions, pace: Pace::Repeat, streams }],
     }
 }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use txgraph::Op;
 
 use super::{Pace, Phase, Script, Stream};
-use crate::contenders::Size;
+use crate::contenders::{Needs, Size};
 
 /// The percentages of `InsertVertex`, `DeleteVertex`, `InsertEdge`, `DeleteEdge` and `FindEdge`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,6 +122,11 @@ impl RandomOps {
             setup,
             phases: vec![Phase {
                 suffix: "",
+                needs: if self.starts_with_edges {
+                    Needs::SingleEdges
+                } else {
+                    Needs::Transactions
+                },
                 pace: self.transactions.map_or(Pace::Repeat, |_| Pace::Once),
                 streams,
             }],

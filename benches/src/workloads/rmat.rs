@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::bulk::{Edges, first_sightings};
 
+pub const VERTICES: u32 = 1 << 17;
 const EDGES_PER_VERTEX: usize = 16;
 
 /// The running totals, out of 2^16, of the quadrants' odds: 0.57, 0.19, 0.19 and 0.05.
@@ -18,7 +19,9 @@ fn draw(levels: u32, rng: &mut Rng) -> (u32, u32) {
 }
 
 /// Exactly 16 distinct edges per vertex, with the vertices renamed at random.
-pub fn generate(vertices: u32, rng: &mut Rng) -> Edges {
+pub fn generate(vertices: u32, seed: u64) -> Edges {
+    // Inverted, so that the streams, which use the seed as it is, draw other numbers.
+    let rng = &mut Rng::with_seed(!seed);
     let mut names: Vec<u32> = (0..vertices).collect();
     rng.shuffle(&mut names);
     let levels = vertices.next_power_of_two().ilog2();
@@ -34,7 +37,7 @@ mod tests {
 
     #[test]
     fn has_the_stated_size_and_a_skewed_degree() {
-        let graph = generate(1280, &mut Rng::with_seed(1));
+        let graph = generate(1280, 1);
         let distinct: std::collections::HashSet<_> = graph.pairs.iter().collect();
         assert_eq!((graph.vertices, distinct.len()), (1280, 16 * 1280));
 

@@ -1,0 +1,106 @@
+//! Measurements that are not streams of transactions. Most set a hard case beside its easy one.
+//!
+//! They call only what txgraph 0.1.0 has, so that `benches/against` can build them against it.
+
+mod colliding_keys;
+mod interrupted_delete;
+mod locked;
+mod long_lists;
+pub mod readings;
+mod search;
+
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+use fastrand::Rng;
+use txgraph::{Graph, Op};
+
+use crate::contenders::Contender::{self, RwLock, Txgraph};
+use crate::measure::rounds::Rounds;
+use crate::measure::{Bench, Row};
+use readings::{Reading, Round};
+
+type Measure = fn(&Setting<'_>) -> anyhow::Result<Vec<Row>>;
+
+#[derive(Clone, Copy)]
+pub struct Study {
+    pub name: &'static str,
+    /// Those that it can measure.
+    contenders: &'static [Contender],
+    measure: Measure,
+}
+
+impl Study {
+    pub const ALL: &[Self] = &[
+        Self::new("rmat-search", &[Txgraph, RwLock], search::measure),
+        Self::new("cost-keys", &[Txgraph], colliding_keys::measure),
+        Self::new("cost-lists", &[Txgraph], long_lists::measure),
+        Self::new("cost-delete", &[Txgraph], interrupted_delete::measure),
+    ];
+
+    const fn new(name: &'static str, contenders: &'static [Contender], measure: Measure) -> Self {
+        Self { name, contenders, measure }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|study| study.name == name)
+    }
+
+    /// Leaves out the contenders that it cannot measure.
+    pub fn run(
+        self,
+        bench: &Bench,
+        wanted: &[Contender],
+        rounds: Rounds,
+    ) -> anyhow::Result<Vec<Row>> {
+        let mut contenders = self.contenders.to_vec();
+        contenders.retain(|contender| wanted.contains(contender));
+        if contenders.is_empty() {
+            return Ok(Vec::new());
+        }
+        (self.measure)(&Setting { name: self.name, bench, contenders, rounds })
+    }
+}
+
+/// What a study is run with.
+struct Setting<'a> {
+    name: &'static str,
+    bench: &'a Bench,
+    contenders: Vec<Contender>,
+    rounds: Rounds,
+}
+
+impl Setting<'_> {
+    fn rng(&self) -> Rng {
+        Rng::with_seed(self.bench.seed)
+    }
+
+    /// Plays the rounds, and makes a row of each case.
+    fn repeat(
+        &self,
+        round: impl FnMut(Round) -> anyhow::Result<Vec<Reading>>,
+    ) -> anyhow::Result<Vec<Row>> {
+        readings::repeat(self.name, self.rounds, round)
+    }
+}
+
+/// Runs ops that must all commit, one at a time.
+fn load(graph: &Graph<'_>, ops: impl IntoIterator<Item = Op>) -> anyhow::Result<()> {
+    let mut handle = graph.handle()?;
+    ops.into_iter().try_for_each(|op| handle.execute(&[op]).with_context(|| format!("{op:?}")))
+}
+
+/// Ops per second, over at least one `call` and at least `duration`. It returns its number of ops.
+fn rate(
+    duration: Duration,
+    mut call: impl FnMut() -> anyhow::Result<usize>,
+) -> anyhow::Result<f64> {
+    let (start, mut ops) = (Instant::now(), 0);
+    loop {
+        ops += call()?;
+        let elapsed = start.elapsed();
+        if elapsed > duration {
+            return Ok(ops as f64 / elapsed.as_secs_f64());
+        }
+    }
+}
