@@ -21,8 +21,10 @@ use crate::workloads::Workload;
 pub struct Args {
     /// paper-a-N, paper-b-N (N ops: 1, 2, 4, 8 or 16), churn, lookups, move, hub,
     /// low-degree-unchecked, low-degree-directed, rmat or rmat-x10. Or a study, which sets its own
-    /// threads: rmat-search, cost-keys, cost-lists or cost-delete. The start of a name, such as
-    /// paper or cost, names a group [default: all but rmat-x10 and the studies]
+    /// threads: rmat-search, cost-keys, cost-lists, cost-delete, reads-busy, reads-history,
+    /// reads-acyclic, reads-unrelated, reads-chain, or one of the last five after x10-. The start
+    /// of a name, such as paper, cost or reads, names a group [default: all but rmat-x10 and the
+    /// studies]
     #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
     workloads: Vec<Selection>,
 

@@ -15,3 +15,36 @@ pub fn resident_bytes() -> Option<u64> {
 pub fn resident_bytes() -> Option<u64> {
     None
 }
+
+/// While it lives, this process and the children that it starts get no transparent huge pages.
+pub struct SmallPagesOnly(());
+
+impl SmallPagesOnly {
+    /// `None` where the system has no such switch, or it is thrown already.
+    pub fn new() -> Option<Self> {
+        switch_huge_pages_off(true).then(|| Self(()))
+    }
+}
+
+impl Drop for SmallPagesOnly {
+    fn drop(&mut self) {
+        switch_huge_pages_off(false);
+    }
+}
+
+/// Returns whether that changed anything.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn switch_huge_pages_off(off: bool) -> bool {
+    const UNUSED: libc::c_ulong = 0;
+    // SAFETY: both options take only integers, and change only how pages are backed.
+    let prctl =
+        |option, flag: libc::c_ulong| unsafe { libc::prctl(option, flag, UNUSED, UNUSED, UNUSED) };
+    prctl(libc::PR_GET_THP_DISABLE, UNUSED) == i32::from(!off)
+        && prctl(libc::PR_SET_THP_DISABLE, off.into()) == 0
+}
+
+#[cfg(not(target_os = "linux"))]
+fn switch_huge_pages_off(_off: bool) -> bool {
+    false
+}

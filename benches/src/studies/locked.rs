@@ -29,6 +29,21 @@ impl Locked {
         self.0.write().apply(op, log).map_err(|reason| anyhow!("{op:?}: {reason}"))
     }
 
+    /// A copy of the edges from these vertices.
+    pub fn edges(&self, sources: impl Iterator<Item = u32>) -> Vec<(u32, u32)> {
+        let (maps, mut edges, mut neighbors) = (self.0.read(), Vec::new(), Vec::new());
+        for v in sources {
+            maps.scan(v, &mut neighbors);
+            edges.extend(neighbors.drain(..).map(|w| (v, w)));
+        }
+        edges
+    }
+
+    pub fn count_present(&self, edges: &[(u32, u32)]) -> usize {
+        let maps = self.0.read();
+        edges.iter().filter(|&&(v, w)| maps.find(Op::FindEdge(v, w)).is_ok()).count()
+    }
+
     /// The number of vertices that `from` reaches.
     pub fn breadth_first(&self, from: u32, scratch: &mut Scratch) -> usize {
         let Scratch { seen, queue, neighbors } = scratch;

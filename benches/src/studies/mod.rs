@@ -2,12 +2,19 @@
 //!
 //! They call only what txgraph 0.1.0 has, so that `benches/against` can build them against it.
 
+mod acyclic_insert;
+mod busy_reads;
+mod chain;
 mod colliding_keys;
+mod dag;
+mod history;
 mod interrupted_delete;
 mod locked;
 mod long_lists;
+mod race;
 pub mod readings;
 mod search;
+mod unrelated_writes;
 
 use std::time::{Duration, Instant};
 
@@ -18,6 +25,7 @@ use txgraph::{Graph, Op};
 use crate::contenders::Contender::{self, RwLock, Txgraph};
 use crate::measure::rounds::Rounds;
 use crate::measure::{Bench, Row};
+use dag::Dag;
 use readings::{Reading, Round};
 
 type Measure = fn(&Setting<'_>) -> anyhow::Result<Vec<Row>>;
@@ -36,6 +44,16 @@ impl Study {
         Self::new("cost-keys", &[Txgraph], colliding_keys::measure),
         Self::new("cost-lists", &[Txgraph], long_lists::measure),
         Self::new("cost-delete", &[Txgraph], interrupted_delete::measure),
+        Self::new("reads-busy", &[Txgraph, RwLock], busy_reads::measure::<1>),
+        Self::new("reads-history", &[Txgraph], history::measure::<1>),
+        Self::new("reads-acyclic", &[Txgraph], acyclic_insert::measure::<1>),
+        Self::new("reads-unrelated", &[Txgraph], unrelated_writes::measure::<1>),
+        Self::new("reads-chain", &[Txgraph], chain::measure::<1>),
+        Self::new("x10-reads-busy", &[Txgraph, RwLock], busy_reads::measure::<10>),
+        Self::new("x10-reads-history", &[Txgraph], history::measure::<10>),
+        Self::new("x10-reads-acyclic", &[Txgraph], acyclic_insert::measure::<10>),
+        Self::new("x10-reads-unrelated", &[Txgraph], unrelated_writes::measure::<10>),
+        Self::new("x10-reads-chain", &[Txgraph], chain::measure::<10>),
     ];
 
     const fn new(name: &'static str, contenders: &'static [Contender], measure: Measure) -> Self {
@@ -75,6 +93,10 @@ impl Setting<'_> {
         Rng::with_seed(self.bench.seed)
     }
 
+    fn dag(&self, scale: u32, parts: u32) -> Dag {
+        Dag::generate(self.bench.scaled(scale * dag::VERTICES), parts, &mut self.rng())
+    }
+
     /// Plays the rounds, and makes a row of each case.
     fn repeat(
         &self,
@@ -99,8 +121,8 @@ fn rate(
     loop {
         ops += call()?;
         let elapsed = start.elapsed();
-        if elapsed > duration {
-            return Ok(ops as f64 / elapsed.as_secs_f64());
+        if elapsed >= duration {
+            return Ok(ops as f64 / elapsed.as_secs_f64().max(1e-9));
         }
     }
 }
