@@ -1,6 +1,6 @@
 //! The command behind `benches/against`: this build's txgraph against another build's.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -80,7 +80,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
     let header = ["workload", "threads", "other ops/s", "this ops/s", "speed-up", "floor", "holds"];
     let mut table = Table::new(2, header);
     for workload in workloads {
-        eprintln!("measuring {workload}");
+        let _ = writeln!(io::stderr(), "measuring {workload}");
         let floor = FLOORS.iter().find(|(row, ..)| workload_of(row) == workload);
         let threads = args.threads.or(floor.map(|&(_, threads, _)| threads)).unwrap_or(1);
         let rows = readings::repeat("", rounds, |round| {

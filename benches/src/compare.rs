@@ -8,23 +8,23 @@ use std::time::Duration;
 use anyhow::ensure;
 
 use crate::contenders::Contender;
-use crate::edge_list;
 use crate::jobs::Task;
 use crate::measure::Extras;
 use crate::output::distinct;
 use crate::studies::Study;
 use crate::sweep::{Sweep, up_to};
 use crate::workloads::Workload;
+use crate::{edge_list, pages};
 
 /// Compare txgraph with locks, boosting and an STM
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// paper-a-N, paper-b-N (N ops: 1, 2, 4, 8 or 16), churn, lookups, move, hub,
     /// low-degree-unchecked, low-degree-directed, rmat or rmat-x10. Or a study, which sets its own
-    /// threads: rmat-search, cost-keys, cost-lists, cost-delete, reads-busy, reads-history,
-    /// reads-acyclic, reads-unrelated, reads-chain, or one of the last five after x10-. The start
-    /// of a name, such as paper, cost or reads, names a group [default: all but rmat-x10 and the
-    /// studies]
+    /// threads: huge-pages, rmat-search, cost-keys, cost-lists, cost-delete, reads-busy,
+    /// reads-history, reads-acyclic, reads-unrelated, reads-chain, or one of the last five after
+    /// x10-. The start of a name, such as paper, cost or reads, names a group [default: all but
+    /// rmat-x10 and the studies]
     #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
     workloads: Vec<Selection>,
 
@@ -45,6 +45,10 @@ pub struct Args {
     /// Try the command out, on shrunken graphs whose figures mean nothing
     #[arg(long)]
     quick: bool,
+
+    /// Print an empty JSON array and stop, unless the allocator asks for huge pages
+    #[arg(long, hide = true)]
+    only_with_huge_heap: bool,
 
     #[command(flatten)]
     extras: Extras,
@@ -85,6 +89,9 @@ impl FromStr for Selection {
 
 /// Measures, and prints the results to `out`.
 pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
+    if args.only_with_huge_heap && !pages::heap_is_huge() {
+        return Ok(writeln!(out, "[]")?);
+    }
     let mut names = Selection::names(&args.workloads);
     if names.is_empty() && args.file.is_none() {
         names.extend(Workload::NAMES.iter().filter(|&&name| name != "rmat-x10"));

@@ -1,5 +1,6 @@
 //! A command's measurements, one after another.
 
+use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
@@ -21,6 +22,8 @@ pub struct Job<'a> {
     pub contenders: &'a [Contender],
     /// The least number of rounds.
     pub runs: usize,
+    /// Whether it may play more.
+    pub settles: bool,
 }
 
 impl Job<'_> {
@@ -34,7 +37,7 @@ impl Job<'_> {
 
 /// Runs the jobs in order, with a progress bar if standard error is a terminal.
 ///
-/// To let its ratios settle, each may take an even share of what is left of `budget`.
+/// To let its ratios settle, a job may take an even share of what is left of `budget`.
 pub fn measure(bench: &Bench, jobs: &[Job<'_>], budget: Duration) -> anyhow::Result<Vec<Row>> {
     let style = ProgressStyle::with_template("{elapsed:>3} {bar:40} {pos}/{len} {wide_msg}")?;
     let progress =
@@ -42,7 +45,11 @@ pub fn measure(bench: &Bench, jobs: &[Job<'_>], budget: Duration) -> anyhow::Res
     let (start, mut rows) = (Instant::now(), Vec::new());
     for (done, job) in jobs.iter().enumerate() {
         progress.set_message(job.label());
-        let time = budget.saturating_sub(start.elapsed()) / (jobs.len() - done) as u32;
+        let mut time = Duration::ZERO;
+        if job.settles {
+            let sharers = jobs[done..].iter().filter(|job| job.settles).count();
+            time = budget.saturating_sub(start.elapsed()) / sharers as u32;
+        }
         let rounds = Rounds { least: job.runs, time };
         let measured = match job.task {
             Task::Heat(heat) => heat.run(bench, job.contenders, rounds),
@@ -50,7 +57,8 @@ pub fn measure(bench: &Bench, jobs: &[Job<'_>], budget: Duration) -> anyhow::Res
         };
         let measured = measured.with_context(|| job.label())?;
         if measured.is_empty() {
-            progress.suspend(|| eprintln!("{}: none of these contenders can run it", job.label()));
+            let note = "none of these contenders can run it on this system";
+            let _ = progress.suspend(|| writeln!(io::stderr(), "{}: {note}", job.label()));
         }
         rows.extend(measured);
         progress.inc(1);

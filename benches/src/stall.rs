@@ -1,8 +1,7 @@
 //! Suspends a thread in the middle of a transaction.
 //!
-//! A rival stops itself while it holds its locks. txgraph holds none and has no hook to stop at,
-//! so its thread is interrupted by a signal and parked in the handler, at whatever instruction of
-//! `execute` it had reached.
+//! The thread is interrupted by a signal and parked in the handler, at whatever instruction it had
+//! reached. For its worst case, a rival with locks can instead stop itself while it holds them.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering, compiler_fence};
@@ -152,7 +151,7 @@ mod signal {
     }
 }
 
-/// Without signals txgraph's thread never stops, and its figure is left out.
+/// Without signals only a lock's holder ever stops, and the other figures are left out.
 #[cfg(not(unix))]
 mod signal {
     pub struct Target;

@@ -74,7 +74,8 @@ impl Sweep {
     ) -> anyhow::Result<()> {
         self.output.prepare()?;
         let contenders = &distinct(contenders.iter().copied());
-        let jobs = tasks.iter().map(|&task| Job { task, contenders, runs: self.runs });
+        let jobs =
+            tasks.iter().map(|&task| Job { task, contenders, runs: self.runs, settles: true });
         let budget = Duration::from_secs(self.settle.into());
         let rows = jobs::measure(bench, &Vec::from_iter(jobs), budget)?;
         ensure!(!rows.is_empty(), "nothing was measured");

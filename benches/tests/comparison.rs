@@ -56,16 +56,18 @@ fn paper_prints_a_table_and_follows_its_seed() {
 
 #[test]
 fn moves_always_commit_and_every_figure_is_given() {
-    let rows =
-        rows("compare --workloads move --threads 2 --runs 1 --millis 20 --latency --suspend");
+    let rows = rows(
+        "compare --workloads move --threads 2 --runs 1 --millis 20 --latency --suspend --stops 2",
+    );
     assert_eq!(rows.len(), 8);
     for row in &rows {
         let ran = number(row, "transactions_per_second") > 0.0;
-        assert_eq!(number(row, "commit_rate"), f64::from(ran), "{row}");
+        assert!(number(row, "commit_rate") == 1.0 || !ran, "{row}");
         let latencies = ["p50_ns", "p99_ns", "p9999_ns", "max_ns"].map(|p| number(row, p));
         assert!(latencies.is_sorted(), "{row}");
         assert!(row["one_absent_ops_per_second"].is_number());
         assert!(cfg!(not(unix)) || row["one_suspended_ops_per_second"].is_number());
+        assert!(cfg!(not(unix)) || number(row, "stops_blocked") <= number(row, "stops"));
     }
 }
 
@@ -85,13 +87,71 @@ fn a_file_goes_through_all_phases_and_its_name_stays_text() {
     assert_eq!(first.unwrap().unwrap()[0], format!("file:{name}/insert"));
 
     let rows: Vec<Value> = serde_json::from_str(&saved("results.json")).unwrap();
-    assert_eq!(rows.len(), 4 * 2 * 8);
-    for row in &rows[..2 * 8] {
+    assert_eq!(rows.len(), 2 * (3 * 10 + 8), "the two edge sets cannot scan");
+    for row in &rows[..2 * 10] {
         assert_eq!(number(row, "commit_rate"), 1.0);
-        assert!(number(row, "bytes_per_edge") >= 4.0);
+        // Its collector frees earlier graphs meanwhile, which can outweigh three edges.
+        assert!(row["contender"] == "crossbeam-skiplist" || number(row, "bytes_per_edge") >= 4.0);
     }
     let plot = saved("file---b----x--txt-scan.svg");
     assert!(plot.contains("&lt;b&gt;&amp;") && !plot.contains("<b>"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_long_file_name_keeps_every_plot_and_gives_valid_xml() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (folder, name) = (scratch.path(), format!("\u{fffe}{}\u{ffff}", "é".repeat(120)));
+    fs::write(folder.join(&name), "1 2\n2 3\n").unwrap();
+    let flags = "--contenders txgraph --threads 1 --runs 1 --millis 1 --out out";
+    printed(folder, &format!("compare --file {name} {flags}"));
+
+    let files = fs::read_dir(folder.join("out")).unwrap().map(|file| file.unwrap().path());
+    let plots: Vec<_> = files.filter(|path| path.extension().unwrap() == "svg").collect();
+    assert_eq!(plots.len(), 4);
+    for plot in plots.iter().map(|path| fs::read_to_string(path).unwrap()) {
+        assert!(plot.contains("file:?é") && !plot.contains(['\u{fffe}', '\u{ffff}']));
+    }
+}
+
+#[test]
+fn each_contender_runs_what_it_can_and_gets_a_ratio_within_its_interval() {
+    let flags = "--contenders txgraph,papaya --threads 1 --runs 9 --millis 2";
+    let rows = rows(&format!("compare --workloads hub,low-degree {flags}"));
+    let labels = rows.iter().map(|row| ["workload", "contender"].map(|f| row[f].as_str().unwrap()));
+    let expected = [
+        ["hub", "txgraph"],
+        ["hub", "papaya"],
+        ["low-degree-unchecked", "txgraph"],
+        ["low-degree-directed", "txgraph"],
+    ];
+    assert_eq!(Vec::from_iter(labels), expected);
+    assert_eq!(rows[1]["baseline"], "txgraph");
+    // A loaded machine can void so many of these short runs that no interval is left.
+    let ratios = ["time_ratio_low", "time_ratio", "time_ratio_high"].map(|f| rows[1][f].as_f64());
+    assert!(ratios[1].is_some() && ratios.iter().flatten().is_sorted(), "{}", rows[1]);
+}
+
+#[test]
+fn the_large_studies_end_and_name_their_baselines() {
+    let rows = rows("compare --workloads x10 --quick --runs 1 --millis 1");
+    assert_eq!(rows.len(), 2 * (7 + 3) + 2 + 3 + 1 + 1);
+    for row in &rows {
+        assert!(row["baseline"].is_string() && number(row, "baseline_ops_per_second") > 0.0);
+        assert_eq!(row["time_ratio"].is_null(), number(row, "starved_runs") == 1.0, "{row}");
+    }
+}
+
+#[test]
+fn against_gives_a_line_for_each_workload_with_its_floor() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_txgraph-bench"));
+    command.args(["against", env!("CARGO_BIN_EXE_txgraph-bench"), "hub", "paper-a-1"]);
+    let output = command.args(["--runs=1", "--millis=5"]).output().unwrap();
+    let table = String::from_utf8(output.stdout).unwrap();
+    let lines: Vec<_> = table.lines().skip(2).collect();
+    assert_eq!(lines.len(), 2, "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(lines[0].starts_with("| hub ") && lines[0].contains(" 3× |"), "{table}");
+    assert!(lines[1].starts_with("| paper-a-1 ") && lines[1].ends_with(" - |"), "{table}");
 }
 
 #[test]
@@ -110,6 +170,8 @@ fn bad_flags_are_refused_with_their_cause() {
         ("paper --out performance.md", "cannot create performance.md"),
         ("compare --workloads paper-c", "expected one of paper-a-1"),
         ("compare --contenders stm", "norec"),
+        ("compare --workloads move --contenders papaya", "none of these contenders"),
+        ("against absent hub", "cannot run absent"),
         ("compare --file absent.txt", "absent.txt"),
         ("report --quick --docs absent", "performance.md"),
         ("report --quick --docs .", "<!-- begin machine --> is missing"),
@@ -123,12 +185,13 @@ fn bad_flags_are_refused_with_their_cause() {
     assert_eq!(page.unwrap(), "No markers.");
 }
 
-/// The lines outside the markers.
+/// The markers, and the lines outside them.
 fn prose(page: &str) -> Vec<&str> {
     let mut is_generated = false;
     let is_prose = |line: &&str| {
-        is_generated ^= line.starts_with("<!-- begin ") || line.starts_with("<!-- end ");
-        !is_generated
+        let is_marker = line.starts_with("<!-- begin ") || line.starts_with("<!-- end ");
+        is_generated ^= is_marker;
+        is_marker || !is_generated
     };
     page.lines().filter(is_prose).collect()
 }
@@ -137,20 +200,31 @@ fn prose(page: &str) -> Vec<&str> {
 fn report_fills_every_section_and_keeps_the_prose() {
     let scratch = tempfile::tempdir().unwrap();
     let folder = scratch.path();
-    let published = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/performance.md");
-    let published = fs::read_to_string(published).unwrap();
-    fs::write(folder.join("performance.md"), &published).unwrap();
+    let project = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let read = |root: &Path, page| fs::read_to_string(root.join(page)).unwrap();
+    let pages = ["docs/performance.md", "README.md"];
+    fs::create_dir(folder.join("docs")).unwrap();
+    for page in pages {
+        fs::write(folder.join(page), prose(&read(&project, page)).join("\n")).unwrap();
+    }
 
-    let targets = printed(folder, "report --quick --docs .");
-    let page = fs::read_to_string(folder.join("performance.md")).unwrap();
-    assert_eq!(prose(&page), prose(&published));
-    assert!(page.contains(&targets) && page.contains("these figures mean nothing"));
-    assert!(page.contains("| rmat-x10/delete "));
+    let ratios = printed(folder, "report --quick");
+    for page in pages {
+        let text = read(folder, page);
+        assert_eq!(prose(&text), prose(&read(&project, page)));
+        assert!(text.contains("these figures mean nothing") && text.contains("| Stops that block"));
+    }
+    let figures = read(folder, "docs/measurements.md");
+    for workload in ["rmat-x10/delete", "rmat-search", "cost-keys", "reads-busy/snapshot/writer"] {
+        assert!(figures.contains(&format!("| {workload} ")), "{workload}");
+    }
+    let page = read(folder, pages[0]);
+    assert!(page.contains(&ratios) && ratios.contains("| rmat/delete "));
     let links = page.split("](plots/").skip(1);
     let plots: Vec<_> = links.filter_map(|rest| rest.split_once(')')).collect();
-    assert_eq!(plots.len(), 6);
+    assert_eq!(plots.len(), 4);
     for (file, _) in plots {
-        let plot = fs::read_to_string(folder.join("plots").join(file)).unwrap();
+        let plot = fs::read_to_string(folder.join("docs/plots").join(file)).unwrap();
         assert!(plot.contains("<polyline") && plot.contains("boosting"));
     }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use fastrand::Rng;
 use txgraph::Op::{self, DeleteEdge, DeleteVertex, FindEdge, FindVertex, InsertEdge, InsertVertex};
 use txgraph::Reason::{self, EdgeExists, EdgeMissing, VertexExists, VertexMissing};
-use txgraph_bench::contenders::{Contender, Outcome, Size, Worker};
+use txgraph_bench::contenders::{Contender, Needs, Outcome, Size, Worker};
 
 #[derive(Clone, Default)]
 struct Model(BTreeMap<u32, BTreeSet<u32>>);
@@ -158,6 +158,27 @@ fn keeps_invariants_under_threads(contender: Contender) {
     }
 }
 
+const EDGE_SETS: [Contender; 2] = [Contender::Skiplist, Contender::Papaya];
+
+#[test]
+fn the_edge_sets_agree_with_the_model_on_single_ops() {
+    for contender in EDGE_SETS {
+        let graph = contender.build(Size::new(4, 64, 2, 1)).unwrap();
+        let (mut workers, mut rng) = ([graph.worker(), graph.worker()], Rng::with_seed(1));
+        let mut model = Model((0..4).map(|v| (v, BTreeSet::new())).collect());
+        for _ in 0..4000 {
+            let op =
+                [InsertEdge, DeleteEdge, FindEdge][rng.usize(..3)](rng.u32(..4), rng.u32(..16));
+            let expected = model.apply(op).map_err(|reason| (0, reason));
+            assert_eq!(
+                workers[rng.usize(..2)].execute(&[op], None),
+                expected,
+                "{contender} {op:?}"
+            );
+        }
+    }
+}
+
 macro_rules! check {
     ($($module:ident: $contender:ident,)*) => {
         $(mod $module {
@@ -174,7 +195,7 @@ macro_rules! check {
 
         #[test]
         fn every_contender_is_checked() {
-            assert_eq!(Contender::all(), [$(Contender::$contender),*]);
+            assert_eq!(Contender::all(), [&[$(Contender::$contender),*][..], &EDGE_SETS].concat());
         }
     };
 }
@@ -193,10 +214,10 @@ check! {
 /// With one vertex there is no way round a suspended thread's locks.
 #[test]
 #[cfg(unix)]
-fn a_suspended_writer_blocks_every_rival_but_not_txgraph() {
+fn a_suspended_writer_blocks_every_transactional_rival_but_not_txgraph() {
     use txgraph_bench::stall::Stall;
 
-    for &contender in Contender::all() {
+    for &contender in Contender::all().iter().filter(|c| c.meets(Needs::Transactions)) {
         let graph = &*contender.build(Size::new(1, 1, 2, 2)).unwrap();
         graph.worker().execute(&[InsertVertex(0)], None).unwrap();
         let renew = &[DeleteVertex(0), InsertVertex(0)];

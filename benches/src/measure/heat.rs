@@ -5,6 +5,7 @@ use super::rounds::Rounds;
 use super::runs::Runs;
 use super::{Bench, Row};
 use crate::contenders::Contender;
+use crate::sweep::up_to;
 use crate::workloads::{Script, Workload};
 
 #[derive(Clone, Copy)]
@@ -25,6 +26,11 @@ pub struct Extras {
     /// worst, and with it absent (not for R-MAT, a file or a single thread)
     #[arg(long)]
     pub suspend: bool,
+
+    /// Also stop one of the threads by signal this many times, anywhere in a transaction, and count
+    /// the stops that block the others (Unix; not for R-MAT, a file or a single thread)
+    #[arg(long, value_name = "N", value_parser = up_to(100_000))]
+    pub stops: Option<usize>,
 
     /// Also measure the resident memory of R-MAT or a file, in a run of its own (Linux with glibc)
     #[arg(long)]
@@ -67,6 +73,9 @@ impl Heat<'_> {
     fn run_once_only(&self, player: &Player<'_>, runs: &mut [Runs]) -> anyhow::Result<()> {
         if self.extras.latency {
             player.latency(runs)?;
+        }
+        if let Some(stops) = self.extras.stops {
+            runs[0].stops = player.stops(stops)?;
         }
         if self.extras.resident {
             runs[0].resident_bytes_per_edge = player.resident_bytes_per_edge()?;

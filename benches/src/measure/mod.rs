@@ -6,6 +6,7 @@ pub mod ratio;
 pub mod rounds;
 mod row;
 mod runs;
+mod stops;
 mod threads;
 
 use std::time::Duration;

@@ -5,9 +5,9 @@ use std::time::Duration;
 use anyhow::{Context, ensure};
 use txgraph::Op;
 
-use super::Bench;
 use super::runs::Runs;
 use super::threads::{Run, Sample};
+use super::{Bench, stops};
 use crate::contenders::{Contender, Graph};
 use crate::stall::Stall;
 use crate::workloads::{Pace, Phase, Script, Stream};
@@ -85,6 +85,12 @@ impl Player<'_> {
             Stall::suspend(victim, |stall| run.phase(graph, others, || stall.release()));
         runs.one_suspended.extend(suspended.map(|sample| sample.per_second(|t| t.ops)));
         Ok(())
+    }
+
+    /// For each stop that could be made, whether it blocked the other threads.
+    pub fn stops(&self, count: usize) -> anyhow::Result<Vec<bool>> {
+        let Some((others, last)) = self.others_and_last() else { return Ok(Vec::new()) };
+        Ok(stops::blocking(&*self.prepare()?, others, last, count))
     }
 
     /// If several threads repeat their streams: all but the last, and its endless transactions.

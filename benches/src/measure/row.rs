@@ -24,6 +24,8 @@ pub struct Row {
     pub(crate) max_ns: Option<u64>,
     pub(crate) one_suspended_ops_per_second: Option<f64>,
     pub(crate) one_absent_ops_per_second: Option<f64>,
+    pub(crate) stops: Option<usize>,
+    pub(crate) stops_blocked: Option<usize>,
     pub(crate) resident_bytes_per_edge: Option<f64>,
     pub(crate) starved_runs: Option<usize>,
     pub(crate) baseline: Option<&'static str>,
@@ -88,6 +90,10 @@ impl Row {
     /// Whether so little commits that committed ops would compare noise.
     pub(crate) fn hardly_commits(&self) -> bool {
         self.commit_rate < 0.001
+    }
+
+    pub(crate) fn share_of_stops_blocked(&self) -> Option<f64> {
+        Some(self.stops_blocked? as f64 / self.stops? as f64)
     }
 
     /// The share of its throughput that the graph keeps while one thread is suspended.

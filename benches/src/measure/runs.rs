@@ -19,6 +19,8 @@ pub struct Runs {
     pub resident_bytes_per_edge: Option<f64>,
     pub one_suspended: Vec<f64>,
     pub one_absent: Vec<f64>,
+    /// Whether each blocked the other threads.
+    pub stops: Vec<bool>,
 }
 
 impl Runs {
@@ -38,6 +40,7 @@ impl Runs {
 
     pub fn row(&self, workload: String, threads: usize, contender: Contender) -> Row {
         let latency = |quantile| Some(self.nanoseconds.as_ref()?.value_at_quantile(quantile));
+        let stops = Some(&self.stops).filter(|stops| !stops.is_empty());
         Row {
             transactions_per_second: median(&self.transactions_per_second).unwrap_or(0.0),
             commit_rate: self.commits / self.transactions.max(1.0),
@@ -49,6 +52,8 @@ impl Runs {
             max_ns: latency(1.0),
             one_suspended_ops_per_second: median(&self.one_suspended),
             one_absent_ops_per_second: median(&self.one_absent),
+            stops: stops.map(Vec::len),
+            stops_blocked: stops.map(|stops| stops.iter().filter(|&&blocked| blocked).count()),
             ..Row::new(workload, threads, contender, &self.ops_per_second)
         }
     }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 
 use crate::measure::Row;
-use table::{LATENCY, LEAD, MEMORY, STUDY, SUSPENSION, THROUGHPUT, Table};
+use table::{LATENCY, LEAD, MEMORY, STOPS, STUDY, SUSPENSION, THROUGHPUT, Table};
 
 /// Where the results go.
 #[derive(Debug, clap::Args)]
@@ -56,7 +56,7 @@ impl Output {
 fn tables(rows: &[Row]) -> String {
     let (studies, heats): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.is_of_study());
     let groups: [(_, &[_]); 2] =
-        [(heats, &[THROUGHPUT, LEAD, MEMORY, LATENCY, SUSPENSION]), (studies, &[STUDY])];
+        [(heats, &[THROUGHPUT, LEAD, MEMORY, LATENCY, STOPS, SUSPENSION]), (studies, &[STUDY])];
     let filled = groups.into_iter().filter(|(rows, _)| !rows.is_empty());
     Vec::from_iter(filled.map(|(rows, columns)| Table::of(rows, columns).to_string())).join("\n")
 }
@@ -85,7 +85,7 @@ pub fn save_plot(folder: &Path, workload: &str, rows: &[Row]) -> anyhow::Result<
 }
 
 /// The workloads that were run at the chosen numbers of threads, which studies are not.
-pub fn workloads(rows: &[Row]) -> Vec<&str> {
+fn workloads(rows: &[Row]) -> Vec<&str> {
     distinct(rows.iter().filter(|row| !row.is_of_study()).map(|row| row.workload.as_str()))
 }
 

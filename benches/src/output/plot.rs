@@ -6,12 +6,13 @@ use super::{distinct, table};
 use crate::contenders::Contender;
 use crate::measure::Row;
 
-const SIZE: (u32, u32) = (720, 400);
-const LEGEND_WIDTH: u32 = 120;
+const SIZE: (u32, u32) = (770, 400);
+const LEGEND_WIDTH: u32 = 170;
 const FONT: (&str, u32) = ("sans-serif", 16);
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for the yellow.
-const COLORS: [RGBColor; 8] = [
+/// Two dark ones follow.
+const COLORS: [RGBColor; 10] = [
     RGBColor(0, 0, 0),
     RGBColor(213, 94, 0),
     RGBColor(0, 114, 178),
@@ -20,12 +21,32 @@ const COLORS: [RGBColor; 8] = [
     RGBColor(86, 180, 233),
     RGBColor(204, 121, 167),
     RGBColor(153, 153, 153),
+    RGBColor(51, 34, 136),
+    RGBColor(136, 34, 85),
 ];
+
+const LONGEST_STEM: usize = 100;
+const LONGEST_TITLE: usize = 50;
+
+/// Cuts the middle out of a long name. Its end names the phase, and tells one plot from another.
+fn shortened(name: &str, longest: usize) -> String {
+    let chars: Vec<char> = name.chars().collect();
+    if chars.len() <= longest {
+        return name.to_owned();
+    }
+    let (start, end) = (&chars[..longest / 2 - 1], &chars[chars.len() - longest / 2..]);
+    start.iter().chain(&['…']).chain(end).collect()
+}
 
 /// A name that is safe in any file system, whatever the workload is called.
 pub fn file_name(workload: &str) -> String {
-    let stem = workload.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
-    format!("{stem:.100}.svg")
+    shortened(workload, LONGEST_STEM).replace(|c: char| !c.is_ascii_alphanumeric(), "-") + ".svg"
+}
+
+/// XML has no way to write some characters, even escaped.
+fn title(workload: &str) -> String {
+    let is_unwritable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    shortened(workload, LONGEST_TITLE).replace(is_unwritable, "?")
 }
 
 /// Plots the rows of one workload. The whiskers span the slowest and the fastest run.
@@ -33,7 +54,7 @@ pub fn svg(workload: &str, rows: &[Row]) -> anyhow::Result<String> {
     let mut rows: Vec<&Row> = rows.iter().filter(|r| r.workload == workload).collect();
     rows.sort_by_key(|row| row.threads);
     let mut svg = String::new();
-    draw(&SVGBackend::with_string(&mut svg, SIZE).into(), workload, &rows)?;
+    draw(&SVGBackend::with_string(&mut svg, SIZE).into(), &title(workload), &rows)?;
     Ok(svg)
 }
 

@@ -30,9 +30,9 @@ impl Table {
     /// One line per row, with those of the columns that any row has a figure for.
     pub fn of<'r>(rows: impl IntoIterator<Item = &'r Row>, groups: &[&[Column]]) -> Self {
         let rows: Vec<&Row> = rows.into_iter().collect();
-        let all = [LABELS].into_iter().chain(groups.iter().copied()).flatten();
-        let columns: Vec<_> =
-            all.filter(|(_, cell)| rows.iter().any(|row| cell(row).is_some())).collect();
+        let figures = groups.iter().copied().flatten();
+        let figures = figures.filter(|(_, cell)| rows.iter().any(|row| cell(row).is_some()));
+        let columns: Vec<_> = LABELS.iter().chain(figures).collect();
         let mut table = Self::new(LABELS.len(), columns.iter().map(|(title, _)| title));
         for row in rows {
             let cells = columns.iter().map(|(_, cell)| cell(row));
@@ -85,9 +85,7 @@ pub const THROUGHPUT: &[Column] = &[
     ("transactions/s", |row| Some(rate(row.transactions_per_second))),
 ];
 
-/// A ratio without an interval may be noise, and is left to the JSON and the CSV.
-pub const LEAD: &[Column] =
-    &[("txgraph's lead", |row| Some(row.ratio.filter(|r| r.interval.is_some())?.to_string()))];
+pub const LEAD: &[Column] = &[("txgraph's lead", lead)];
 
 pub const MEMORY: &[Column] = &[
     ("bytes/edge", |row| Some(format!("{:.1}", row.bytes_per_edge?))),
@@ -114,11 +112,21 @@ pub const LATENCY: &[Column] = &[
     ("max", |row| row.max_ns.map(time)),
 ];
 
+pub const STOPS: &[Column] = &[
+    ("stops", |row| row.stops.map(|stops| stops.to_string())),
+    ("that block", |row| row.share_of_stops_blocked().map(percent)),
+];
+
 pub const SUSPENSION: &[Column] = &[
     ("ops/s, one absent", |row| row.one_absent_ops_per_second.map(rate)),
     ("one suspended", |row| row.one_suspended_ops_per_second.map(rate)),
     ("kept", |row| row.kept_while_suspended().map(percent)),
 ];
+
+/// A ratio without an interval may be noise, and is left to the JSON and the CSV.
+pub fn lead(row: &Row) -> Option<String> {
+    Some(row.ratio.filter(|ratio| ratio.interval.is_some())?.to_string())
+}
 
 fn time_each(per_second: f64) -> Option<String> {
     (per_second > 0.0).then(|| time((1e9 / per_second).round() as u64))

@@ -2,9 +2,17 @@
 
 use anyhow::Context;
 
+fn begin(name: &str) -> String {
+    format!("<!-- begin {name} -->")
+}
+
+pub fn has_section(page: &str, name: &str) -> bool {
+    page.contains(&begin(name))
+}
+
 /// Replaces what stands between `<!-- begin NAME -->` and `<!-- end NAME -->`.
 pub fn replace(page: &str, name: &str, content: &str) -> anyhow::Result<String> {
-    let (begin, end) = (format!("<!-- begin {name} -->"), format!("<!-- end {name} -->"));
+    let (begin, end) = (begin(name), format!("<!-- end {name} -->"));
     let missing = |marker: &str| format!("the marker {marker} is missing");
     let (before, rest) = page.split_once(&begin).with_context(|| missing(&begin))?;
     let (_, after) = rest.split_once(&end).with_context(|| missing(&end))?;

@@ -47,7 +47,7 @@ fn is_all_but_one(found: usize, all: usize) -> bool {
     found == all || found + 1 == all
 }
 
-fn own_calls<'g>() -> [Call<Reader<'g>>; 8] {
+fn own_calls<'g>() -> [Call<Reader<'g>>; 7] {
     [
         ("snapshot", |r, dag| {
             Ok(is_all_but_one(Snapshot::take(&mut r.handle)?.edges().len(), dag.edges.len()))
@@ -56,7 +56,6 @@ fn own_calls<'g>() -> [Call<Reader<'g>>; 8] {
             Ok(r.handle.breadth_first(0, &mut r.scratch)?.len() == dag.vertices as usize + 1)
         }),
         ("closure", Reader::closure),
-        ("edge-count", |r, dag| Ok(is_all_but_one(r.handle.edge_count()?, dag.edges.len()))),
         ("in-degree", |r, dag| {
             Ok(is_all_but_one(r.handle.in_degree(dag.hub())?, dag.vertices as usize))
         }),

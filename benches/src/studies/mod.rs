@@ -8,6 +8,7 @@ mod chain;
 mod colliding_keys;
 mod dag;
 mod history;
+mod huge_pages;
 mod interrupted_delete;
 mod locked;
 mod long_lists;
@@ -22,7 +23,7 @@ use anyhow::Context;
 use fastrand::Rng;
 use txgraph::{Graph, Op};
 
-use crate::contenders::Contender::{self, RwLock, Txgraph};
+use crate::contenders::Contender::{self, RwLock, Shards, Txgraph};
 use crate::measure::rounds::Rounds;
 use crate::measure::{Bench, Row};
 use dag::Dag;
@@ -40,6 +41,7 @@ pub struct Study {
 
 impl Study {
     pub const ALL: &[Self] = &[
+        Self::new("huge-pages", &[Txgraph, Shards], huge_pages::measure),
         Self::new("rmat-search", &[Txgraph, RwLock], search::measure),
         Self::new("cost-keys", &[Txgraph], colliding_keys::measure),
         Self::new("cost-lists", &[Txgraph], long_lists::measure),
