@@ -30,9 +30,9 @@ impl Table {
     /// One line per row, with those of the columns that any row has a figure for.
     pub fn of<'r>(rows: impl IntoIterator<Item = &'r Row>, groups: &[&[Column]]) -> Self {
         let rows: Vec<&Row> = rows.into_iter().collect();
-        let all = [LABELS].into_iter().chain(groups.iter().copied()).flatten();
-        let columns: Vec<_> =
-            all.filter(|(_, cell)| rows.iter().any(|row| cell(row).is_some())).collect();
+        let figures = groups.iter().copied().flatten();
+        let figures = figures.filter(|(_, cell)| rows.iter().any(|row| cell(row).is_some()));
+        let columns: Vec<_> = LABELS.iter().chain(figures).collect();
         let mut table = Self::new(LABELS.len(), columns.iter().map(|(title, _)| title));
         for row in rows {
             let cells = columns.iter().map(|(_, cell)| cell(row));
@@ -85,7 +85,25 @@ pub const THROUGHPUT: &[Column] = &[
     ("transactions/s", |row| Some(rate(row.transactions_per_second))),
 ];
 
-pub const MEMORY: &[Column] = &[("bytes/edge", bytes_per_edge)];
+pub const LEAD: &[Column] = &[("txgraph's lead", lead)];
+
+pub const MEMORY: &[Column] = &[
+    ("bytes/edge", |row| Some(format!("{:.1}", row.bytes_per_edge?))),
+    ("resident", |row| Some(format!("{:.1}", row.resident_bytes_per_edge?))),
+];
+
+pub const STUDY: &[Column] = &[
+    ("time/op", |row| time_each(row.ops_per_second)),
+    ("baseline", |row| row.baseline.map(str::to_owned)),
+    ("its time/op", |row| time_each(row.baseline_ops_per_second?)),
+    ("time ratio", |row| match row.runs {
+        0 => Some("no valid run".into()),
+        _ => Some(row.ratio?.to_string()),
+    }),
+    ("starved runs", |row| {
+        Some(format!("{} of {}", row.starved_runs.filter(|&runs| runs > 0)?, row.runs))
+    }),
+];
 
 pub const LATENCY: &[Column] = &[
     ("p50", |row| row.p50_ns.map(time)),
@@ -94,14 +112,24 @@ pub const LATENCY: &[Column] = &[
     ("max", |row| row.max_ns.map(time)),
 ];
 
+pub const STOPS: &[Column] = &[
+    ("stops", |row| row.stops.map(|stops| stops.to_string())),
+    ("that block", |row| row.share_of_stops_blocked().map(percent)),
+];
+
 pub const SUSPENSION: &[Column] = &[
     ("ops/s, one absent", |row| row.one_absent_ops_per_second.map(rate)),
     ("one suspended", |row| row.one_suspended_ops_per_second.map(rate)),
     ("kept", |row| row.kept_while_suspended().map(percent)),
 ];
 
-pub fn bytes_per_edge(row: &Row) -> Option<String> {
-    Some(format!("{:.1}", row.bytes_per_edge?))
+/// A ratio without an interval may be noise, and is left to the JSON and the CSV.
+pub fn lead(row: &Row) -> Option<String> {
+    Some(row.ratio.filter(|ratio| ratio.interval.is_some())?.to_string())
+}
+
+fn time_each(per_second: f64) -> Option<String> {
+    (per_second > 0.0).then(|| time((1e9 / per_second).round() as u64))
 }
 
 /// Half the range of the runs, as a share of their median.
