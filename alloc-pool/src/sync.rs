@@ -2,9 +2,10 @@
 //!
 //! Every access is one of the methods of [`Word`], and each method states the reason for its
 //! ordering. Wherever a write must be ordered before a later read of another word, the algorithms
-//! also call [`fence`], so that they hold in models that weaken `SeqCst` accesses to `AcqRel`.
+//! also call [`fence`] or [`after_update`], so that they hold in models that weaken `SeqCst`
+//! accesses to `AcqRel`.
 
-use portable_atomic::Ordering::{Relaxed, Release, SeqCst};
+use portable_atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 
 #[cfg(not(txgraph_loom))]
 use portable_atomic as atomic;
@@ -36,17 +37,27 @@ impl Word {
     ///
     /// Acquires what its writer did before. `SeqCst` beyond that, because readers write nothing
     /// and must still agree on the order of writes to different words.
-    #[inline]
+    #[inline(always)]
     pub fn load(&self) -> u32 {
         step!(Read, self);
         self.shared.load(SeqCst)
+    }
+
+    /// Reads a word that may be rewritten meanwhile, to be trusted only after [`before_recheck`]
+    /// and a second look at whatever guards it.
+    ///
+    /// `Relaxed`: that fence orders it.
+    #[inline(always)]
+    pub fn peek(&self) -> u32 {
+        step!(Read, self);
+        self.shared.load(Relaxed)
     }
 
     /// Writes a shared word that no one else writes at this time.
     ///
     /// `Release`: whoever sees the value also sees the writer's earlier work. An optimistic reader
     /// of a reused slot relies on this to see that the slot's generation has moved on.
-    #[inline]
+    #[inline(always)]
     pub fn store(&self, value: u32) {
         step!(Write, self);
         self.shared.store(value, Release);
@@ -56,35 +67,35 @@ impl Word {
     ///
     /// `SeqCst`, like every read-modify-write here: it publishes what `new` names, acquires what
     /// the old value named, and takes its place in the order that [`Word::load`] observes.
-    #[inline]
+    #[inline(always)]
     pub fn compare_and_swap(&self, current: u32, new: u32) -> bool {
         step!(Write, self);
         self.shared.compare_exchange(current, new, SeqCst, SeqCst).is_ok()
     }
 
     /// Writes `value` and returns the earlier one. Ordered like [`Word::compare_and_swap`].
-    #[inline]
+    #[inline(always)]
     pub fn swap(&self, value: u32) -> u32 {
         step!(Write, self);
         self.shared.swap(value, SeqCst)
     }
 
     /// Adds, wrapping, and returns the earlier value. Ordered like [`Word::compare_and_swap`].
-    #[inline]
+    #[inline(always)]
     pub fn fetch_add(&self, amount: u32) -> u32 {
         step!(Write, self);
         self.shared.fetch_add(amount, SeqCst)
     }
 
     /// Sets bits and returns the earlier value. Ordered like [`Word::compare_and_swap`].
-    #[inline]
+    #[inline(always)]
     pub fn fetch_or(&self, bits: u32) -> u32 {
         step!(Write, self);
         self.shared.fetch_or(bits, SeqCst)
     }
 
     /// Keeps only `bits` and returns the earlier value. Ordered like [`Word::compare_and_swap`].
-    #[inline]
+    #[inline(always)]
     pub fn fetch_and(&self, bits: u32) -> u32 {
         step!(Write, self);
         self.shared.fetch_and(bits, SeqCst)
@@ -93,7 +104,7 @@ impl Word {
     /// Fills in a word that nobody reads until a later write publishes it.
     ///
     /// `Relaxed`: the publishing write orders it.
-    #[inline]
+    #[inline(always)]
     pub fn stage(&self, value: u32) {
         self.shared.store(value, Relaxed);
     }
@@ -101,7 +112,7 @@ impl Word {
     /// Reads a word written with [`Word::stage`], which stays put while the caller needs it.
     ///
     /// `Relaxed`: the caller wrote it, or has acquired the write that published it.
-    #[inline]
+    #[inline(always)]
     pub fn staged(&self) -> u32 {
         self.shared.load(Relaxed)
     }
@@ -109,13 +120,13 @@ impl Word {
     /// Reads a word that belongs to one owner at a time. Others may read it for statistics only.
     ///
     /// `Relaxed`: ownership changes hands through another, ordered, word.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self) -> u32 {
         self.owned().load(Relaxed)
     }
 
     /// Writes a word that is read with [`Word::get`], and `Relaxed` for the same reason.
-    #[inline]
+    #[inline(always)]
     pub fn set(&self, value: u32) {
         self.owned().store(value, Relaxed);
     }
@@ -132,7 +143,7 @@ impl Word {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn owned(&self) -> &portable_atomic::AtomicU32 {
         // Keeps single-owner words out of loom's search.
         #[cfg(txgraph_loom)]
@@ -148,4 +159,29 @@ impl Word {
 pub fn fence() {
     step!(Fence);
     atomic::fence(SeqCst);
+}
+
+/// [`fence`], where the write was a read-modify-write and the read is a [`Word::load`]. Both are
+/// `SeqCst`, which orders them already. Only loom, which weakens them, needs to be told.
+#[inline(always)]
+pub fn after_update() {
+    step!(Fence);
+    #[cfg(txgraph_loom)]
+    atomic::fence(SeqCst);
+}
+
+/// Stands between retiring what some words meant and [staging](Word::stage) their next contents.
+///
+/// `Release`: a reader who sees the new contents also sees that the old are gone.
+#[inline(always)]
+pub fn before_rewrite() {
+    atomic::fence(Release);
+}
+
+/// Stands between reading words that may be rewritten and checking that they were not.
+///
+/// `Acquire`: it pairs with [`before_rewrite`].
+#[inline(always)]
+pub fn before_recheck() {
+    atomic::fence(Acquire);
 }

@@ -5,13 +5,12 @@ extern crate std;
 use std::collections::BTreeMap;
 use std::{vec, vec::Vec};
 
-use crate::descriptor::Descriptor;
-use crate::engine::RESOURCES;
+use crate::descriptor::{Descriptor, Figure, pins};
 use crate::mdlist::MdList;
-use crate::memory::layout::{GATE, SlotKind};
-use crate::memory::state::{Seen, Tag};
+use crate::memory::layout::{GATE, SWEEPERS, SlotKind};
+use crate::memory::node::{Header, Link};
 use crate::memory::{Addr, Memory};
-use crate::vertex_list::{Incarnation, Part, bucket, bucket_of};
+use crate::vertex_list::{Part, Vertex, bucket, bucket_of};
 use crate::{Endpoints, Graph};
 
 /// Each vertex's value, and its outgoing edges' values by target.
@@ -22,7 +21,7 @@ impl Graph<'_> {
     /// and the ledger agrees. No call may be in progress; idle and forgotten handles are fine.
     #[doc(hidden)]
     pub fn audit(&self) -> Contents {
-        let (view, memory) = (self.view(), self.view().memory);
+        let (graph, memory) = (self.as_graph_ref(), self.as_graph_ref().memory);
         let layout = memory.layout;
         let found = SlotKind::ALL.map(|kind| vec![false; layout.region(kind).slots as usize]);
         let mut audit = Audit { memory, found };
@@ -33,49 +32,40 @@ impl Graph<'_> {
         let live = audit.found.iter().flatten().filter(|&&found| found).count();
         assert_eq!(self.usage().live(), live, "slots have leaked");
 
-        view.for_each_retired(&mut |addr| audit.account(addr, Some(Tag::Retired)));
+        graph.for_each_retired(&mut |addr| audit.account(addr));
         for kind in SlotKind::ALL {
-            let (region, pool) = (layout.region(kind), memory.pool(kind));
-            let cached =
-                (0..layout.handles()).flat_map(|at| memory.cache(layout.block(at), kind).iter());
-            for index in (0..region.slots).filter(|&index| pool.is_available(index)).chain(cached) {
-                audit.account(region.addr(index), Some(Tag::Free));
+            let (slots, pool) = (layout.region(kind).slots, memory.pool(kind));
+            let cached = layout.blocks().flat_map(|block| memory.cache(block, kind).iter());
+            for index in (0..slots).filter(|&index| pool.is_available(index)).chain(cached) {
+                let addr = layout.slot(kind, index);
+                assert_eq!(Header(memory.word(addr).load()).len(), 0, "a free slot looks used");
+                audit.account(addr);
             }
         }
         assert!(audit.found.iter().flatten().all(|&found| found), "slots have leaked");
 
-        let handles = (0..layout.handles()).map(|at| memory.word(layout.block(at)).load());
-        let pins = Descriptor::all(memory).map(|descriptor| descriptor.pins());
-        assert_eq!(pins.sum::<u32>(), handles.sum::<u32>(), "a descriptor has leaked");
-        assert!(!memory.state(GATE).is(Tag::Claimed), "the gate is still claimed");
+        let handles = layout.blocks().map(|block| memory.word(block).load());
+        assert_eq!(pins(memory), handles.sum::<u32>(), "a ticket has leaked");
+        assert!(!Link(memory.word(GATE).load()).is_mark(), "the gate is still claimed");
+        assert_eq!(memory.word(SWEEPERS).load(), 0, "a sweep has not ended");
         contents
     }
 }
 
 struct Audit<'g> {
     memory: Memory<'g>,
-    found: [Vec<bool>; 4],
+    found: [Vec<bool>; 3],
 }
 
 impl Audit<'_> {
-    fn account(&mut self, slot: Addr, tag: Option<Tag>) {
-        let kind = self.memory.layout.kind_of(slot);
-        let index = self.memory.layout.region(kind).index(slot) as usize;
-        let before = core::mem::replace(&mut self.found[kind as usize][index], true);
+    fn account(&mut self, slot: Addr) {
+        let (kind, index) = self.memory.layout.locate(slot);
+        let before = core::mem::replace(&mut self.found[kind as usize][index as usize], true);
         assert!(!before, "{kind:?} slot {index} is in two places");
-        assert!(tag.is_none_or(|tag| self.memory.state(slot).is(tag)), "{kind:?} is not {tag:?}");
     }
 
-    /// Accounts for a list's nodes and cells, and returns each key with its cell.
-    fn entries(&mut self, list: MdList) -> Vec<(u32, Seen)> {
-        let mut entries = Vec::new();
-        list.audit(self.memory, &mut |node, cell| {
-            self.account(node.header.addr, None);
-            self.account(cell, Some(Tag::Present));
-            entries.push((node.key, self.memory.see(cell)));
-        });
-        assert!(entries.is_sorted_by(|a, b| a.0 < b.0), "keys repeat or are out of order");
-        entries
+    fn entries(&mut self, list: MdList) -> Vec<(u32, u32)> {
+        list.audit(self.memory, &mut |node| self.account(node))
     }
 
     /// Returns the contents, and the incoming lists as (source, target, value).
@@ -83,20 +73,17 @@ impl Audit<'_> {
         let (memory, layout) = (self.memory, self.memory.layout);
         let (mut contents, mut incoming) = (Contents::new(), Vec::new());
         for list in (0..layout.bucket_count).map(|index| bucket(layout, index)) {
-            for (v, cell) in self.entries(list) {
-                assert_eq!(bucket_of(layout, v).counter(), list.counter(), "in the wrong bucket");
-                let vertex = Incarnation::of(cell);
-                assert!(memory.holds(vertex.0), "a vertex's header and cell disagree");
-                let (value, edges) = contents.entry(v).or_default();
-                for &part in Part::under_vertex(layout) {
-                    for (key, cell) in self.entries(vertex.list(part, layout)) {
-                        let stored = memory.word(cell.addr + 1).load();
-                        match part {
-                            Part::Out => _ = edges.insert(key, stored),
-                            Part::In => incoming.push((key, v, stored)),
-                            _ => *value = stored,
-                        }
-                    }
+            for (v, slot) in self.entries(list) {
+                assert_eq!(bucket_of(layout, v).root, list.root, "in the wrong bucket");
+                self.account(slot);
+                let vertex = Vertex(memory.see(slot));
+                let value =
+                    self.entries(vertex.list(Part::Value)).first().map_or(0, |entry| entry.1);
+                let edges = self.entries(vertex.list(Part::Out));
+                contents.insert(v, (value, edges.into_iter().collect()));
+                if layout.endpoints() == Endpoints::Directed {
+                    let sources = self.entries(vertex.list(Part::In));
+                    incoming.extend(sources.into_iter().map(|(source, x)| (source, v, x)));
                 }
             }
         }
@@ -124,10 +111,10 @@ fn check_ledger(memory: Memory<'_>, contents: &Contents) {
         Endpoints::Undirected if v != w => 1,
         _ => 2,
     };
-    let counts = RESOURCES.map(|resource| {
-        let count = |d: Descriptor<'_>| d.count(d.status(), resource as usize);
-        Descriptor::all(memory).map(count).fold(0, u32::wrapping_add)
+    let counts = [Figure::Vertices, Figure::Edges, Figure::Dead].map(|figure| {
+        let own = |block| Descriptor::of(memory, block).own(figure).load();
+        memory.layout.blocks().map(own).fold(0, u32::wrapping_add)
     });
-    let expected = [contents.len() as u32, edges(contents).map(weight).sum()];
+    let expected = [contents.len() as u32, edges(contents).map(weight).sum(), 0];
     assert_eq!(counts, expected, "the ledger is wrong");
 }

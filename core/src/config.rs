@@ -1,7 +1,7 @@
 //! A graph's capacities and kind.
 
-use crate::memory::layout::{DIMENSIONS, Layout};
-use crate::{BuildError, Endpoints};
+use crate::memory::layout::Layout;
+use crate::{BuildError, Endpoints, Transaction, traversal_words};
 
 pub(crate) const DEFAULT_MAX_OPS: usize = 16;
 
@@ -25,7 +25,7 @@ pub struct Config {
     handles: usize,
     max_ops: usize,
     endpoints: Endpoints,
-    dimensions: u32,
+    history: u8,
 }
 
 impl Config {
@@ -35,7 +35,7 @@ impl Config {
     /// A graph with unchecked endpoints and transactions of up to 16 ops.
     pub const fn new(vertices: usize, edges: usize, handles: usize) -> Self {
         let (max_ops, endpoints) = (DEFAULT_MAX_OPS, Endpoints::Unchecked);
-        Self { vertices, edges, handles, max_ops, endpoints, dimensions: DIMENSIONS }
+        Self { vertices, edges, handles, max_ops, endpoints, history: 0 }
     }
 
     /// Sets [`Config::max_ops`].
@@ -50,12 +50,30 @@ impl Config {
         Self { endpoints, ..self }
     }
 
-    /// Sets the dimensions of the edge MDLists: 2, 4, 8, 16 or 32. For benchmarks only.
+    /// Sets [`Config::history`]. One level is enough for most uses.
+    ///
+    /// ```
+    /// let plain = txgraph::Config::new(64, 256, 2);
+    /// assert_eq!(plain.with_history(1).bytes()?, 3 * plain.bytes()?);
+    /// # Ok::<(), txgraph::BuildError>(())
+    /// ```
+    #[cfg(feature = "history")]
+    #[must_use]
+    pub const fn with_history(self, levels: u8) -> Self {
+        self.keeping(levels)
+    }
+
+    /// Without the `history` feature, any level but 0 is an impossible capacity.
+    pub(crate) const fn keeping(self, history: u8) -> Self {
+        Self { history, ..self }
+    }
+
+    /// Does nothing: an MDList's digits are always bits.
     #[cfg(feature = "tuning")]
     #[doc(hidden)]
     #[must_use]
-    pub const fn with_dimensions(self, dimensions: u32) -> Self {
-        Self { dimensions, ..self }
+    pub const fn with_dimensions(self, _dimensions: u32) -> Self {
+        self
     }
 
     /// The most vertices that the graph holds at a time.
@@ -84,8 +102,37 @@ impl Config {
         self.endpoints
     }
 
-    pub(crate) const fn dimensions(&self) -> u32 {
-        self.dimensions
+    /// The levels of room that were asked for to keep old versions, so that
+    /// [long reads finish](crate#consistency). Each adds twice the bytes of a graph with none.
+    /// A heap graph keeps history even if this is 0.
+    pub const fn history(&self) -> u8 {
+        self.history
+    }
+
+    /// Words that suffice for any buffer of `u32` that this graph asks for, however it grows: the
+    /// scratch space of a traversal, or of a closure that makes one and up to [`Config::max_ops`]
+    /// other calls, and that traversal's work area.
+    ///
+    /// ```
+    /// use txgraph::{StaticGraph, endpoints::Directed};
+    ///
+    /// static GRAPH: StaticGraph<32, 64, 1, Directed> = StaticGraph::new();
+    /// const WORDS: usize = GRAPH.config().scratch_words();
+    ///
+    /// # let mut graph = GRAPH.handle()?;
+    /// let (mut scratch, mut work) = ([0; WORDS], [0; WORDS]);
+    /// graph.transact(&mut scratch, |tx| {
+    ///     tx.insert_vertex(1)?;
+    ///     tx.reachable(1, 2, &mut work)
+    /// })?;
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    pub const fn scratch_words(&self) -> usize {
+        // With unchecked endpoints, each edge can lead to a key that is no vertex.
+        let targets = if self.endpoints.are_checked() { 0 } else { self.edges };
+        let met = self.vertices.saturating_add(targets);
+        let reads = Transaction::scratch_words(met.saturating_add(self.max_ops).saturating_add(2));
+        if reads > traversal_words(met) { reads } else { traversal_words(met) }
     }
 
     /// The bytes that the graph needs, all reserves included.

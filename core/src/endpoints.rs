@@ -6,7 +6,9 @@ use crate::memory::layout::Rates;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Endpoints {
-    /// As in the paper: v→w belongs to `v`, and `w` is any key. Deleting `w` leaves the edge.
+    /// As in the paper: v→w belongs to `v`, and `w` is any key. Deleting `w` leaves the edge,
+    /// so a new vertex with that key inherits it. In a wait-for graph whose ids are reused, that
+    /// gives false deadlocks: choose `Directed`.
     #[default]
     Unchecked,
     /// An edge needs both its vertices and goes with either. Incoming neighbours can be listed.

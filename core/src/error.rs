@@ -15,11 +15,14 @@ pub enum Error {
     /// Every attempt that [`Handle::set_attempt_limit`](crate::Handle::set_attempt_limit) allows
     /// met a conflict.
     TooManyAttempts,
-    /// The graph changed under this attempt. Only a closure sees this: return it, and the closure
-    /// runs again.
+    /// The graph changed under this attempt. A [`Transaction`](crate::Transaction)'s methods give
+    /// this to a closure, which then runs again whatever it returns. A closure that raises it itself
+    /// does not run again: its caller gets the error.
     Conflict,
     /// The graph's kind of [`Endpoints`](crate::Endpoints) has no answer to this question.
     Unsupported,
+    /// All of the graph's handles are in use.
+    NoFreeHandle,
 }
 
 impl From<Reason> for Error {
@@ -34,10 +37,17 @@ impl From<Abort> for Error {
     }
 }
 
+impl From<NoFreeHandle> for Error {
+    fn from(_: NoFreeHandle) -> Self {
+        Self::NoFreeHandle
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Aborted(reason) => return reason.fmt(f),
+            Self::NoFreeHandle => return NoFreeHandle.fmt(f),
             Self::ScratchTooSmall => "a scratch or output buffer is too short",
             Self::TooManyAttempts => "every allowed attempt met a conflict",
             Self::Conflict => "the graph changed under this attempt",

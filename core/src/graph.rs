@@ -7,10 +7,9 @@ use txgraph_pool::sync::Word;
 #[cfg(feature = "haphazard")]
 use txgraph_reclaim::HaphazardDomain;
 
-use crate::engine::Worker;
 use crate::memory::Memory;
 use crate::memory::layout::Layout;
-use crate::{BuildError, Config, Handle, NoFreeHandle, Usage};
+use crate::{BuildError, Config, GraphRef, Handle, NoFreeHandle, Usage};
 
 /// A graph in a buffer that the caller supplies, as a kernel does at boot.
 ///
@@ -55,7 +54,8 @@ impl<'m> Graph<'m> {
         }
     }
 
-    /// Builds an empty graph without a pass over its memory. For `txgraph-std`.
+    /// Builds an empty graph without a pass over its memory. For `txgraph-std`. It keeps history in
+    /// the words beyond [`Config::bytes`], if they come to at least one level.
     ///
     /// # Safety
     ///
@@ -63,7 +63,7 @@ impl<'m> Graph<'m> {
     #[doc(hidden)]
     #[expect(unsafe_code)]
     pub unsafe fn in_zeroed(config: Config, words: &'m [Word]) -> Result<Self, BuildError> {
-        let layout = Layout::new(config)?;
+        let layout = Layout::with_spare(config, words.len())?;
         Ok(Self {
             words: words.get(..layout.words()).ok_or(BuildError::BufferTooShort)?,
             layout,
@@ -85,7 +85,7 @@ impl<'m> Graph<'m> {
     ///
     /// If all [`Config::handles`] are in use.
     pub fn handle(&self) -> Result<Handle<'_>, NoFreeHandle> {
-        self.view().handle()
+        self.as_graph_ref().handle()
     }
 
     /// What the graph was declared to hold.
@@ -95,11 +95,12 @@ impl<'m> Graph<'m> {
 
     /// Counts the slots, in time linear in the capacity.
     pub fn usage(&self) -> Usage {
-        self.view().usage()
+        self.as_graph_ref().usage()
     }
 
-    pub(crate) fn view(&self) -> View<'_> {
-        View {
+    /// This graph, for a function that takes any kind.
+    pub fn as_graph_ref(&self) -> GraphRef<'_> {
+        GraphRef {
             memory: Memory::new(self.words, &self.layout),
             #[cfg(feature = "haphazard")]
             haphazard: self.haphazard.as_ref(),
@@ -107,43 +108,14 @@ impl<'m> Graph<'m> {
     }
 }
 
+impl<'g> From<&'g Graph<'_>> for GraphRef<'g> {
+    fn from(graph: &'g Graph<'_>) -> Self {
+        graph.as_graph_ref()
+    }
+}
+
 impl fmt::Debug for Graph<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Graph").field("config", &self.config()).finish_non_exhaustive()
-    }
-}
-
-/// Any graph, with its capacities erased: the one implementation behind all the graph types.
-#[derive(Clone, Copy)]
-pub(crate) struct View<'g> {
-    pub(crate) memory: Memory<'g>,
-    #[cfg(feature = "haphazard")]
-    pub(crate) haphazard: Option<&'g HaphazardDomain>,
-}
-
-impl<'g> View<'g> {
-    /// Searching from the first block up means that one of `n` takers finds one of the first `n`
-    /// free, so there is no false "none free".
-    #[inline(never)]
-    pub(crate) fn handle(self) -> Result<Handle<'g>, NoFreeHandle> {
-        let (memory, layout) = (self.memory, self.memory.layout);
-        let take = |&index: &u32| memory.word(layout.block(index)).compare_and_swap(0, 1);
-        let index = (0..layout.handles()).find(take).ok_or(NoFreeHandle)?;
-        let reclaimer = memory.fixed_domain().join(index as usize).ok_or(NoFreeHandle)?;
-        #[cfg(feature = "haphazard")]
-        let reclaimer = self.haphazard.map_or(reclaimer, HaphazardDomain::join);
-        Ok(Handle::new(Worker::new(memory, layout.block(index), reclaimer)))
-    }
-
-    pub(crate) fn usage(self) -> Usage {
-        let mut retired = 0;
-        self.for_each_retired(&mut |_| retired += 1);
-        Usage::measure(self.memory, retired)
-    }
-
-    pub(crate) fn for_each_retired(self, visit: &mut dyn FnMut(u32)) {
-        self.memory.fixed_domain().for_each_retired(visit);
-        #[cfg(feature = "haphazard")]
-        self.haphazard.inspect(|domain| domain.for_each_retired(visit));
     }
 }

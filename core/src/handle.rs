@@ -3,7 +3,10 @@
 use core::fmt;
 use core::num::NonZeroU32;
 
-use crate::engine::{Attempt, Retry, Stop, Worker};
+use crate::descriptor::Agent;
+use crate::engine::{Attempt, Conflict, Retry, Scratch, Stop, Store};
+use crate::ledger::Ledger;
+use crate::vertex_list::Part;
 use crate::{Abort, Config, Op, Reason, Stats};
 
 /// One thread's, core's or interrupt level's access to a graph of any size.
@@ -12,15 +15,21 @@ use crate::{Abort, Config, Op, Reason, Stats};
 ///
 /// No method waits for another handle or allocates. Finding a vertex takes constant expected time.
 /// Finding an edge takes a number of steps logarithmic in the degree for spread-out keys, and never
-/// more than 125.
+/// more than 34.
 pub struct Handle<'g> {
-    pub(crate) worker: Worker<'g>,
+    pub(crate) agent: Agent<'g>,
+    ledger: Ledger,
     pub(crate) attempt_limit: Option<NonZeroU32>,
 }
 
 impl<'g> Handle<'g> {
-    pub(crate) fn new(worker: Worker<'g>) -> Self {
-        Self { worker, attempt_limit: None }
+    pub(crate) fn new(agent: Agent<'g>) -> Self {
+        Self { agent, ledger: Ledger::default(), attempt_limit: None }
+    }
+
+    #[inline(always)]
+    pub(crate) fn attempt<'a>(&'a mut self, scratch: Scratch<'a>) -> Attempt<'a, 'g> {
+        Attempt::new(&mut self.agent, &mut self.ledger, scratch)
     }
 
     /// Runs `ops` as one transaction: all take effect at one instant, or none does.
@@ -37,7 +46,26 @@ impl<'g> Handle<'g> {
         if ops.len() > max_ops {
             return Err(Abort::new(max_ops, Reason::TooManyOps));
         }
-        self.worker.screened(ops, |worker| plan_and_commit(worker, ops))
+        let (attempt, mut retry) = (&mut self.attempt(Scratch::new(&mut [])), Retry::new(None));
+        loop {
+            let outcome = match attempt.apply_all(ops) {
+                Err((_, Stop::Abort(Reason::VerticesFull | Reason::EdgesFull)))
+                    if attempt.validate().is_err() =>
+                {
+                    Err(Stop::Conflict)
+                }
+                // That op's need was unmet at one instant, whatever became of the earlier reads.
+                Err((index, Stop::Abort(reason))) => return Err(Abort::new(index, reason)),
+                Err((_, stop)) => Err(stop),
+                Ok(()) if !attempt.is_read_only() => attempt.commit().map_err(Stop::from),
+                // One lookup is true at one instant as it is.
+                Ok(()) if matches!(ops, [op] if !op.scans()) => Ok(()),
+                Ok(()) => attempt.validate().map_err(Stop::from),
+            };
+            let Err(stop) = outcome else { return Ok(()) };
+            let again = retry.after(stop, attempt);
+            debug_assert!(again.is_ok(), "a handle's block holds the reads of any op list");
+        }
     }
 
     /// Adds a vertex with value 0. Returns `false` if it was there already.
@@ -70,22 +98,27 @@ impl<'g> Handle<'g> {
 
     /// Whether the vertex is in the graph.
     pub fn contains_vertex(&mut self, v: u32) -> bool {
-        self.execute(&[Op::FindVertex(v)]).is_ok()
+        self.look_up(|store| Ok(store.vertex(v)?.0.is_stored()))
     }
 
     /// Whether v→w is in the graph.
     pub fn contains_edge(&mut self, v: u32, w: u32) -> bool {
-        self.execute(&[Op::FindEdge(v, w)]).is_ok()
+        self.edge_value(v, w).is_some()
     }
 
     /// The vertex's value, if the vertex is in the graph.
     pub fn vertex_value(&mut self, v: u32) -> Option<u32> {
-        self.look_up(|attempt| attempt.vertex_value(v))
+        self.look_up(|store| match store.vertex(v)?.0 {
+            vertex if vertex.is_stored() => {
+                Ok(store.find(vertex.list(Part::Value), 0)?.value.or(Some(0)))
+            }
+            _ => Ok(None),
+        })
     }
 
     /// The value of v→w, if the edge is in the graph.
     pub fn edge_value(&mut self, v: u32, w: u32) -> Option<u32> {
-        self.look_up(|attempt| attempt.edge_value(v, w))
+        self.look_up(|store| store.edge(v, w))
     }
 
     /// Sets a vertex's value.
@@ -109,12 +142,12 @@ impl<'g> Handle<'g> {
     /// What the graph was declared to hold.
     #[inline]
     pub fn config(&self) -> Config {
-        self.worker.memory().layout.config
+        self.agent.memory().layout.config
     }
 
     /// How often this handle has helped and retried.
     pub fn stats(&self) -> Stats {
-        self.worker.stats
+        self.agent.stats
     }
 
     fn insert(&mut self, op: Op, exists: Reason) -> Result<bool, Abort> {
@@ -125,46 +158,23 @@ impl<'g> Handle<'g> {
         }
     }
 
-    /// Repeats a read that is true at one instant without validation.
-    fn look_up<T>(&mut self, read: impl Fn(&mut Attempt<'_, 'g>) -> Result<T, Stop>) -> T {
+    /// Repeats a lookup whose vertex has ended under it.
+    #[inline(always)]
+    fn look_up<T>(&mut self, read: impl Fn(&mut Store<'_, 'g>) -> Result<T, Conflict>) -> T {
         loop {
-            match read(&mut Attempt::new(&mut self.worker, &mut [], false)) {
+            match read(&mut Store::new(&mut self.agent)) {
                 Ok(found) => return found,
-                Err(_) => self.worker.stats.retries += 1,
+                Err(Conflict) => self.agent.stats.retries += 1,
             }
         }
     }
 }
 
-#[inline(never)]
-fn plan_and_commit(worker: &mut Worker<'_>, ops: &[Op]) -> Result<(), Abort> {
-    let mut retry = Retry::new(None);
-    loop {
-        let mut attempt = retry.begin(worker, &mut []);
-        let stop = match attempt.apply_all(ops) {
-            Err((_, Stop::Abort(Reason::VerticesFull | Reason::EdgesFull)))
-                if attempt.validate().is_err() =>
-            {
-                Err(Stop::Conflict)
-            }
-            // That op's need was unmet at one instant, whatever became of the earlier reads.
-            Err((index, Stop::Abort(reason))) => return Err(Abort::new(index, reason)),
-            Err((_, stop)) => Err(stop),
-            Ok(()) if !attempt.is_read_only() => retry.commit(&mut attempt),
-            // One lookup is true at one instant as it is.
-            Ok(()) if matches!(ops, [op] if !matches!(op, Op::NoEdgesFrom(_))) => Ok(()),
-            Ok(()) => attempt.validate(),
-        };
-        let Err(stop) = stop else { return Ok(()) };
-        let again = retry.after(stop, worker);
-        debug_assert!(again.is_ok(), "a descriptor holds the reads of any op list");
-    }
-}
-
 impl Drop for Handle<'_> {
     fn drop(&mut self) {
-        let block = self.worker.quit();
-        self.worker.memory().word(block).store(0);
+        self.ledger.close(&self.agent);
+        self.agent.quit();
+        self.agent.memory().word(self.agent.slots.block).store(0);
     }
 }
 

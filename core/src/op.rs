@@ -6,7 +6,8 @@ use core::fmt;
 ///
 /// Each op sees the effects of the ops before it. The first op whose need is not met aborts the
 /// whole transaction, with the [`Reason`] named here. In a graph with
-/// [checked endpoints](crate::Endpoints), an op that needs `v` for an edge needs `w` too.
+/// [checked endpoints](crate::Endpoints), an op that needs `v` for an edge needs `w` too. In an
+/// undirected graph, "from" and "to" mean the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Op {
@@ -39,6 +40,46 @@ pub enum Op {
     VertexIs(u32, u32),
     /// `(v, w, x)`: needs what `FindEdge` needs, and the value `x` (`ValueDiffers`).
     EdgeIs(u32, u32, u32),
+    /// `(v, x)`: adds `v` with the value `x`. Needs what `InsertVertex` needs.
+    InsertVertexWith(u32, u32),
+    /// `(v, w, x)`: adds v→w with the value `x`. Needs what `InsertEdge` needs.
+    InsertEdgeWith(u32, u32, u32),
+    /// Removes all of `v`'s outgoing edges, as one change. Needs `v` (`VertexMissing`).
+    ///
+    /// ```
+    /// # use txgraph::{Op::*, StaticGraph};
+    /// # static GRAPH: StaticGraph<8, 8, 1> = StaticGraph::new();
+    /// # let mut graph = GRAPH.handle()?;
+    /// graph.execute(&[InsertVertexWith(1, 100), InsertEdgeWith(1, 2, 10)])?;
+    ///
+    /// // Replace a router's links. Nobody sees it without any.
+    /// graph.execute(&[DeleteEdgesFrom(1), InsertEdgeWith(1, 3, 5), InsertEdgeWith(1, 4, 7)])?;
+    /// assert!(graph.iter_neighbors(1).eq([(3, 5), (4, 7)]));
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    DeleteEdgesFrom(u32),
+    /// Removes all of `v`'s incoming edges, as one change. Needs checked endpoints (`Unsupported`)
+    /// and `v` (`VertexMissing`).
+    DeleteEdgesTo(u32),
+    /// Needs checked endpoints (`Unsupported`), and `v` to have no incoming edge (`EdgeExists`).
+    /// Holds if `v` is absent.
+    ///
+    /// ```
+    /// # use txgraph::{Op::*, StaticGraph, endpoints::Directed};
+    /// # static GRAPH: StaticGraph<8, 8, 1, Directed> = StaticGraph::new();
+    /// # let mut graph = GRAPH.handle()?;
+    /// graph.execute(&[InsertVertex(1), InsertVertex(2), InsertEdge(1, 2)])?;
+    /// assert!(graph.execute(&[NoEdgesTo(2)]).is_err());
+    /// graph.execute(&[DeleteEdgesTo(2), NoEdgesTo(2)])?;
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    NoEdgesTo(u32),
+}
+
+impl Op {
+    pub(crate) fn scans(self) -> bool {
+        matches!(self, Self::NoEdgesFrom(_) | Self::NoEdgesTo(_))
+    }
 }
 
 /// The need of an [`Op`] that was not met.
@@ -61,6 +102,8 @@ pub enum Reason {
     EdgesFull,
     /// The transaction is longer than [`Config::max_ops`](crate::Config::max_ops).
     TooManyOps,
+    /// The op is about incoming edges, which a graph with unchecked endpoints does not list.
+    Unsupported,
 }
 
 impl fmt::Display for Reason {
@@ -74,6 +117,7 @@ impl fmt::Display for Reason {
             Self::VerticesFull => "the graph has no room for another vertex",
             Self::EdgesFull => "the graph has no room for another edge",
             Self::TooManyOps => "the transaction has too many ops",
+            Self::Unsupported => "a graph with unchecked endpoints does not list incoming edges",
         })
     }
 }

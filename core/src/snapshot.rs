@@ -1,12 +1,13 @@
 //! Lists and counts that are true at one instant.
 
-use crate::engine::{Resource, Retry};
+use crate::engine::{Retry, Scratch, try_count};
+use crate::ledger::Resource;
 use crate::sort::sort;
 use crate::vertex_list::Part;
-use crate::{Endpoints, Error, Handle, Reason, Transaction};
+use crate::{Error, Handle, Reason, Transaction};
 
-/// Snapshots. Each is true at one instant of its call, writes nothing shared, and starts again if
-/// what it lists changes, so writers can starve it: see [`Handle::set_attempt_limit`].
+/// Snapshots. Each is true at one instant of its call. In a graph without history, writers can
+/// starve it: see [Consistency](crate#consistency).
 impl Handle<'_> {
     /// The targets of `v`'s edges in ascending order, each with the edge's value.
     ///
@@ -34,6 +35,28 @@ impl Handle<'_> {
     ) -> Result<&'o [(u32, u32)], Error> {
         let len = self.transact(&mut [], |tx| Ok(tx.in_neighbors(v, out)?.len()))?;
         Ok(&out[..len])
+    }
+
+    /// The least target of `v`'s edges that is at least `from`, and the edge's value. A missing `v`
+    /// has none. It borrows nothing, so a loop can change the graph, and it never gives up.
+    ///
+    /// ```
+    /// # use txgraph::{Op::*, StaticGraph};
+    /// # static GRAPH: StaticGraph<8, 8, 1> = StaticGraph::new();
+    /// # let mut graph = GRAPH.handle()?;
+    /// graph.execute(&[InsertVertex(1), InsertEdge(1, 4), InsertEdgeWith(1, 9, 70)])?;
+    /// assert_eq!(graph.next_neighbor(1, 5), Some((9, 70)));
+    ///
+    /// while let Some((w, _)) = graph.next_neighbor(1, 0) {
+    ///     graph.remove_edge(1, w);
+    /// }
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    pub fn next_neighbor(&mut self, v: u32, from: u32) -> Option<(u32, u32)> {
+        let limit = self.attempt_limit.take();
+        let next = self.transact(&mut [], |tx| tx.next_neighbor(v, from));
+        self.attempt_limit = limit;
+        next.ok()?
     }
 
     /// The number of `v`'s [neighbours](Handle::neighbors), in time linear in it.
@@ -65,6 +88,7 @@ impl Handle<'_> {
     }
 
     /// The number of vertices, in time linear in the number of handles. Any writer restarts it.
+    /// With history, if writers never pause, it counts the vertices of one instant one by one.
     ///
     /// # Errors
     ///
@@ -85,10 +109,11 @@ impl Handle<'_> {
 
     fn count(&mut self, resource: Resource) -> Result<usize, Error> {
         let mut retry = Retry::new(self.attempt_limit);
+        let attempt = &mut self.attempt(Scratch::new(&mut []));
         loop {
-            match self.worker.try_count(resource) {
+            match try_count(attempt, resource) {
                 Ok(count) => return Ok(count),
-                Err(stop) => retry.after(stop, &mut self.worker)?,
+                Err(stop) => retry.after(stop, attempt)?,
             }
         }
     }
@@ -115,6 +140,14 @@ impl Transaction<'_, '_> {
         out.get(..len).ok_or(Error::ScratchTooSmall)
     }
 
+    /// As [`Handle::next_neighbor`]. It relies on all of `v`'s edges.
+    pub fn next_neighbor(&mut self, v: u32, from: u32) -> Result<Option<(u32, u32)>, Error> {
+        let mut next = None;
+        let visit = &mut |key, value| next.replace((key, value)).is_some();
+        self.observe(|attempt| attempt.scan(v, Part::Out, from, visit))?;
+        Ok(next)
+    }
+
     /// As [`Handle::degree`].
     pub fn degree(&mut self, v: u32) -> Result<usize, Error> {
         self.list(v, Part::Out, &mut [])
@@ -134,24 +167,19 @@ impl Transaction<'_, '_> {
         Ok(vertices)
     }
 
-    fn incoming(&self) -> Result<Part, Error> {
-        match self.endpoints() {
-            Endpoints::Unchecked => Err(Error::Unsupported),
-            Endpoints::Directed => Ok(Part::In),
-            Endpoints::Undirected => Ok(Part::Out),
-        }
+    pub(crate) fn incoming(&self) -> Result<Part, Error> {
+        Part::incoming(self.endpoints()).ok_or(Error::Unsupported)
     }
 
     /// Counts all neighbours, and writes as many as fit.
     fn list(&mut self, v: u32, part: Part, out: &mut [(u32, u32)]) -> Result<usize, Error> {
-        self.observe(|attempt| {
-            let mut scan = attempt.scan_neighbors(v, part, 0)?.ok_or(Reason::VertexMissing)?;
-            let mut len = 0;
-            while let Some(neighbor) = attempt.next_neighbor(&mut scan)? {
-                append(out, &mut len, neighbor);
-            }
-            Ok(len)
-        })
+        let mut len = 0;
+        let visit = &mut |key, value| {
+            append(out, &mut len, (key, value));
+            true
+        };
+        let is_present = self.observe(|attempt| attempt.scan(v, part, 0, visit))?;
+        if is_present { Ok(len) } else { Err(Reason::VertexMissing.into()) }
     }
 }
 

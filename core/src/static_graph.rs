@@ -6,16 +6,15 @@ use core::mem::MaybeUninit;
 
 use crate::config::DEFAULT_MAX_OPS;
 use crate::endpoints::{Kind, Unchecked};
-use crate::graph::View;
 use crate::memory::Memory;
-use crate::memory::layout::{CACHE_LINE, Layout};
-use crate::{Config, Handle, NoFreeHandle, Usage};
+use crate::memory::layout::{HISTORY_FACTOR, LINE, Layout};
+use crate::{Config, GraphRef, Handle, NoFreeHandle, Usage};
 
 /// A graph of up to `V` vertices and `E` edges, with `H` handles, that needs no set-up.
 ///
 /// It is all zero bytes when new, so a `static` one lives in `.bss`. Its size is exactly
-/// [`Config::bytes`]. `K` chooses the [endpoints](crate::endpoints) and `OPS` is
-/// [`Config::max_ops`].
+/// [`Config::bytes`]. `K` chooses the [endpoints](crate::endpoints), `OPS` is [`Config::max_ops`],
+/// and `HISTORY` is [`Config::history`], which needs the `history` feature.
 ///
 /// ```
 /// use txgraph::{StaticGraph, endpoints::Directed};
@@ -36,7 +35,11 @@ pub struct StaticGraph<
     const H: usize,
     K: Kind = Unchecked,
     const OPS: usize = DEFAULT_MAX_OPS,
->(UnsafeCell<MaybeUninit<Storage<V, E, H, K, OPS>>>);
+    const HISTORY: usize = 0,
+>(UnsafeCell<MaybeUninit<WithHistory<Storage<V, E, H, K, OPS>, HISTORY>>>);
+
+#[repr(C)]
+struct WithHistory<T, const LEVELS: usize>(T, [[T; HISTORY_FACTOR]; LEVELS]);
 
 /// Only its size matters: the sizing formula, spelled as a type. It starts on a cache line, so that
 /// `Memory` skips nothing wherever the graph is moved.
@@ -49,17 +52,23 @@ struct Storage<const V: usize, const E: usize, const H: usize, K: Kind, const OP
     ops: [[K::Op; OPS]; H],
 }
 
-impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize>
-    StaticGraph<V, E, H, K, OPS>
+impl<
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    K: Kind,
+    const OPS: usize,
+    const HISTORY: usize,
+> StaticGraph<V, E, H, K, OPS, HISTORY>
 {
     const LAYOUT: Layout = {
         let config = Config::new(V, E, H).with_endpoints(K::ENDPOINTS).with_max_ops(OPS);
-        let Ok(layout) = Layout::new(config) else {
+        assert!(HISTORY == 0 || cfg!(feature = "history"), "history needs the `history` feature");
+        assert!(HISTORY <= u8::MAX as usize, "history has at most 255 levels");
+        let Ok(layout) = Layout::new(config.keeping(HISTORY as u8)) else {
             panic!("impossible capacity: too large to address, or handles or ops outside 1 to 4096")
         };
-        assert!(
-            layout.bytes() == size_of::<Self>() && align_of::<Self>() == 4 * CACHE_LINE as usize
-        );
+        assert!(layout.bytes() == size_of::<Self>() && align_of::<Self>() == 4 * LINE as usize);
         layout
     };
 
@@ -76,7 +85,7 @@ impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize>
     ///
     /// If all `H` are in use.
     pub fn handle(&self) -> Result<Handle<'_>, NoFreeHandle> {
-        self.view().handle()
+        self.as_graph_ref().handle()
     }
 
     /// What the graph was declared to hold.
@@ -86,16 +95,17 @@ impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize>
 
     /// Counts the slots, in time linear in the capacity.
     pub fn usage(&self) -> Usage {
-        self.view().usage()
+        self.as_graph_ref().usage()
     }
 
+    /// This graph, for a function that takes any kind.
     #[expect(unsafe_code)]
-    pub(crate) fn view(&self) -> View<'_> {
+    pub fn as_graph_ref(&self) -> GraphRef<'_> {
         let layout = const { &Self::LAYOUT };
         // SAFETY: a `Word` is an atomic `u32`. `LAYOUT` has checked the size and alignment, the
         // bytes began as zeroes, and they are in an `UnsafeCell` that is reached in no other way.
         let words = unsafe { core::slice::from_raw_parts(self.0.get().cast(), layout.words()) };
-        View {
+        GraphRef {
             memory: Memory::new(words, layout),
             #[cfg(feature = "haphazard")]
             haphazard: None,
@@ -105,28 +115,67 @@ impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize>
 
 #[expect(unsafe_code)]
 // SAFETY: the contents are only ever accessed as atomic words.
-unsafe impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> Sync
-    for StaticGraph<V, E, H, K, OPS>
+unsafe impl<
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    K: Kind,
+    const OPS: usize,
+    const HISTORY: usize,
+> Sync for StaticGraph<V, E, H, K, OPS, HISTORY>
 {
 }
 
-impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize>
-    core::panic::RefUnwindSafe for StaticGraph<V, E, H, K, OPS>
+impl<
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    K: Kind,
+    const OPS: usize,
+    const HISTORY: usize,
+> core::panic::RefUnwindSafe for StaticGraph<V, E, H, K, OPS, HISTORY>
 {
 }
 
-impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> Default
-    for StaticGraph<V, E, H, K, OPS>
+impl<
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    K: Kind,
+    const OPS: usize,
+    const HISTORY: usize,
+> Default for StaticGraph<V, E, H, K, OPS, HISTORY>
 {
     fn default() -> Self {
         Self::new()
     }
 }
 
-impl<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> fmt::Debug
-    for StaticGraph<V, E, H, K, OPS>
+impl<
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    K: Kind,
+    const OPS: usize,
+    const HISTORY: usize,
+> fmt::Debug for StaticGraph<V, E, H, K, OPS, HISTORY>
 {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("StaticGraph").field("config", &self.config()).finish_non_exhaustive()
+    }
+}
+
+impl<
+    'g,
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    K: Kind,
+    const OPS: usize,
+    const HISTORY: usize,
+> From<&'g StaticGraph<V, E, H, K, OPS, HISTORY>> for GraphRef<'g>
+{
+    fn from(graph: &'g StaticGraph<V, E, H, K, OPS, HISTORY>) -> Self {
+        graph.as_graph_ref()
     }
 }

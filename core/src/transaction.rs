@@ -3,7 +3,7 @@
 use core::fmt;
 use core::num::NonZeroU32;
 
-use crate::engine::{Attempt, Retry, Stop};
+use crate::engine::{Attempt, Retry, Scratch, Stop};
 use crate::{Error, Handle, Op, Reason};
 
 impl<'g> Handle<'g> {
@@ -48,29 +48,35 @@ impl<'g> Handle<'g> {
     pub fn try_transact<T, E: From<Error>>(
         &mut self,
         scratch: &mut [u32],
+        body: impl FnMut(&mut Transaction<'_, 'g>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.run(Scratch::new(scratch), body)
+    }
+
+    pub(crate) fn run<T, E: From<Error>>(
+        &mut self,
+        scratch: Scratch<'_>,
         mut body: impl FnMut(&mut Transaction<'_, 'g>) -> Result<T, E>,
     ) -> Result<T, E> {
         let mut retry = Retry::new(self.attempt_limit);
+        let mut tx = Transaction { attempt: self.attempt(scratch), doomed: None };
         loop {
-            let attempt = retry.begin(&mut self.worker, scratch);
-            let mut tx = Transaction { attempt, doomed: None };
             let result = body(&mut tx);
-            let outcome = match tx.doomed {
-                Some(stop) => Err(stop),
+            let stop = match tx.doomed.take() {
+                Some(stop) => stop,
                 // Each call has validated all reads so far.
-                None if result.is_err() || tx.attempt.is_read_only() => Ok(()),
-                None => retry.commit(&mut tx.attempt),
+                None if result.is_err() || tx.attempt.is_read_only() => return result,
+                None if tx.attempt.commit().is_ok() => return result,
+                None => Stop::Conflict,
             };
-            match outcome {
-                Ok(()) => return result,
-                Err(stop) => retry.after(stop, &mut self.worker)?,
-            }
+            retry.after(stop, &mut tx.attempt)?;
         }
     }
 
     /// Makes closure transactions, snapshots and traversals on this handle fail with
-    /// [`Error::TooManyAttempts`] once this many attempts have met a conflict. `None`, the default,
-    /// is no limit. [`Handle::execute`] and the single-op helpers never give up.
+    /// [`Error::TooManyAttempts`] once this many attempts, or rounds of repairing a search, have met a
+    /// conflict. `None`, the default, is no limit. [`Handle::execute`] and the single-op helpers
+    /// never give up.
     ///
     /// An insert that needs the room of a deleted vertex's edges may take one further attempt.
     pub fn set_attempt_limit(&mut self, limit: Option<NonZeroU32>) {
@@ -84,7 +90,9 @@ impl<'g> Handle<'g> {
 /// [`Error::ScratchTooSmall`]; pass them on with `?`. One that changes something can return
 /// `TooManyOps`. After [`Error::Aborted`] the transaction may go on as if the op had only looked.
 ///
-/// Each call checks all earlier reads again, unless no transaction has written since.
+/// Each call checks all earlier reads again, unless no transaction has written since. In a graph with
+/// history, a long closure moves to one instant of the past instead, and checks nothing until it
+/// inserts or commits.
 pub struct Transaction<'a, 'g> {
     attempt: Attempt<'a, 'g>,
     /// Why this attempt can no longer commit, whatever the body does with the error.
@@ -104,7 +112,7 @@ impl<'a, 'g> Transaction<'a, 'g> {
     ///
     /// [`Error::Aborted`] if the op's need is not met.
     pub fn apply(&mut self, op: Op) -> Result<(), Error> {
-        self.observe(|attempt| attempt.apply_all(&[op]).map_err(|(_, stop)| stop))
+        self.observe(|attempt| attempt.apply(op))
     }
 
     /// As [`Handle::insert_vertex`].
@@ -139,12 +147,12 @@ impl<'a, 'g> Transaction<'a, 'g> {
 
     /// As [`Handle::vertex_value`].
     pub fn vertex_value(&mut self, v: u32) -> Result<Option<u32>, Error> {
-        self.observe(|attempt| attempt.vertex_value(v))
+        self.observe(|attempt| attempt.value(v, None))
     }
 
     /// As [`Handle::edge_value`].
     pub fn edge_value(&mut self, v: u32, w: u32) -> Result<Option<u32>, Error> {
-        self.observe(|attempt| attempt.edge_value(v, w))
+        self.observe(|attempt| attempt.value(v, Some(w)))
     }
 
     /// As [`Handle::set_vertex_value`].
@@ -167,7 +175,7 @@ impl<'a, 'g> Transaction<'a, 'g> {
     }
 
     pub(crate) fn endpoints(&self) -> crate::Endpoints {
-        self.attempt.memory().layout.endpoints()
+        self.attempt.layout().endpoints()
     }
 
     /// Runs `step`, which may see a mixed state, and lets its outcome out only if it did not.
@@ -185,10 +193,10 @@ impl<'a, 'g> Transaction<'a, 'g> {
 
     fn admit(&mut self, stop: Option<Stop>) -> Result<(), Error> {
         self.doomed = match stop {
-            None | Some(Stop::Abort(_)) => self.attempt.revalidate().err(),
+            None | Some(Stop::Abort(_)) => self.attempt.revalidate().err().map(Stop::from),
             // A mixed state can look larger than any real one.
-            Some(Stop::ScratchFull) => self.attempt.revalidate().err().or(stop),
-            Some(Stop::Conflict | Stop::Recount) => stop,
+            Some(Stop::ScratchFull) => self.attempt.revalidate().err().map(Stop::from).or(stop),
+            Some(Stop::Conflict | Stop::Unswept) => stop,
         };
         match self.doomed {
             None => Ok(()),

@@ -3,7 +3,8 @@
 use crate::memory::Memory;
 use crate::memory::layout::SlotKind;
 
-/// How a graph's slots are used, over all its pools. A vertex or an edge takes two or more slots.
+/// How a graph's slots are used, over all its pools. A slot is a vertex, a run of up to 15 keys, or
+/// a directory of runs.
 ///
 /// The figures are exact while no call is in progress, and approximate otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +38,7 @@ impl Usage {
         self.capacity - self.free - self.retired
     }
 
-    /// Slots that have left the graph and cannot be reused yet.
+    /// Slots that have left the graph and cannot be reused yet, those kept as history included.
     pub const fn retired(&self) -> usize {
         self.retired
     }

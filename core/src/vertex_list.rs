@@ -1,45 +1,71 @@
 //! The vertex list, and the lists that hang from each vertex.
 //!
-//! The capacity is fixed, so a fixed array of buckets over sorted lists never has to grow. There is
-//! one bucket for each vertex of capacity.
+//! The capacity is fixed, so a fixed array of buckets never has to grow. Each is an MDList from a
+//! vertex's key to its slot, so keys that collide cost a logarithm.
 
+use crate::Endpoints;
 use crate::mdlist::MdList;
-use crate::memory::layout::{HEAD, Layout, SlotKind};
+use crate::memory::layout::{BUCKET, Layout, SlotKind};
+use crate::memory::node::{Header, Kind, Link};
 use crate::memory::slots::Slots;
-use crate::memory::state::{Seen, Tag};
-use crate::memory::{Addr, Memory};
+use crate::memory::{Addr, Memory, Seen};
 
-// A vertex slot's words, after its header.
-const CELL: u32 = 1;
-const HEADS: u32 = 2;
-/// Only with checked endpoints.
-const KEY: u32 = HEADS + 3 * HEAD;
+/// In a vertex's slot, with checked endpoints: after the header and the lists.
+const KEY: u32 = 6;
 
 /// Which list an entry is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Part {
-    /// A vertex's value, under key 0. No entry means the value 0.
+    /// The vertex list itself.
+    Vertex,
+    /// A vertex's value, under key 0. It has no change counter, so it is never emptied.
     Value,
     /// A vertex's outgoing edges, by target.
     Out,
     /// A vertex's incoming edges, by source. Only with checked endpoints.
     In,
-    /// The vertex list itself.
-    Vertex,
 }
 
 impl Part {
-    pub(crate) const ALL: [Self; 4] = [Self::Value, Self::Out, Self::In, Self::Vertex];
+    #[inline(always)]
+    pub(crate) const fn from_bits(bits: u32) -> Self {
+        match bits & 3 {
+            0 => Self::Vertex,
+            1 => Self::Value,
+            2 => Self::Out,
+            _ => Self::In,
+        }
+    }
 
-    /// The lists that each vertex has. The value list comes first.
-    #[inline]
-    pub(crate) fn under_vertex(layout: &Layout) -> &'static [Self] {
-        const UNDER: &[Part] = &[Part::Value, Part::Out, Part::In];
-        if layout.endpoints().are_checked() { UNDER } else { &UNDER[..2] }
+    /// The lists in which a vertex has edges.
+    #[inline(always)]
+    pub(crate) fn of_edges(endpoints: Endpoints) -> &'static [Self] {
+        if endpoints == Endpoints::Directed { &[Self::Out, Self::In] } else { &[Self::Out] }
+    }
+
+    /// The list of a vertex's incoming edges, if it has one.
+    #[inline(always)]
+    pub(crate) fn incoming(endpoints: Endpoints) -> Option<Self> {
+        match endpoints {
+            Endpoints::Unchecked => None,
+            Endpoints::Directed => Some(Self::In),
+            Endpoints::Undirected => Some(Self::Out),
+        }
+    }
+
+    /// For the half under `key` in this list of `vertex`: the list of the other half, if any.
+    #[inline(always)]
+    pub(crate) fn mirror(self, endpoints: Endpoints, vertex: u32, key: u32) -> Option<Self> {
+        match (endpoints, self) {
+            (Endpoints::Directed, Self::Out) => Some(Self::In),
+            (Endpoints::Directed, Self::In) => Some(Self::Out),
+            (Endpoints::Undirected, Self::Out) if key != vertex => Some(Self::Out),
+            _ => None,
+        }
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn bucket_of(layout: &Layout, key: u32) -> MdList {
     // Callers use strided ids and addresses, so every bit of the key must reach the high bits.
     let mixed = key.wrapping_mul(0x9E37_79B1);
@@ -47,66 +73,62 @@ pub(crate) fn bucket_of(layout: &Layout, key: u32) -> MdList {
     bucket(layout, ((u64::from(mixed) * u64::from(layout.bucket_count)) >> u32::BITS) as u32)
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn bucket(layout: &Layout, index: u32) -> MdList {
-    MdList::linear(layout.buckets + index * HEAD, Seen::NOTHING)
+    MdList { root: layout.buckets + index * BUCKET, owner: Seen::NOTHING }
 }
 
-/// One life of a vertex, from its insertion to its deletion, named by its slot's header.
-///
-/// The edges belong to the incarnation, so deleting or replacing it removes them all in one step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Incarnation(pub(crate) Seen);
+/// Counters only grow, so this sum is unchanged only if no vertex has come or gone.
+pub(crate) fn changes(memory: Memory<'_>) -> u32 {
+    let counters = (0..memory.layout.bucket_count).map(|at| bucket(memory.layout, at).counter());
+    counters.fold(0, |sum, counter| memory.word(counter).load().wrapping_add(sum))
+}
 
-impl Incarnation {
-    /// Stands for an incarnation that has no slot yet.
+/// A vertex's slot, with the header that vouches for its lists. Ending them moves that header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Vertex(pub(crate) Seen);
+
+impl Vertex {
+    /// A vertex that is missing, or that has no slot yet.
     pub(crate) const NONE: Self = Self(Seen::NOTHING);
 
-    /// Makes an incarnation with empty lists, and returns its cell.
-    pub(crate) fn create(slots: &mut Slots<'_>, key: u32, tag: Tag) -> Seen {
-        let memory = slots.memory;
-        let new = Self(slots.allocate(SlotKind::Vertex, Tag::Present));
-        let cell = Seen::new(new.cell(), new.0.state().with(tag));
-        memory.word(cell.addr).store(cell.word);
-        for &part in Part::under_vertex(memory.layout) {
-            new.list(part, memory.layout).open(memory);
+    /// Makes a vertex with empty lists. Its links hold words that they have never held.
+    #[inline]
+    pub(crate) fn create(slots: &mut Slots<'_>, key: u32) -> Self {
+        let (memory, addr) = (slots.memory, slots.allocate(SlotKind::Vertex));
+        let vertex = Self(Seen { addr, word: memory.word(addr).staged() });
+        memory.word(vertex.list(Part::Value).root).store(Link::empty_after(vertex.0.word).0);
+        for &part in Part::of_edges(memory.layout.endpoints()) {
+            let [root, counter] = memory.array(vertex.list(part).root);
+            let empty = Link::empty_after(counter.load());
+            counter.store(empty.0);
+            root.store(empty.0);
         }
         if memory.layout.endpoints().are_checked() {
-            memory.word(new.0.addr + KEY).store(key);
+            memory.word(addr + KEY).store(key);
         }
-        memory.word(new.0.addr).store(new.0.word);
-        cell
+        slots.seal(addr, Header::new(Kind::Keys, 1));
+        vertex
     }
 
-    /// From its cell, in any state that carries a generation.
-    #[inline]
-    pub(crate) fn of(cell: Seen) -> Self {
-        Self(Seen::new(cell.addr - CELL, cell.state().with(Tag::Present)))
+    #[inline(always)]
+    pub(crate) fn is_stored(self) -> bool {
+        self.0.addr != 0
     }
 
-    #[inline]
-    pub(crate) fn cell(self) -> Addr {
-        self.0.addr + CELL
+    #[inline(always)]
+    pub(crate) fn list(self, part: Part) -> MdList {
+        MdList { root: self.0.addr + (1 << part as u32 >> 1), owner: self.0 }
     }
 
-    #[inline]
-    pub(crate) fn list(self, part: Part, layout: &Layout) -> MdList {
-        let head = self.0.addr + HEADS + part as u32 * HEAD;
-        if part == Part::Value {
-            MdList::linear(head, self.0)
-        } else {
-            MdList::of_edges(head, self.0, layout)
-        }
+    /// The links that it holds.
+    pub(crate) fn roots(self, layout: &Layout) -> impl Iterator<Item = Addr> + use<> {
+        let lists = 1 + Part::of_edges(layout.endpoints()).len() as u32;
+        (0..lists).map(move |list| self.0.addr + (1 << list))
     }
 
     /// Only with checked endpoints, and only good if the header holds afterwards.
     pub(crate) fn key(self, memory: Memory<'_>) -> u32 {
         memory.word(self.0.addr + KEY).load()
     }
-}
-
-/// The slot that contains a cell.
-#[inline]
-pub(crate) fn slot_of(cell: Addr, layout: &Layout) -> Addr {
-    if layout.kind_of(cell) == SlotKind::Vertex { cell - CELL } else { cell }
 }

@@ -1,17 +1,22 @@
 //! A graph on the heap.
 
-use std::alloc::{self, Layout};
 use std::ops::Deref;
-use std::ptr::NonNull;
 use std::{fmt, panic, thread};
 
-use txgraph::{BuildError, Config, Graph, Handle, NoFreeHandle};
-use txgraph_pool::sync::Word;
+use txgraph::{BuildError, Config, Graph, GraphRef, Handle, NoFreeHandle};
+
+use crate::words::ZeroedWords;
+
+/// The levels of history that a heap graph has, unless it asks for more.
+const HISTORY: u8 = 2;
+/// As much as a graph can address.
+const MOST_BYTES: usize = if usize::BITS > 32 { (1u64 << 32) as usize } else { 1 << 30 };
 
 /// A graph sized at run time, in one allocation that never passes through the stack.
 ///
-/// Share it by reference or in an `Arc`. The operating system backs its pages as they are first
-/// used.
+/// Share it by reference or in an `Arc`. It keeps [history](txgraph#consistency), for which it
+/// reserves five times [`Config::bytes`], up to 4 GiB, or less if the allocator refuses that. The
+/// operating system backs its pages as they are first used.
 ///
 /// ```
 /// use txgraph_std::{Config, HeapGraph};
@@ -35,10 +40,18 @@ impl HeapGraph {
     /// If the configuration is impossible, or the allocation fails.
     #[expect(unsafe_code)]
     pub fn new(config: Config) -> Result<Self, BuildError> {
-        let words = ZeroedWords::new(config.bytes()? / size_of::<Word>())?;
+        let least = config.bytes()?;
+        let with_spare = |levels: u8| {
+            let bytes =
+                config.with_history(0).bytes().ok()?.saturating_mul(1 + 2 * usize::from(levels));
+            ZeroedWords::new(bytes.min(MOST_BYTES).max(least))
+        };
+        let words = (0..=HISTORY).rev().find_map(with_spare).ok_or(BuildError::OutOfMemory)?;
+        // Runs come first, and are most of what a search touches.
+        words.prefer_huge_pages(least / 2);
         // SAFETY: the words are zero and ours, do not move, and outlive the graph. `Graph` lends
         // them out only for as long as it is borrowed itself, so the `'static` cannot escape.
-        let graph = unsafe { Graph::in_zeroed(config, words.0.as_ref()) }?;
+        let graph = unsafe { Graph::in_zeroed(config, words.as_ptr().as_ref()) }?;
         Ok(Self { graph, _words: words })
     }
 
@@ -93,38 +106,14 @@ impl Deref for HeapGraph {
     }
 }
 
+impl<'g> From<&'g HeapGraph> for GraphRef<'g> {
+    fn from(graph: &'g HeapGraph) -> Self {
+        graph.as_graph_ref()
+    }
+}
+
 impl fmt::Debug for HeapGraph {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("HeapGraph").field("config", &self.config()).finish_non_exhaustive()
     }
 }
-
-/// A `Box<[Word]>` that may be moved while it is borrowed.
-struct ZeroedWords(NonNull<[Word]>);
-
-#[expect(unsafe_code)]
-impl ZeroedWords {
-    fn new(len: usize) -> Result<Self, BuildError> {
-        let layout = Layout::array::<Word>(len).ok().filter(|layout| layout.size() > 0);
-        let layout = layout.ok_or(BuildError::ImpossibleCapacity)?;
-        // SAFETY: the size is not zero.
-        let start = NonNull::new(unsafe { alloc::alloc_zeroed(layout) });
-        Ok(Self(NonNull::slice_from_raw_parts(start.ok_or(BuildError::OutOfMemory)?.cast(), len)))
-    }
-}
-
-#[expect(unsafe_code)]
-impl Drop for ZeroedWords {
-    fn drop(&mut self) {
-        // SAFETY: the global allocator gave this slice, with the layout that a `Box` would use.
-        drop(unsafe { Box::from_raw(self.0.as_ptr()) });
-    }
-}
-
-#[expect(unsafe_code)]
-// SAFETY: it owns atomic words, as a `Box` would.
-unsafe impl Send for ZeroedWords {}
-
-#[expect(unsafe_code)]
-// SAFETY: as for `Send`.
-unsafe impl Sync for ZeroedWords {}

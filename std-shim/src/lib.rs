@@ -15,6 +15,7 @@ mod dot;
 mod graph_map;
 mod heap;
 mod snapshot;
+mod words;
 
 #[cfg(feature = "dot")]
 pub use dot::Dot;

@@ -23,8 +23,8 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// Copies the handle's graph in one read-only transaction. It starts again if what it has read
-    /// changes, so writers can starve it: see [`Handle::set_attempt_limit`].
+    /// Copies the handle's graph in one read-only transaction. Writers can starve it only in a
+    /// graph without [history](txgraph#consistency).
     ///
     /// # Errors
     ///

@@ -1,88 +1,56 @@
-//! The transaction layer. `docs/design.md` gives the protocol as a whole.
+//! Graph transactions. `docs/design.md` follows one from start to end.
 //!
-//! A transaction runs as a series of [`Attempt`]s. Each first plans, reading only ([`view`],
-//! [`apply`], [`scan`], into [`plan`]), and then publishes its writes ([`commit`]).
+//! An [`Attempt`] applies ops to a [`view`] of the graph: the [`store`], under its own [`writes`],
+//! with its [`reads`] remembered. Then it [`commit`]s, and cleans up ([`tidy`], [`sweep`]).
 
-mod apply;
+mod attempt;
 mod commit;
-mod entry;
-mod gate;
-mod help;
-mod ledger;
-mod plan;
-mod recent;
+mod count;
+mod cursor;
+mod dead;
+mod draft;
+mod reads;
 mod retry;
-mod scan;
-mod screen;
+mod store;
 mod sweep;
+mod tidy;
 mod view;
 mod write;
+mod writes;
 
-#[cfg(feature = "audit")]
-pub(crate) use ledger::RESOURCES;
-pub(crate) use ledger::Resource;
-pub(crate) use plan::{Attempt, Stop};
+pub(crate) use attempt::Attempt;
+pub(crate) use count::try_count;
+pub(crate) use cursor::{Cursor, VertexCursor};
+pub(crate) use reads::{SEARCH_READ, Scratch};
 pub(crate) use retry::Retry;
-pub(crate) use scan::{NeighborScan, VertexScan};
+pub(crate) use store::Store;
 
-use txgraph_reclaim::Participant;
+use crate::Reason;
 
-use crate::Stats;
-use crate::descriptor::Descriptor;
-use crate::memory::slots::Slots;
-use crate::memory::{Addr, Memory};
+/// Something that the attempt relied on has changed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conflict;
 
-/// Whether to build paths that only save time. Small targets would rather keep the flash.
-const SHORT_CUTS: bool = cfg!(target_pointer_width = "64");
-
-/// What a handle keeps between transactions.
-pub(crate) struct Worker<'g> {
-    slots: Slots<'g>,
-    /// Ours, and pinned by nobody who could act on its contents.
-    descriptor: Descriptor<'g>,
-    accounts: [ledger::Account; 2],
-    recent: recent::Recent,
-    /// How many op lists have committed since one failed, as a guess at the next.
-    commits_in_a_row: u8,
-    pub(crate) stats: Stats,
+/// Why an attempt cannot go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// At one instant, this op's need was not met.
+    Abort(Reason),
+    Conflict,
+    /// Edges of dead vertices take the room that it needs. Sweep, and try again.
+    Unswept,
+    /// The read set has outgrown the caller's scratch space.
+    ScratchFull,
 }
 
-impl<'g> Worker<'g> {
-    pub(crate) fn new(memory: Memory<'g>, block: Addr, reclaimer: Participant<'g>) -> Self {
-        let mut worker = Self {
-            slots: Slots::new(memory, block, reclaimer),
-            descriptor: Descriptor::acquire(memory),
-            accounts: Default::default(),
-            recent: Default::default(),
-            commits_in_a_row: 0,
-            stats: Stats::default(),
-        };
-        worker.open_accounts();
-        worker
+impl From<Conflict> for Stop {
+    fn from(Conflict: Conflict) -> Self {
+        Self::Conflict
     }
+}
 
-    #[inline]
-    pub(crate) fn memory(&self) -> Memory<'g> {
-        self.slots.memory
-    }
-
-    /// Gives everything back. Returns the handle's block, for the caller to give back last.
-    pub(crate) fn quit(&mut self) -> Addr {
-        self.slots.flush();
-        self.leave_descriptor();
-        self.slots.block
-    }
-
-    /// Moves to another descriptor, because a helper is still reading this one.
-    #[cold]
-    fn switch_descriptor(&mut self) {
-        self.leave_descriptor();
-        self.descriptor = Descriptor::acquire(self.memory());
-        self.open_accounts();
-    }
-
-    fn leave_descriptor(&mut self) {
-        self.close_accounts();
-        self.descriptor.unpin();
+impl From<Reason> for Stop {
+    fn from(reason: Reason) -> Self {
+        Self::Abort(reason)
     }
 }

@@ -2,73 +2,59 @@
 
 use core::num::NonZeroU32;
 
-use super::{Attempt, Stop, Worker};
+use super::{Attempt, Stop};
 use crate::Error;
-
-/// One attempt in this many watches the gate. The others stay optimistic, because a watcher fails
-/// whenever anything at all commits.
-const ATTEMPTS_PER_WATCH: u32 = 4;
+use crate::ledger::Resource;
 
 pub(crate) struct Retry {
     failures: u32,
-    /// Attempts that got as far as committing. Only those can watch, so only those take a turn.
-    commits_tried: u32,
     limit: Option<NonZeroU32>,
-    recount: bool,
+    has_swept: bool,
 }
 
 impl Retry {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(limit: Option<NonZeroU32>) -> Self {
-        Self { failures: 0, commits_tried: 0, limit, recount: false }
+        Self { failures: 0, limit, has_swept: false }
     }
 
-    #[inline]
-    pub(crate) fn begin<'a, 'g>(
-        &self,
-        worker: &'a mut Worker<'g>,
-        scratch: &'a mut [u32],
-    ) -> Attempt<'a, 'g> {
-        if self.recount {
-            worker.help_sweeps();
-        }
-        Attempt::new(worker, scratch, self.recount)
-    }
-
-    /// Commits an attempt that has writes, and sweeps up after it.
-    #[inline]
-    pub(crate) fn commit(&mut self, attempt: &mut Attempt<'_, '_>) -> Result<(), Stop> {
-        let outcome = attempt.commit(self.takes_turn_to_watch());
-        attempt.worker.sweep_own();
-        outcome
-    }
-
-    /// Returns `Ok` if there is to be another attempt.
+    /// Returns `Ok` with the next attempt begun. If the last only read, this one reads the past.
     #[cold]
-    pub(crate) fn after(&mut self, stop: Stop, worker: &mut Worker<'_>) -> Result<(), Error> {
+    #[inline(never)]
+    pub(crate) fn after(&mut self, stop: Stop, attempt: &mut Attempt<'_, '_>) -> Result<(), Error> {
         match stop {
             Stop::Abort(reason) => Err(Error::Aborted(reason)),
             Stop::ScratchFull => Err(Error::ScratchTooSmall),
-            Stop::Recount if !self.recount => {
-                self.recount = true;
+            Stop::Unswept => {
+                if core::mem::replace(&mut self.has_swept, true) {
+                    self.count_failure(attempt)?;
+                }
+                let layout = attempt.layout();
+                attempt.sweep_for(layout.config.max_ops() as i32 * Resource::Edges.unit(layout));
                 Ok(())
             }
-            Stop::Recount | Stop::Conflict => {
-                self.count_failure(worker);
-                let spent = self.limit.is_some_and(|limit| self.failures == limit.get());
-                if spent { Err(Error::TooManyAttempts) } else { Ok(()) }
+            Stop::Conflict => {
+                self.count_failure(attempt)?;
+                let only_read = attempt.is_read_only();
+                attempt.restart();
+                if only_read {
+                    // It relies on no room, so this cannot fail.
+                    _ = attempt.enter_past();
+                }
+                Ok(())
             }
         }
     }
 
-    pub(super) fn count_failure(&mut self, worker: &mut Worker<'_>) {
-        self.failures = self.failures.wrapping_add(1);
-        worker.stats.retries += 1;
+    pub(crate) fn has_failed(&self) -> bool {
+        self.failures != 0
     }
 
-    #[inline]
-    pub(super) fn takes_turn_to_watch(&mut self) -> bool {
-        self.commits_tried = self.commits_tried.wrapping_add(1);
-        self.commits_tried.is_multiple_of(ATTEMPTS_PER_WATCH)
+    /// Fails if that was the last attempt allowed.
+    pub(crate) fn count_failure(&mut self, attempt: &mut Attempt<'_, '_>) -> Result<(), Error> {
+        self.failures = self.failures.wrapping_add(1);
+        attempt.store().agent.stats.retries += 1;
+        let is_spent = self.limit.is_some_and(|limit| self.failures == limit.get());
+        if is_spent { Err(Error::TooManyAttempts) } else { Ok(()) }
     }
 }

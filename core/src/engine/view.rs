@@ -1,200 +1,283 @@
 //! The graph as one attempt sees it: what is stored, under the attempt's own writes.
 //!
 //! Looking records nothing. What was looked at is then either kept as a read or put as a write.
-//! Results are filled in where the caller keeps them, because copies cost stack and flash.
 
-use super::entry::Entry;
-use super::write::{Basis, Home, Place, Write};
-use super::{Attempt, Stop};
+use super::cursor::{Cursor, VertexCursor};
+use super::reads::{Finding, Read, Reads, Scratch};
+use super::write::{Flag, Place, Stage, Write};
+use super::writes::Writes;
+use super::{Conflict, Stop, Store};
 use crate::Endpoints;
-use crate::memory::state::{Seen, Tag};
-use crate::vertex_list::{Incarnation, Part};
+use crate::descriptor::Agent;
+use crate::mdlist::Position;
+use crate::memory::layout::{BUCKET, WRITE};
+use crate::memory::{Memory, Seen};
+use crate::vertex_list::{self, Part, Vertex, bucket_of};
 
-/// A place, and what is there once it has been looked at.
+/// A place that has been looked at.
+#[derive(Clone, Copy)]
 pub(super) struct Item<'g> {
     pub(super) place: Place,
+    /// The vertex that it is, or whose list it is in. One that the attempt inserts has no slot.
+    pub(super) vertex: Vertex,
     pub(super) value: Option<u32>,
     /// The attempt's write to this place.
-    own: Option<Write<'g>>,
-    /// Failing that: a present key's cell, an absent one's list counter, nothing in a fresh list.
-    pub(super) seen: Seen,
+    pub(super) own: Option<Write<'g>>,
+    /// Failing that, where it is stored.
+    pub(super) position: Position,
 }
 
 impl Item<'_> {
-    #[inline]
-    pub(super) fn at(place: Place) -> Self {
-        Self { place, value: None, own: None, seen: Seen::NOTHING }
-    }
-
-    /// The vertex, if this is one that is present.
-    #[inline]
-    pub(super) fn as_vertex(&self) -> Option<Vertex> {
-        self.value.map(|_| Vertex { key: self.place.key, cell: self.seen })
-    }
+    pub(super) const NONE: Self = Self {
+        place: Place::NONE,
+        vertex: Vertex::NONE,
+        value: None,
+        own: None,
+        position: Position::NONE,
+    };
 }
 
-/// A present vertex. One that the attempt itself inserts has no cell.
-#[derive(Clone, Copy)]
-pub(super) struct Vertex {
-    key: u32,
-    pub(super) cell: Seen,
+pub(super) struct View<'a, 'g> {
+    pub(super) store: Store<'a, 'g>,
+    pub(super) writes: Writes<'g>,
+    pub(super) reads: Reads<'a, 'g>,
 }
 
-impl Vertex {
-    /// A place in one of its lists.
-    #[inline]
-    pub(super) fn under(&self, part: Part, key: u32) -> Place {
-        let (home, owner) = if self.cell.is_something() {
-            (Home::Live, Incarnation::of(self.cell))
-        } else {
-            (Home::Fresh, Incarnation::NONE)
-        };
-        Place { part, home, vertex: self.key, owner, key }
-    }
-}
-
-/// What one op is about: a vertex, a vertex's value, or an edge.
-///
-/// With checked endpoints an edge has a mirror at its target, and exists if both halves do. A half
-/// on its own is left from a deleted vertex, and awaits its sweep.
-pub(super) struct Subject<'g> {
-    pub(super) near: Item<'g>,
-    far: Option<Item<'g>>,
-}
-
-impl Subject<'_> {
-    /// Starts out as the vertex; [`Attempt::find`] goes on from there.
-    #[inline]
-    pub(super) fn at(v: u32) -> Self {
-        Self { near: Item::at(Place::of_vertex(v)), far: None }
-    }
-
-    #[inline]
-    pub(super) fn value(&self) -> Option<u32> {
-        match (&self.far, self.near.place.part) {
-            (Some(Item { value: None, .. }), _) => None,
-            (_, Part::Value) => self.near.value.or(Some(0)),
-            _ => self.near.value,
+impl<'a, 'g> View<'a, 'g> {
+    #[inline(always)]
+    pub(super) fn new(agent: &'a mut Agent<'g>, scratch: Scratch<'a>) -> Self {
+        let (start, len) = agent.memory().layout.plan(agent.slots.block);
+        let block = agent.memory().words(start, len as usize);
+        Self {
+            store: Store::new(agent),
+            writes: Writes::new(block),
+            reads: Reads::new(scratch, block),
         }
     }
 
-    /// Whether changing it would count against the limit on changes.
-    #[inline]
-    pub(super) fn is_unchanged(&self) -> bool {
-        self.near.own.is_none() || self.far.as_ref().is_some_and(|far| far.own.is_none())
+    #[inline(always)]
+    pub(super) fn memory(&self) -> Memory<'g> {
+        self.store.memory()
     }
-}
 
-impl<'g> Attempt<'_, 'g> {
-    pub(super) fn look(&mut self, item: &mut Item<'g>) -> Result<(), Stop> {
-        let place = &item.place;
-        (item.value, item.own, item.seen) = (None, None, Seen::NOTHING);
-        if self.may_have_written(place.vertex)
-            && let Some(write) = self.own_write_from(place)?
-            && write.key() == place.key
-        {
-            (item.value, item.own) = (write.after(), Some(write));
-        } else if place.home != Home::Fresh {
-            let list = place.list(self.memory().layout);
-            // Before the search: an insert that the search misses counts its change after this.
-            item.seen = self.memory().see(list.counter());
-            if let Entry::Occupied(cell) = self.worker.entry(&list, place.key)?
-                && cell.is(Tag::Present)
-            {
-                (item.value, item.seen) = (Some(cell.value), cell.seen);
-            }
+    #[inline(always)]
+    pub(super) fn endpoints(&self) -> Endpoints {
+        self.memory().layout.endpoints()
+    }
+
+    #[inline(always)]
+    fn place_of_vertex(&self, v: u32) -> Place {
+        Place::new(Part::Vertex, Stage::Stored, bucket_of(self.memory().layout, v).root, v)
+    }
+
+    /// Looks at a vertex. The item's value says only whether it is there, unless it is our own.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn look_at_vertex(&mut self, item: &mut Item<'g>, v: u32) -> Result<(), Conflict> {
+        item.place = self.place_of_vertex(v);
+        item.own = self.writes.find(item.place);
+        if let Some(own) = item.own {
+            (item.vertex, item.value) = (Vertex::NONE, own.after());
+        } else {
+            let (vertex, found) = self.store.vertex(v)?;
+            (item.vertex, item.value, item.position) = (vertex, found.value, found.position);
         }
         Ok(())
     }
 
-    #[inline]
-    pub(super) fn keep(&mut self, item: &Item<'g>) -> Result<(), Stop> {
-        if !item.seen.is_something() {
-            return Ok(());
-        }
-        self.reads_a_counter |= item.value.is_none();
-        self.record(item.seen)
-    }
-
-    /// The caller has made sure of room in the write set.
-    #[inline]
-    pub(super) fn put(&mut self, item: &Item<'g>, after: Option<u32>) {
-        let write = item.own.unwrap_or_else(|| {
-            let basis = if item.value.is_some() { Basis::Present } else { Basis::Counter };
-            self.next_write(item.place.vertex).start(&item.place, basis, item.seen)
-        });
-        write.set_after(after);
-    }
-
-    /// Checks that a present cell is still there, and so was when a later one was looked at.
-    #[inline]
-    pub(super) fn confirm(&mut self, cell: Seen) -> Result<(), Stop> {
-        if self.worker.still(cell) { Ok(()) } else { Err(Stop::Conflict) }
-    }
-
-    /// Looks at a vertex that is needed but not changed. If it is present, looks at one of its
-    /// entries instead, as of an instant when both were so, and returns the vertex.
+    /// Goes on from a vertex that is there to a key in one of its lists.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn look_under(
         &mut self,
         item: &mut Item<'g>,
         part: Part,
         key: u32,
-    ) -> Result<Option<Vertex>, Stop> {
-        self.look(item)?;
-        self.keep(item)?;
-        let Some(vertex) = item.as_vertex() else { return Ok(None) };
-        item.place = vertex.under(part, key);
-        self.look(item)?;
-        self.confirm(vertex.cell)?;
-        Ok(Some(vertex))
+    ) -> Result<(), Conflict> {
+        let stage = self.stage_of(item, part);
+        item.place = Place::new(part, stage, item.place.key, key);
+        item.own = self.writes.find(item.place);
+        item.value = item.own.and_then(Write::after);
+        if item.own.is_none() && stage == Stage::Stored {
+            let found = self.store.find(item.vertex.list(part), key)?;
+            (item.value, item.position) = (found.value, found.position);
+        }
+        Ok(())
     }
 
-    /// Looks at the subject's vertex, or with another `part`, at that list's `key`, as of one
-    /// instant. Says `false` if a vertex that it needs is missing.
-    #[inline]
-    pub(super) fn find(
+    #[inline(always)]
+    fn stage_of(&self, vertex: &Item<'g>, part: Part) -> Stage {
+        let is_cleared = self.writes.ends_lists && self.clears(vertex.place.key, part);
+        if vertex.vertex.is_stored() && !is_cleared { Stage::Stored } else { Stage::Fresh }
+    }
+
+    fn clears(&self, v: u32, part: Part) -> bool {
+        self.writes.find(Place::new(part, Stage::Clear, v, 0)).is_some()
+    }
+
+    /// Whether the attempt has ended this stored list.
+    pub(super) fn has_ended(&self, v: u32, part: Part) -> bool {
+        self.writes.find(self.place_of_vertex(v)).is_some() || self.clears(v, part)
+    }
+
+    /// Goes on from a stored vertex to the root of one of its lists, in order to clear it.
+    pub(super) fn look_at_root(&mut self, item: &mut Item<'g>, part: Part) -> Result<(), Conflict> {
+        item.place = Place::new(part, Stage::Clear, item.place.key, 0);
+        (item.own, item.value) = (self.writes.find(item.place), None);
+        item.position.at = self.store.root(item.vertex.list(part))?;
+        Ok(())
+    }
+
+    /// Relies on an item, and on `target` staying.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn keep(&mut self, item: &Item<'g>, target: Vertex) -> Result<(), Stop> {
+        let (part, owner) = (item.place.part(), item.vertex);
+        let read = if item.own.is_some() {
+            return Ok(());
+        } else if item.place.stage() != Stage::Stored || part == Part::Vertex && owner.is_stored() {
+            Read::of_vertices(owner, target)
+        } else {
+            let (finding, version) = (Finding::of(part, item.value), item.position.version());
+            Read { owner, target, part, key: item.place.key, finding, version }
+        };
+        self.reads.add(&read, self.writes.len() * WRITE)
+    }
+
+    /// Whether this many more writes fit beside the reads.
+    #[inline(always)]
+    pub(super) fn has_room_for(&self, writes: u32) -> bool {
+        self.reads.fit(self.reads.len(), (self.writes.len() + writes) * WRITE)
+    }
+
+    /// The caller has made sure of room.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn put(&mut self, item: &Item<'g>, after: Option<u32>) -> Write<'g> {
+        let (place, endpoints) = (item.place, self.endpoints());
+        let root = match place.part() {
+            Part::Vertex => place.list,
+            part => item.vertex.list(part).root,
+        };
+        let write = match item.own {
+            Some(own) => own,
+            None => self.writes.add(|write| {
+                write.start(place, item.vertex.0, root, item.value.is_some());
+                write.claim().aim(&item.position.at);
+            }),
+        };
+        self.writes.set(endpoints, write, after);
+        write
+    }
+
+    /// Visits `v`'s neighbours from a key on, until `visit` says no, and relies on the whole list.
+    /// Says whether `v` is there. If it ends under the scan, that is recorded too.
+    #[inline(never)]
+    pub(super) fn scan(
         &mut self,
-        subject: &mut Subject<'g>,
+        v: u32,
         part: Part,
-        key: u32,
+        from: u32,
+        visit: &mut dyn FnMut(u32, u32) -> bool,
     ) -> Result<bool, Stop> {
-        let near = &mut subject.near;
-        if part == Part::Vertex {
-            return self.look(near).map(|()| true);
+        let mut item = Item::NONE;
+        self.look_at_vertex(&mut item, v)?;
+        if item.value.is_none() {
+            return self.keep(&item, Vertex::NONE).map(|()| false);
         }
-        let Some(source) = self.look_under(near, part, key)? else { return Ok(false) };
-        let Some(mirror) = self.mirror(&near.place) else { return Ok(true) };
-
-        let far = subject.far.insert(Item::at(Place::of_vertex(key)));
-        let found = self.look_under(far, mirror, near.place.vertex)?.is_some();
-        if near.value.is_some() {
-            self.confirm(near.seen)?;
+        let (memory, stage, list) =
+            (self.memory(), self.stage_of(&item, part), item.vertex.list(part));
+        let (is_stored, is_checked) = (stage == Stage::Stored, self.endpoints().are_checked());
+        if is_checked {
+            self.reads.depend_on_deletions(self.store.deletions());
         }
-        self.confirm(source.cell).map(|()| found)
+        let may_dangle = is_checked && (self.store.may_dangle() || self.writes.ends_lists);
+        let counter = memory.see(list.counter());
+        let mut cursor = Cursor::new(list, is_stored.then_some(from));
+        let mut own = self.writes.first_from(Place::new(part, stage, v, from));
+        let mut outcome = Ok(true);
+        'scan: while let Ok(stored) =
+            cursor.next(&mut self.store).inspect_err(|_| outcome = Err(Stop::Conflict))
+        {
+            while let Some(write) = own
+                && let key = write.place().key
+                && stored.is_none_or(|stored| key <= stored.0)
+            {
+                own = self.writes.next_in_list(write);
+                if write.after().is_some_and(|value| !visit(key, value)) {
+                    break 'scan;
+                } else if stored.is_some_and(|stored| key == stored.0) {
+                    continue 'scan;
+                }
+            }
+            let Some((key, value)) = stored else { break };
+            if !(may_dangle && self.dangles(v, part, key)? || visit(key, value)) {
+                break;
+            }
+        }
+        if is_stored {
+            let version = if cursor.is_old { Seen::STALE } else { counter };
+            let (owner, target, finding) = (item.vertex, Vertex::NONE, Finding::Scanned);
+            let read = Read { owner, target, part, key: v, finding, version };
+            self.reads.add(&read, self.writes.len() * WRITE)?;
+        }
+        outcome
     }
 
-    /// The list at the other end of an edge, if the edge has a second half.
-    #[inline]
-    pub(super) fn mirror(&self, place: &Place) -> Option<Part> {
-        match (self.memory().layout.endpoints(), place.part) {
-            (Endpoints::Directed, Part::Out) => Some(Part::In),
-            (Endpoints::Directed, Part::In) => Some(Part::Out),
-            (Endpoints::Undirected, Part::Out) if place.key != place.vertex => Some(Part::Out),
-            _ => None,
+    #[inline(never)]
+    fn dangles(&mut self, v: u32, part: Part, key: u32) -> Result<bool, Conflict> {
+        let Some(mirror) = part.mirror(self.endpoints(), v, key) else { return Ok(false) };
+        Ok(self.has_ended(key, mirror) || self.store.mirror(v, mirror, key)?.is_none())
+    }
+
+    /// Visits every vertex, in no particular order, and relies on there being no others.
+    pub(super) fn for_each_vertex(&mut self, visit: &mut dyn FnMut(u32)) -> Result<(), Conflict> {
+        let (memory, mut cursor) = (self.memory(), VertexCursor::new(&self.store));
+        self.reads.all_vertices.get_or_insert_with(|| vertex_list::changes(memory));
+        while let Some(v) = cursor.next(&mut self.store)? {
+            if self.writes.find(self.place_of_vertex(v)).is_none() {
+                visit(v);
+            }
+        }
+        if cursor.is_old() {
+            // No sum of counters is odd.
+            self.reads.all_vertices = Some(1);
+        }
+        let stay = self.writes.iter().filter(|write| write.is(Flag::Stays)).map(Write::place);
+        stay.filter(|place| place.part() == Part::Vertex).for_each(|place| visit(place.key));
+        Ok(())
+    }
+
+    /// Roughly how many words a validation reads.
+    #[inline(always)]
+    pub(super) fn weight(&self) -> u32 {
+        let buckets = self.reads.all_vertices.map_or(0, |_| self.memory().layout.bucket_count);
+        self.reads.len() + self.writes.len() + buckets / BUCKET
+    }
+
+    /// Checks that all that the attempt relies on was true at one instant: in the past, that one.
+    ///
+    /// Keys whose runs have changed are looked up again, and then checked first, in a short pass of
+    /// their own. So a busy neighbour does not need to pause for as long as all the reads take.
+    #[inline(never)]
+    pub(super) fn validate(&mut self) -> Result<(), Conflict> {
+        loop {
+            while !self.refresh_hot()? && !self.store.is_in_past() {}
+            if self.reads.refresh_cold(&mut self.store)? || self.store.is_in_past() {
+                return self.store.stands();
+            }
         }
     }
 
-    #[inline]
-    pub(super) fn keep_subject(&mut self, subject: &Subject<'g>) -> Result<(), Stop> {
-        self.keep(&subject.near)?;
-        subject.far.as_ref().map_or(Ok(()), |far| self.keep(far))
+    /// After a failed try: finds out whether another could succeed, and aims it.
+    #[cold]
+    pub(super) fn refresh(&mut self) -> Result<(), Conflict> {
+        self.validate()?;
+        self.refresh_hot().map(drop)
     }
 
-    #[inline]
-    pub(super) fn put_subject(&mut self, subject: &Subject<'g>, after: Option<u32>) {
-        self.put(&subject.near, after);
-        if let Some(far) = &subject.far {
-            self.put(far, after);
+    /// Says whether nothing had changed.
+    fn refresh_hot(&mut self) -> Result<bool, Conflict> {
+        let mut unchanged = true;
+        for write in self.writes.iter() {
+            unchanged &= write.refresh(&mut self.store)?;
         }
+        Ok(self.reads.refresh_hot(&mut self.store)? && unchanged)
     }
 }

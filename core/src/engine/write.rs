@@ -1,191 +1,229 @@
-//! One entry of a write set, as it is kept in its handle's block.
+//! One entry of a write set: a claim, and what the transaction means by it.
 
 use txgraph_pool::sync::Word;
 
+use super::{Conflict, Store};
+use crate::Endpoints;
+use crate::descriptor::Claim;
 use crate::mdlist::MdList;
-use crate::memory::layout::{Layout, WRITE};
-use crate::memory::state::Seen;
-use crate::vertex_list::{Incarnation, Part, bucket_of};
+use crate::memory::layout::{CLAIM, WRITE};
+use crate::memory::{Addr, Seen};
+use crate::vertex_list::Part;
 
-/// Where an entry is, or would be.
-#[derive(Clone, Copy)]
+const LIST: usize = CLAIM as usize;
+const KEY: usize = LIST + 1;
+const VALUE: usize = LIST + 2;
+const CHILDREN: usize = LIST + 3;
+const SLOT: usize = LIST + 4;
+
+// The claim's notes: a place's kind, then flags, then the next entry.
+const KIND: u32 = 0xf;
+const NEXT_SHIFT: u32 = 10;
+
+/// Which life of a list an entry belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// The one that is in the graph.
+    Stored,
+    /// One that starts empty, because the transaction inserts the vertex or clears the list.
+    Fresh,
+    /// Neither: the entry clears the list.
+    Clear,
+}
+
+/// A key in a list. Places of one list are neighbours in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Place {
-    pub(super) part: Part,
-    pub(super) home: Home,
-    /// The vertex that the list hangs from. In the vertex list, the key again.
-    pub(super) vertex: u32,
-    pub(super) owner: Incarnation,
+    kind: u32,
+    /// The key of the list's vertex, or a bucket's address.
+    pub(super) list: u32,
     pub(super) key: u32,
 }
 
-/// How a place's list stands to the transaction.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Home {
-    /// It is in the graph.
-    Live,
-    /// Its vertex is being inserted by this transaction, and gets an incarnation at commit.
-    Fresh,
-    /// Its vertex has been deleted, and is being swept.
-    Orphan,
-}
-
 impl Place {
-    #[inline]
-    pub(super) fn of_vertex(key: u32) -> Self {
-        Self { part: Part::Vertex, home: Home::Live, vertex: key, owner: Incarnation::NONE, key }
+    pub(super) const NONE: Self = Self { kind: 0, list: 0, key: 0 };
+
+    #[inline(always)]
+    pub(super) fn new(part: Part, stage: Stage, list: u32, key: u32) -> Self {
+        Self { kind: (stage as u32) << 2 | part as u32, list, key }
     }
 
-    #[inline]
-    pub(super) fn list(&self, layout: &Layout) -> MdList {
-        match self.part {
-            Part::Vertex => bucket_of(layout, self.key),
-            part => self.owner.list(part, layout),
+    #[inline(always)]
+    pub(super) fn part(self) -> Part {
+        Part::from_bits(self.kind)
+    }
+
+    #[inline(always)]
+    pub(super) fn stage(self) -> Stage {
+        match self.kind >> 2 {
+            0 => Stage::Stored,
+            1 => Stage::Fresh,
+            _ => Stage::Clear,
         }
     }
 
-    #[inline]
-    pub(super) fn is_edge(&self) -> bool {
-        matches!(self.part, Part::Out | Part::In)
+    /// The vertex that it is, or whose list it is in.
+    #[inline(always)]
+    pub(super) fn vertex(self) -> u32 {
+        if self.part() == Part::Vertex { self.key } else { self.list }
+    }
+
+    #[inline(always)]
+    pub(super) fn shares_list_with(self, other: Self) -> bool {
+        (self.kind, self.list) == (other.kind, other.list)
+    }
+
+    /// What an entry here counts for in the ledger.
+    #[inline(always)]
+    pub(super) fn weight(self, endpoints: Endpoints) -> i32 {
+        match self.part() {
+            Part::Value => 0,
+            // A loop is both halves of its edge.
+            Part::Out if endpoints == Endpoints::Undirected && self.list == self.key => 2,
+            _ => 1,
+        }
     }
 }
 
-/// What `Write::seen` is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Basis {
-    /// The key was absent, and this is its list's change counter. Nothing in a fresh list.
-    Counter,
-    /// The key's present cell.
-    Present,
-    /// A placeholder that another transaction linked.
-    Borrowed,
-    /// A placeholder that we linked, and must remove if nobody commits it.
-    Placeholder,
+#[derive(Clone, Copy)]
+pub(super) enum Flag {
+    /// The key is in the stored list.
+    WasPresent = 1 << 4,
+    /// It is to be in the list afterwards.
+    Stays = 1 << 5,
+    /// The transaction went on to end the list, so this only vouches for `WasPresent`.
+    Ended = 1 << 6,
+    /// A new vertex's value has been counted as a change.
+    Valued = 1 << 7,
+    /// Its run was split to make room, and may be thin if the transaction fails.
+    Split = 1 << 8,
+    /// What has been built for its run is thin or overflows.
+    Untidy = 1 << 9,
 }
 
-/// A view of one entry. The fields are read and written one by one, to keep stack frames small.
 #[derive(Clone, Copy)]
 pub(super) struct Write<'g>(pub(super) &'g [Word; WRITE as usize]);
 
-const FLAGS: usize = 0;
-const VERTEX: usize = 1;
-const KEY: usize = 2;
-const VALUE: usize = 3;
-const OWNER: usize = 4;
-const SEEN: usize = 6;
-const REPLACEMENT: usize = 8;
-
-// Two-bit fields of the flags.
-const PART: u32 = 0;
-const HOME: u32 = 2;
-const BASIS: u32 = 4;
-const STAYS: u32 = 6;
-
-impl Write<'_> {
-    #[inline]
-    pub(super) fn start(self, place: &Place, basis: Basis, seen: Seen) -> Self {
-        let list = (place.part as u32) << PART | (place.home as u32) << HOME;
-        self.0[FLAGS].set(list | (basis as u32) << BASIS);
-        self.0[VERTEX].set(place.vertex);
-        self.0[KEY].set(place.key);
-        self.set_owner(place.owner);
-        self.set_pair(SEEN, seen);
-        self.0[REPLACEMENT].set(0);
-        self
+impl<'g> Write<'g> {
+    /// `guard` is the header of the place's vertex, and `root` the stored list's, if there are such.
+    #[inline(always)]
+    pub(super) fn start(self, place: Place, guard: Seen, root: Addr, was_present: bool) {
+        let flags = (Flag::WasPresent as u32 | Flag::Stays as u32) * u32::from(was_present);
+        self.claim().start(guard, root + 1);
+        self.claim().set_notes(place.kind | flags);
+        self.0[LIST].stage(place.list);
+        self.0[KEY].stage(place.key);
+        self.0[CHILDREN].stage(0);
+        self.0[SLOT].stage(0);
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(super) fn claim(self) -> Claim<'g> {
+        Claim(self.0.first_chunk().unwrap_or_else(|| unreachable!()))
+    }
+
+    #[inline(always)]
     pub(super) fn place(self) -> Place {
-        Place {
-            part: self.part(),
-            home: [Home::Live, Home::Fresh, Home::Orphan, Home::Orphan][self.flag(HOME)],
-            vertex: self.vertex(),
-            owner: Incarnation(self.pair(OWNER)),
-            key: self.key(),
+        let kind = self.claim().notes() & KIND;
+        Place { kind, list: self.0[LIST].staged(), key: self.0[KEY].staged() }
+    }
+
+    /// The stored list. A vertex's entry has its own header for a guard, but its bucket has none.
+    #[inline(always)]
+    pub(super) fn list(self) -> MdList {
+        let is_bucket = self.place().part() == Part::Vertex;
+        let owner = if is_bucket { Seen::NOTHING } else { self.claim().guard() };
+        MdList { root: self.claim().counter() - 1, owner }
+    }
+
+    #[inline(always)]
+    pub(super) fn is(self, flag: Flag) -> bool {
+        self.claim().notes() & flag as u32 != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn flag(self, flag: Flag, on: bool) {
+        let others = self.claim().notes() & !(flag as u32);
+        self.claim().set_notes(others | (flag as u32 * u32::from(on)));
+    }
+
+    /// The value that the edge or vertex is to have.
+    #[inline(always)]
+    pub(super) fn after(self) -> Option<u32> {
+        self.is(Flag::Stays).then(|| self.0[VALUE].staged())
+    }
+
+    #[inline(always)]
+    pub(super) fn set_after(self, after: Option<u32>) {
+        self.0[VALUE].stage(after.unwrap_or(0));
+        self.flag(Flag::Stays, after.is_some());
+    }
+
+    /// Whether it ends this stored list of its vertex.
+    pub(super) fn ends(self, part: Part) -> bool {
+        match (self.place().part(), self.place().stage()) {
+            (Part::Vertex, _) => self.is(Flag::WasPresent),
+            (cleared, stage) => cleared == part && stage == Stage::Clear && !self.is(Flag::Ended),
         }
     }
 
-    #[inline]
-    pub(super) fn part(self) -> Part {
-        Part::ALL[self.flag(PART)]
+    /// Aims it at where its key is now, unless the key has come or gone. Says whether it was so.
+    #[inline(always)]
+    pub(super) fn refresh(self, store: &mut Store<'_, '_>) -> Result<bool, Conflict> {
+        let (memory, claim) = (store.memory(), self.claim());
+        if !memory.holds(claim.guard()) {
+            Err(Conflict)
+        } else if self.place().stage() == Stage::Fresh || claim.is_current(memory) {
+            Ok(true)
+        } else {
+            self.aim_again(store).map(|()| false)
+        }
     }
 
-    #[inline]
-    pub(super) fn key(self) -> u32 {
-        self.0[KEY].get()
+    #[cold]
+    #[inline(never)]
+    fn aim_again(self, store: &mut Store<'_, '_>) -> Result<(), Conflict> {
+        let place = self.place();
+        if place.stage() == Stage::Clear {
+            return store.root(self.list()).map(|at| self.claim().aim(&at));
+        }
+        let found = store.find(self.list(), place.key)?;
+        self.claim().aim(&found.position.at);
+        let is_same =
+            place.part() == Part::Value || found.value.is_some() == self.is(Flag::WasPresent);
+        if is_same { Ok(()) } else { Err(Conflict) }
     }
 
-    #[inline]
-    pub(super) fn vertex(self) -> u32 {
-        self.0[VERTEX].get()
+    /// The vertex slot that has been built for it, or zero.
+    #[inline(always)]
+    pub(super) fn slot(self) -> Addr {
+        self.0[SLOT].staged()
     }
 
-    #[inline]
-    pub(super) fn set_owner(self, owner: Incarnation) {
-        self.set_pair(OWNER, owner.0);
+    #[inline(always)]
+    pub(super) fn set_slot(self, slot: Addr) {
+        self.0[SLOT].stage(slot);
     }
 
-    /// The value that the key will have, or `None` if it will be absent.
-    #[inline]
-    pub(super) fn after(self) -> Option<u32> {
-        self.stays().then(|| self.0[VALUE].get())
+    /// The number of the next entry in the order of places. Entries are numbered from 1.
+    #[inline(always)]
+    pub(super) fn next(self) -> u32 {
+        self.claim().notes() >> NEXT_SHIFT
     }
 
-    #[inline]
-    pub(super) fn stays(self) -> bool {
-        self.flag(STAYS) != 0
+    #[inline(always)]
+    pub(super) fn set_next(self, next: u32) {
+        self.claim().set_notes((self.claim().notes() % (1 << NEXT_SHIFT)) | next << NEXT_SHIFT);
     }
 
-    #[inline]
-    pub(super) fn set_after(self, after: Option<u32>) {
-        self.set_flag(STAYS, after.is_some().into());
-        self.0[VALUE].set(after.unwrap_or(0));
+    #[inline(always)]
+    pub(super) fn child(self, greater: bool) -> u32 {
+        self.0[CHILDREN].staged() >> (16 * u32::from(greater)) & 0xffff
     }
 
-    #[inline]
-    pub(super) fn basis(self) -> Basis {
-        [Basis::Counter, Basis::Present, Basis::Borrowed, Basis::Placeholder][self.flag(BASIS)]
-    }
-
-    #[inline]
-    pub(super) fn seen(self) -> Seen {
-        self.pair(SEEN)
-    }
-
-    #[inline]
-    pub(super) fn rebase(self, basis: Basis, seen: Seen) {
-        self.set_flag(BASIS, basis as u32);
-        self.set_pair(SEEN, seen);
-    }
-
-    /// The unlinked cell that takes over on commit, or zero.
-    #[inline]
-    pub(super) fn replacement(self) -> u32 {
-        self.0[REPLACEMENT].get()
-    }
-
-    #[inline]
-    pub(super) fn set_replacement(self, cell: u32) {
-        self.0[REPLACEMENT].set(cell);
-    }
-
-    #[inline]
-    fn flag(self, shift: u32) -> usize {
-        (self.0[FLAGS].get() >> shift & 3) as usize
-    }
-
-    #[inline]
-    fn set_flag(self, shift: u32, value: u32) {
-        self.0[FLAGS].set(self.0[FLAGS].get() & !(3 << shift) | value << shift);
-    }
-
-    #[inline]
-    fn pair(self, at: usize) -> Seen {
-        Seen { addr: self.0[at].get(), word: self.0[at + 1].get() }
-    }
-
-    #[inline]
-    fn set_pair(self, at: usize, seen: Seen) {
-        self.0[at].set(seen.addr);
-        self.0[at + 1].set(seen.word);
+    #[inline(always)]
+    pub(super) fn set_child(self, greater: bool, child: u32) {
+        let shift = 16 * u32::from(greater);
+        self.0[CHILDREN].stage(self.0[CHILDREN].staged() & !(0xffff << shift) | child << shift);
     }
 }

@@ -1,265 +1,158 @@
-//! The MDList: a lock-free ordered map from keys to cells, which it does not interpret.
+//! The MDList of runs: a sorted map from `u32` to `u32`.
 //!
-//! A key is read as [`digits`]. A node's child in dimension `d` is the smallest
-//! key that shares the node's first `d` digits and has a greater next digit. A node that was
-//! reached in dimension `d` uses only its links from `d` up. With one dimension this is a sorted
-//! linked list.
-//!
-//! Searching writes nothing and holds no hazard pointer: each hop checks that the node it came from
-//! is still the same. An unfrozen link of an unchanged node speaks for its whole range of keys.
+//! This is sequential code. It reads nodes, notices when they have moved, and builds new ones.
+//! Linking those in is the caller's transaction.
 
-mod cursor;
-mod digits;
-mod glance;
-mod link;
-mod update;
+#[cfg(feature = "audit")]
+mod audit;
+mod build;
+mod directory;
+mod run;
+mod shape;
 
-pub(crate) use cursor::Cursor;
-pub(crate) use link::Link;
+pub(crate) use build::{Form, Rewrite, discard_tree};
+pub(crate) use run::Run;
+pub(crate) use shape::{Reshape, Reshaped};
 
-use digits::Digits;
-use txgraph_pool::sync::Word;
+use txgraph_pool::sync::before_recheck;
 
-use crate::memory::layout::{DIMENSIONS, Layout, NODE_FIELDS, SlotKind};
-use crate::memory::slots::Slots;
-use crate::memory::state::{Seen, Tag};
-use crate::memory::{Addr, Memory};
+use crate::memory::history::{History, Instant};
+use crate::memory::node::{Hop, Link};
+use crate::memory::{Addr, Memory, Seen};
 
-// A node's words, after its header.
-const KEY: u32 = 1;
-const CELL: u32 = 2;
-const CHILDREN: u32 = NODE_FIELDS;
+/// Why a search must start again.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Miss {
+    /// A node changed under it.
+    Moved,
+    /// This link bears a claim.
+    Claimed(Addr),
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct MdList {
-    head: Addr,
-    /// The header of the slot that the head is in, if it is in one.
-    owner: Seen,
-    dimensions: u32,
+    /// The root link. A change counter, if the list has one, follows it.
+    pub(crate) root: Addr,
+    /// The header of the vertex that the list belongs to.
+    pub(crate) owner: Seen,
 }
 
-/// The list's vertex has been deleted and swept.
-pub(crate) struct Gone;
-
-/// A node as it was while linked, complete and not known to be dead.
-#[derive(Clone, Copy)]
-pub(crate) struct Node {
-    pub(crate) header: Seen,
-    pub(crate) key: u32,
-}
-
-impl Node {
-    #[inline]
-    pub(crate) fn cell_link(self) -> Addr {
-        self.header.addr + CELL
-    }
-
-    #[inline]
-    fn child(self, dimension: u32) -> Branch {
-        Branch { holder: self.header, link: self.header.addr + CHILDREN + dimension, dimension }
-    }
-}
-
-/// A link, with the header that vouches for it.
-#[derive(Clone, Copy)]
-pub(crate) struct Branch {
-    holder: Seen,
-    link: Addr,
-    dimension: u32,
-}
-
-/// The link behind which a key is or would be, and the node there, whose key is not smaller.
+/// Where a search ends.
 #[derive(Clone, Copy)]
 pub(crate) struct Position {
-    branch: Branch,
-    pub(crate) node: Option<Node>,
-}
-
-impl Position {
-    #[inline(always)]
-    pub(crate) fn node_with(self, key: u32) -> Option<Node> {
-        self.node.filter(|node| node.key == key)
-    }
-}
-
-/// Why a search must start again from the root.
-pub(crate) enum Stuck {
-    Changed,
-    /// The header of the node behind this branch may show work left to do.
-    At(Branch, Seen),
+    pub(crate) at: Hop,
+    /// The greatest key that belongs in this run.
+    pub(crate) last: u32,
+    /// Whether the search stepped into the past, so that the present may differ.
+    pub(crate) is_old: bool,
 }
 
 impl MdList {
-    #[inline]
-    pub(crate) fn linear(head: Addr, owner: Seen) -> Self {
-        Self { head, owner, dimensions: 1 }
-    }
-
-    #[inline]
-    pub(crate) fn of_edges(head: Addr, owner: Seen, layout: &Layout) -> Self {
-        let tuned = cfg!(feature = "tuning").then(|| layout.config.dimensions());
-        Self { head, owner, dimensions: tuned.unwrap_or(DIMENSIONS) }
-    }
-
-    /// Only good if the owner is seen to hold afterwards.
-    #[inline]
-    pub(crate) fn is_empty(self, memory: Memory<'_>) -> bool {
-        Link::load(memory.word(self.head)) == Link::NULL
-    }
-
-    #[inline]
-    pub(crate) fn is_linear(self) -> bool {
-        self.dimensions == 1
-    }
-
-    /// This list, which is linear, in a form in which the compiler knows it.
-    #[inline]
-    pub(crate) fn as_linear(self) -> Self {
-        Self::linear(self.head, self.owner)
-    }
-
-    /// A word beside the root, for the transaction layer to count changes in.
-    #[inline]
-    pub(crate) fn counter(self) -> Addr {
-        self.head + 1
-    }
-
-    /// Searches once, in at most one hop for each value of each digit.
     #[inline(always)]
-    pub(crate) fn locate(self, memory: Memory<'_>, key: u32) -> Result<Position, Stuck> {
-        self.descend(memory, self.root(), key, &mut |_, _, _| {})
+    pub(crate) fn counter(self) -> Addr {
+        self.root + 1
     }
 
-    #[inline]
-    fn root(self) -> Branch {
-        Branch { holder: self.owner, link: self.head, dimension: 0 }
+    /// The first hop of any search.
+    #[inline(always)]
+    pub(crate) fn top(self, memory: Memory<'_>) -> Result<Hop, Miss> {
+        follow(memory, self.owner, self.root)
     }
 
-    /// Searches below `branch`. Tells `passing` of each node passed, and the dimensions in which
-    /// it was entered and left.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    fn descend(
+    /// Finds the run in which `key` belongs, now or at an instant of the past. With `SCAN`, the
+    /// runs after it start to come into the cache.
+    #[inline(always)]
+    pub(crate) fn locate<const SCAN: bool>(
         self,
         memory: Memory<'_>,
-        mut branch: Branch,
+        past: Option<Instant>,
         key: u32,
-        passing: &mut dyn FnMut(Node, u32, u32),
-    ) -> Result<Position, Stuck> {
-        let digits = Digits::of(key, self.dimensions);
-        let (mut holder, mut link) = (memory.word(branch.holder.addr), memory.word(branch.link));
+    ) -> Result<Position, Miss> {
+        // A reader of the past cannot lose its vertex.
+        let mut holder = if past.is_some() { Seen::NOTHING } else { self.owner };
+        let (mut link, mut last, mut is_old) = (self.root, u32::MAX, false);
         loop {
-            let Some((node, words)) = self.follow(memory, branch, holder, link)? else {
-                return Ok(Position { branch, node: None });
-            };
-            holder = &words[0];
-            if node.key >= key {
-                let intact = holder.load() == node.header.word;
-                return if intact {
-                    Ok(Position { branch, node: Some(node) })
-                } else {
-                    Err(Stuck::Changed)
-                };
+            let mut at = follow(memory, holder, link)?;
+            if let Some(instant) = past {
+                is_old |= step_back(memory, &mut at, instant)?;
             }
-            let dimension = digits.first_difference(node.key);
-            passing(node, branch.dimension, dimension);
-            branch = node.child(dimension);
-            link = &words[(CHILDREN + dimension) as usize];
+            if !at.header().has_links() {
+                return Ok(Position { at, last, is_old });
+            }
+            let line = memory.array(at.node.addr);
+            let child = directory::child_for(line, key);
+            if SCAN {
+                last = last.min(directory::last_key(line, child));
+                if child == 0 {
+                    directory::prefetch_children(memory, line, past.is_some());
+                }
+            }
+            before_recheck();
+            (holder, link) = (at.node, directory::link(at.node.addr, child));
         }
     }
+}
 
-    /// The node behind a branch, whose two words the caller has at hand, and the node's words.
-    /// Its key can be trusted once its header is seen to hold again.
+impl Position {
+    pub(crate) const NONE: Self = Self { at: Hop::NONE, last: 0, is_old: false };
+
+    /// The key's value, if the run has it. Good only if the run's header holds afterwards.
     #[inline(always)]
-    fn follow<'g>(
-        self,
-        memory: Memory<'g>,
-        branch: Branch,
-        holder: &Word,
-        link: &Word,
-    ) -> Result<Option<(Node, &'g [Word])>, Stuck> {
-        let vouched = || !branch.holder.is_something() || holder.load() == branch.holder.word;
-        let target = Link::load(link);
-        if target == Link::NULL {
-            return if vouched() { Ok(None) } else { Err(Stuck::Changed) };
-        }
-        let addr = target.target().ok_or(Stuck::Changed)?;
-        let words = memory.words(addr, (CHILDREN + self.dimensions) as usize);
-        if !self.is_linear() {
-            // A node can span two cache lines: fetch both at once, not one after the other.
-            memory.prefetch(addr, words.len() as u32);
-        }
-        let header = Seen { addr, word: words[0].load() };
-        let node = Node { header, key: words[KEY as usize].load() };
-        // The slot may have been reused before we read its header.
-        if Link::load(link) != target || !vouched() {
-            return Err(Stuck::Changed);
-        }
-        if header.state().is(Tag::Present) {
-            Ok(Some((node, words)))
-        } else {
-            Err(Stuck::At(branch, header))
-        }
+    pub(crate) fn get(&self, memory: Memory<'_>, key: u32) -> Option<u32> {
+        let found = run::get(memory, &self.at, key);
+        before_recheck();
+        found
     }
 
-    /// Makes way for the next search, if there can be one.
-    #[cold]
-    pub(crate) fn unstick(self, slots: &mut Slots<'_>, stuck: &Stuck) -> Result<(), Gone> {
-        if let Stuck::At(branch, header) = *stuck {
-            self.repair(slots, branch, header);
+    /// The word that vouches for the run in the present.
+    #[inline(always)]
+    pub(crate) fn version(&self) -> Seen {
+        if self.is_old { Seen::STALE } else { self.at.version() }
+    }
+}
+
+/// Reads a link and the header of its node, as of an instant when the link was unclaimed and its
+/// holder unchanged. Whoever replaces the node moves that header afterwards.
+#[inline(always)]
+fn follow(memory: Memory<'_>, holder: Seen, addr: Addr) -> Result<Hop, Miss> {
+    let word = memory.word(addr);
+    let link = Link(word.load());
+    let header = memory.try_word(link.node()).ok_or(Miss::Moved)?.load();
+    if word.load() != link.0 || !memory.holds(holder) {
+        Err(Miss::Moved)
+    } else if link.is_mark() {
+        Err(Miss::Claimed(addr))
+    } else {
+        let node = Seen { addr: link.node(), word: header };
+        Ok(Hop { holder, link: Seen { addr, word: link.0 }, node })
+    }
+}
+
+/// Moves a hop to the node that its link named at `instant`, and says whether that is another.
+#[inline]
+fn step_back(memory: Memory<'_>, at: &mut Hop, instant: Instant) -> Result<bool, Miss> {
+    let (history, mut stepped) = (History(memory), false);
+    loop {
+        let earlier = history.step_back(at.node.addr, instant);
+        if !memory.holds(at.node) || !history.stands(instant) {
+            return Err(Miss::Moved);
         }
-        let sealed = Link::load(slots.memory.word(self.head)) == Link::SEALED;
-        if sealed || !slots.memory.holds(self.owner) { Err(Gone) } else { Ok(()) }
+        let Some(earlier) = earlier else { return Ok(stepped) };
+        (at.link.word, at.node, stepped) = (earlier.0, memory.see(earlier.node()), true);
     }
+}
 
-    #[inline]
-    fn first_difference(self, smaller: u32, larger: u32) -> u32 {
-        Digits::of(larger, self.dimensions).first_difference(smaller)
-    }
-
-    #[inline]
-    fn node_kind(self) -> SlotKind {
-        if self.is_linear() { SlotKind::ListNode } else { SlotKind::EdgeNode }
-    }
-
-    /// Makes the list empty, in a slot that is not yet published.
-    #[inline]
-    pub(crate) fn open(self, memory: Memory<'_>) {
-        Link::NULL.store(memory.word(self.head));
-    }
-
-    /// Closes the list for good, if it is empty. Only for whoever will retire its owner.
-    #[inline]
-    pub(crate) fn seal(self, memory: Memory<'_>) -> bool {
-        Link::NULL.replace(memory.word(self.head), Link::SEALED)
-    }
-
-    /// Visits each node and its cell in key order, and panics unless the shape is right.
-    /// For a list that nobody is changing.
-    #[cfg(feature = "audit")]
-    pub(crate) fn audit(self, memory: Memory<'_>, visit: &mut dyn FnMut(Node, Addr)) {
-        let target = |link| Link::load(memory.word(link)).target().expect("a usable link");
-        let mut branches = heapless::Vec::<(Branch, Option<u32>), 64>::new();
-        let mut next = Some((self.root(), None));
-        while let Some((branch, parent)) = next {
-            let addr = target(branch.link);
-            if addr != 0 {
-                let node = Node { header: memory.see(addr), key: memory.word(addr + KEY).load() };
-                assert!(
-                    node.header.state().is(Tag::Present),
-                    "a dead or unfinished node is linked"
-                );
-                assert_eq!(memory.layout.kind_of(addr), self.node_kind());
-                if let Some(parent) = parent {
-                    assert!(node.key > parent, "keys are out of order");
-                    assert_eq!(self.first_difference(parent, node.key), branch.dimension);
-                }
-                visit(node, target(node.cell_link()));
-                for dimension in branch.dimension..self.dimensions {
-                    let pushed = branches.push((node.child(dimension), Some(node.key)));
-                    assert!(pushed.is_ok(), "the list is too deep");
-                }
-            }
-            next = branches.pop();
+/// How many of these words are below `key`. Padding is `u32::MAX`, which never is.
+#[inline(always)]
+fn count_below(words: &[txgraph_pool::sync::Word], key: u32) -> usize {
+    let mut count = 0;
+    for word in words {
+        let below = word.peek() < key;
+        // A host would rather not branch, and a microcontroller would rather stop.
+        if cfg!(not(target_pointer_width = "64")) && !below {
+            break;
         }
+        count += usize::from(below);
     }
+    count
 }

@@ -1,99 +1,89 @@
 //! Where everything is, and how much of it there must be. `docs/memory.md` explains the reserves.
 
+use core::ops::Range;
+
 use txgraph_pool::{Cache, Pool};
-use txgraph_reclaim::{FixedDomain, HAZARDS};
+use txgraph_reclaim::FixedDomain;
 
 use super::Addr;
-use super::state::PAYLOAD_LIMIT;
+use super::node::MIN_FILL;
 use crate::{BuildError, Config, Endpoints};
 
 // All sizes are in words.
-pub(crate) const CACHE_LINE: u32 = 16;
+pub(crate) const LINE: u32 = 16;
+const CELL: u32 = 3;
+/// A root link and its change counter.
+pub(crate) const BUCKET: u32 = 2;
+/// What one key of a long list can take: its share of a thin run and of a directory.
+const KEY: u32 = 2 * LINE / MIN_FILL as u32;
 
-/// Of an edge MDList.
-pub(crate) const DIMENSIONS: u32 = 8;
-pub(crate) const MAX_DIMENSIONS: usize = if cfg!(feature = "tuning") { 32 } else { 8 };
-
-pub(crate) const MAX_HANDLES: usize = 4096;
-pub(crate) const MAX_OPS: usize = 4096;
+const MAX_HANDLES: usize = 4096;
+const MAX_OPS: usize = 4096;
 /// A link has 30 bits for an address.
-const MAX_WORDS: u64 = 1 << 30;
+const MAX_WORDS: u64 = if usize::BITS > 32 { 1 << 30 } else { 1 << 29 };
+const MAX_BATCH: u8 = 32;
 
-/// The gate's cell, on a line that otherwise stays zero. To a glance, address 0 is then a node with
-/// no cell and no successor.
+// The first line is seldom written. Its word 0 stays zero.
 pub(crate) const GATE: Addr = 1;
-/// Counts vertex deletions in a graph with checked endpoints.
-pub(crate) const DELETIONS: Addr = CACHE_LINE;
-const DESCRIPTORS: Addr = 2 * CACHE_LINE;
+/// The high part of the clock.
+pub(crate) const ERA: Addr = 2;
+/// The low part of the latest instant that a reader has taken.
+pub(crate) const LATEST_INSTANT: Addr = 3;
+/// With checked endpoints: a change counter of deletions, and how many handles are sweeping.
+pub(crate) const DELETIONS: Addr = LINE;
+pub(crate) const SWEEPERS: Addr = LINE + 1;
+/// Roughly how many slots are kept for readers of the past.
+pub(crate) const KEPT: Addr = LINE + 2;
+const LINES: Addr = 2 * LINE;
 
-/// A cell: its state, then its value.
-const CELL: u32 = 2;
-/// A list's head: the root link, then the change counter.
-pub(crate) const HEAD: u32 = 2;
-/// A node before its children: header, key, link to the cell.
-pub(crate) const NODE_FIELDS: u32 = 3;
-const LIST_NODE: u32 = NODE_FIELDS + 1;
+// A handle's block: whether it is taken, and then these.
+pub(crate) const DESCRIPTOR: u32 = 16;
+pub(crate) const CLAIM: u32 = 9;
+pub(crate) const WRITE: u32 = CLAIM + 5;
+pub(crate) const READ: u32 = 8;
+/// The most nodes that one split or join replaces, and the list's root.
+pub(crate) const SHAPE_CLAIMS: u32 = 6;
+pub(crate) const BLOCK_DESCRIPTOR: u32 = 1;
+pub(crate) const BLOCK_CEILINGS: u32 = BLOCK_DESCRIPTOR + DESCRIPTOR;
+pub(crate) const BLOCK_READER: u32 = BLOCK_CEILINGS + 2;
+pub(crate) const BLOCK_SHAPE: u32 = BLOCK_READER + 3;
+const BLOCK_CACHES: u32 = BLOCK_SHAPE + SHAPE_CLAIMS * CLAIM;
 
-pub(crate) const DESCRIPTOR_FIELDS: u32 = 11;
-pub(crate) const CLAIM: u32 = 4;
-pub(crate) const READ: u32 = 2;
-/// An op reads at most two words for each list entry that it could write.
-const READS_PER_WRITE: u32 = 2;
-/// The gate, read for room and again to commit.
-const GATE_READS: u32 = 2;
-pub(crate) const WRITE: u32 = 9;
+/// Beside each slot of a graph with history.
+pub(crate) const STAMP: u32 = 4;
+/// How many times the graph's own size each level of history adds.
+pub(crate) const HISTORY_FACTOR: usize = 2;
 
-/// A handle's block before its caches: whether it is taken, and how many sweeps it lists.
-const BLOCK_FIELDS: u32 = 2;
-
-/// Caches and retired lists grow by a slot for each this many vertices and edges per handle. One
-/// spare word per vertex and edge pays for that, and for the bitmaps.
-const ITEMS_PER_BATCH_SLOT: u32 = 80;
-const MAX_BATCH: u32 = 32;
+/// What a handle can hold beyond its transaction, with the smallest cache: a split or join, and
+/// what is parked beside its two hazard pointers.
+const LINES_PER_HANDLE: u32 = 9;
+const CELLS_PER_HANDLE: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SlotKind {
-    /// The state and value of an edge, or of a vertex's value.
-    Cell,
-    /// One life of a vertex: a header, its cell, and the heads of its lists.
+    /// A run or a directory.
+    Line,
+    /// One life of a vertex.
     Vertex,
-    /// A node of a one-dimensional list.
-    ListNode,
-    /// A node of an edge MDList.
-    EdgeNode,
+    /// A run of one key.
+    Cell,
 }
 
 impl SlotKind {
     /// In address order.
-    pub(crate) const ALL: [Self; 4] = [Self::Cell, Self::Vertex, Self::ListNode, Self::EdgeNode];
-
-    const fn stride(self, endpoints: Endpoints, dimensions: u32) -> u32 {
-        match self {
-            Self::Cell => CELL,
-            // A checked vertex adds its incoming list, and its key for those who sweep it.
-            Self::Vertex => 2 + 2 * HEAD + if endpoints.are_checked() { HEAD + 1 } else { 0 },
-            Self::ListNode => LIST_NODE,
-            Self::EdgeNode => NODE_FIELDS + dimensions,
-        }
-    }
-
-    /// How many slots of this kind a graph needs.
-    const fn demand(self, endpoints: Endpoints) -> Rates {
-        let halves = endpoints.halves();
-        // Per handle: parked beside the hazards that can name this kind, and in hand during one
-        // insertion or unlinking.
-        let (vertex, edge, op, parked, in_hand) = match self {
-            // A deleted vertex keeps its value while a sweep holds a full write set of edges.
-            Self::Cell => (1, halves, halves + 1, 1, 1),
-            Self::Vertex => (1, 0, 1, 2, 1),
-            Self::ListNode => (2, 0, 2, 3, 1),
-            Self::EdgeNode => (0, halves, halves, HAZARDS as u32, 2),
-        };
-        Rates { fixed: 0, vertex, edge, handle: parked + in_hand, op }
-    }
+    pub(crate) const ALL: [Self; 3] = [Self::Line, Self::Vertex, Self::Cell];
 }
 
-/// A quantity that is linear in each capacity.
+const fn vertex_words(endpoints: Endpoints) -> u32 {
+    4 * endpoints.halves()
+}
+
+/// The words for each op's writes and read. The two share them.
+const fn plan_words(endpoints: Endpoints) -> u32 {
+    if endpoints.are_checked() { 2 * WRITE + 6 } else { WRITE + READ }
+}
+
+/// The sizing formula, in words. It bounds what [`Layout::new`] places.
 #[derive(Clone, Copy)]
 pub(crate) struct Rates {
     pub(crate) fixed: u32,
@@ -105,46 +95,30 @@ pub(crate) struct Rates {
 }
 
 impl Rates {
-    /// The sizing formula, in words. It bounds what [`Layout::new`] places.
     pub(crate) const fn of(endpoints: Endpoints) -> Self {
-        Self::with_dimensions(endpoints, DIMENSIONS)
-    }
-
-    const fn with_dimensions(endpoints: Endpoints, dimensions: u32) -> Self {
-        let halves = endpoints.halves();
-        let spare = dimensions.div_ceil(DIMENSIONS);
-        let padding = CACHE_LINE - 1;
-        let descriptor = DESCRIPTOR_FIELDS + CLAIM + GATE_READS * READ + padding;
-        let block = BLOCK_FIELDS + 4 * Cache::words(1) as u32 + padding;
-        let mut words = Self {
-            // Aligning the buffer, the bitmaps' last words, and aligning the buckets.
-            fixed: DESCRIPTORS + padding + 4 + padding,
-            vertex: HEAD + spare,
-            edge: halves * spare,
-            // The last terms are the reserve's bits in the bitmaps.
-            handle: 2 * descriptor + block + (2 * HAZARDS as u32 + 2 + padding) + 1,
-            op: halves * (2 * (CLAIM + READS_PER_WRITE * READ) + WRITE + 1) + 1,
-        };
-        let mut index = 0;
-        while index < SlotKind::ALL.len() {
-            let kind = SlotKind::ALL[index];
-            let (stride, slots) = (kind.stride(endpoints, dimensions), kind.demand(endpoints));
-            words.vertex += stride * slots.vertex;
-            words.edge += stride * slots.edge;
-            // A cache and a retired list, at the smallest batch.
-            words.handle += stride * (slots.handle + 2);
-            words.op += stride * slots.op;
-            index += 1;
+        let (halves, vertex) = (endpoints.halves(), vertex_words(endpoints));
+        let slots = LINES_PER_HANDLE * LINE + CELLS_PER_HANDLE * CELL + vertex;
+        let block = BLOCK_CACHES + 3 * Cache::words(1) as u32 + LINE - 1;
+        Self {
+            // Alignment, and rounding up the buckets, lines and bitmaps.
+            fixed: LINES + (LINE - 1) + (BUCKET + LINE + 3),
+            // The last term is for its share of a bucket, the bitmaps and the batch.
+            vertex: vertex + CELL + KEY + (5 - halves),
+            edge: halves * (KEY + CELL) + (halves - 1),
+            // The last terms are two tickets, and the bitmaps.
+            handle: slots + block + FixedDomain::words_each(1) as u32 + 2 + 1,
+            // The last terms are the list of dead vertices, and the bitmaps.
+            op: halves * (LINE + KEY + CELL) + vertex + plan_words(endpoints) + 1 + 1,
         }
-        words
     }
 
     const fn total(self, config: &Config) -> u64 {
         let per_handle = self.handle as u64 + self.op as u64 * config.max_ops() as u64;
-        self.fixed as u64
+        let words = self.fixed as u64
             + self.vertex as u64 * config.vertices() as u64
             + self.edge as u64 * config.edges() as u64
-            + per_handle * config.handles() as u64
+            + per_handle * config.handles() as u64;
+        words.next_multiple_of(LINE as u64)
     }
 }
 
@@ -152,123 +126,163 @@ impl Rates {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Region {
     pub(crate) start: Addr,
-    pub(crate) stride: u32,
     pub(crate) slots: u32,
     pub(crate) bitmap: Addr,
-}
-
-impl Region {
-    #[inline]
-    pub(crate) const fn addr(&self, index: u32) -> Addr {
-        self.start + index * self.stride
-    }
-
-    #[inline]
-    pub(crate) const fn index(&self, addr: Addr) -> u32 {
-        (addr - self.start) / self.stride
-    }
+    /// With history: a bitmap of the kept slots, followed by every slot's stamp.
+    pub(crate) history: Addr,
 }
 
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub(crate) config: Config,
-    /// The size of each cache and retired list.
+    /// How many slots a handle retires between scans. Its caches hold up to twice as many.
     pub(crate) batch: u8,
-    /// The most list entries that a transaction writes.
-    pub(crate) max_writes: u32,
-    /// The most reads that a descriptor holds.
-    pub(crate) max_reads: u32,
     pub(crate) hazards: Addr,
+    pub(crate) tickets: Addr,
     pub(crate) buckets: Addr,
     pub(crate) bucket_count: u32,
-    descriptor_stride: u32,
     blocks: Addr,
     block_stride: u32,
-    /// Offset of the write set in a block.
-    block_writes: u32,
-    regions: [Region; 4],
+    cache_words: u32,
+    regions: [Region; 3],
     end: u32,
     words: u32,
 }
 
 impl Layout {
     pub(crate) const fn new(config: Config) -> Result<Self, BuildError> {
-        let (endpoints, dimensions) = (config.endpoints(), config.dimensions());
+        match Self::words_for(&config, config.history() as usize) {
+            Some(words) if words < MAX_WORDS => Ok(Self::within(config, words)),
+            _ => Err(BuildError::ImpossibleCapacity),
+        }
+    }
+
+    /// With as much history as this many words hold, and links can address.
+    pub(crate) const fn with_spare(config: Config, words: usize) -> Result<Self, BuildError> {
+        let (layout, words, most) = (Self::new(config), words as u64, MAX_WORDS - LINE as u64);
+        match (&layout, Self::words_for(&config, config.history() as usize + 1)) {
+            (Ok(own), Some(_)) if words >= most && most > own.words as u64 => {
+                Ok(Self::within(config, most))
+            }
+            (Ok(_), Some(least)) if words >= least => Ok(Self::within(config, words)),
+            _ => layout,
+        }
+    }
+
+    const fn words_for(config: &Config, history: usize) -> Option<u64> {
         if !matches!((config.handles(), config.max_ops()), (1..=MAX_HANDLES, 1..=MAX_OPS))
-            || !matches!(dimensions, 2 | 4 | 8 | 16 | 32)
-            || config.vertices() as u64 >= MAX_WORDS
-            || config.edges() as u64 >= MAX_WORDS
+            || (config.vertices() | config.edges() | history) as u64 >= MAX_WORDS
+            || history > 0 && !cfg!(feature = "history")
         {
-            return Err(BuildError::ImpossibleCapacity);
+            return None;
         }
-        let words = Rates::with_dimensions(endpoints, dimensions).total(&config);
-        let words = words.next_multiple_of(CACHE_LINE as u64);
-        if words >= MAX_WORDS || words > isize::MAX as u64 / 4 {
-            return Err(BuildError::ImpossibleCapacity);
+        let copies = 1 + HISTORY_FACTOR as u64 * history as u64;
+        Rates::of(config.endpoints()).total(config).checked_mul(copies)
+    }
+
+    /// What the formula leaves over goes to the batch, and all beyond the formula to history.
+    const fn within(config: Config, words: u64) -> Self {
+        let (own, mut batch) = (Rates::of(config.endpoints()).total(&config), MAX_BATCH);
+        let mut layout = loop {
+            match Self::place(config, batch, None, own) {
+                Some(layout) => break layout,
+                None if batch > 1 => batch /= 2,
+                None => panic!("the formula bounds the layout"),
+            }
+        };
+        let (mut least, mut most) = (0, if words > own { 16 * words / own } else { 0 });
+        while cfg!(feature = "history") && least < most {
+            let spare = (least + most) / 2;
+            match Self::place(config, batch, Some(spare), words) {
+                Some(larger) => (layout, least) = (larger, spare + 1),
+                None => most = spare,
+            }
+        }
+        layout.words = words as u32;
+        layout
+    }
+
+    /// The slots of each kind that the capacities and the reserves need.
+    const fn demand(config: &Config, buckets: u64, batch: u64) -> [u64; 3] {
+        let (halves, handles) = (config.endpoints().halves() as u64, config.handles() as u64);
+        let (vertices, entries) = (config.vertices() as u64, halves * config.edges() as u64);
+        let (ops, line, key) = (handles * config.max_ops() as u64, LINE as u64, KEY as u64);
+        let lists = halves * (vertices + ops);
+        let shares = key * (vertices + entries + halves * ops) + (line - key) * buckets;
+        let (cached, retired) = (2 * (batch - 1), batch - 1);
+        [
+            shares.div_ceil(line)
+                + halves * ops
+                + handles * (LINES_PER_HANDLE as u64 + cached + retired),
+            vertices + ops + handles * (1 + cached),
+            vertices
+                + if lists < entries { lists } else { entries }
+                + halves * ops
+                + handles * (CELLS_PER_HANDLE as u64 + cached + retired),
+        ]
+    }
+
+    /// `spare` is the room for history, in sixteenths of each pool.
+    const fn place(config: Config, batch: u8, spare: Option<u64>, words: u64) -> Option<Self> {
+        let (endpoints, handles) = (config.endpoints(), config.handles() as u64);
+        let bucket_count = 1 + config.vertices() as u32 / (2 + endpoints.halves());
+        let mut slots = Self::demand(&config, bucket_count as u64, batch as u64);
+        if let Some(spare) = spare {
+            let [lines, vertices, cells] = slots;
+            // Any list may be left with an empty cell.
+            let empties = endpoints.halves() as u64 * vertices + bucket_count as u64;
+            slots = [lines, vertices, cells + empties];
+            slots[0] += lines * spare / 16;
+            slots[1] += vertices * spare / 16;
+            slots[2] += cells * spare / 16;
         }
 
-        let handles = config.handles() as u32;
-        let items = (config.vertices() + config.edges()) as u32;
-        let batch = 1 + items / (ITEMS_PER_BATCH_SLOT * handles);
-        let batch = if batch < MAX_BATCH { batch } else { MAX_BATCH } as u8;
-        let max_writes = endpoints.halves() * config.max_ops() as u32;
-        let max_reads = READS_PER_WRITE * max_writes + GATE_READS;
+        let cache_words = Cache::words(2 * batch as usize - 1) as u32;
+        let plan = config.max_ops() as u32 * (1 + plan_words(endpoints));
+        let block_stride = (BLOCK_CACHES + 3 * cache_words + plan).next_multiple_of(LINE);
+        // What must start on a line comes first.
+        let blocks = LINES as u64 + slots[0] * LINE as u64;
+        let hazards = blocks + handles * block_stride as u64;
+        let vertices = hazards + handles * FixedDomain::words_each(batch) as u64;
+        let buckets = vertices + slots[1] * vertex_words(endpoints) as u64;
+        let tickets = buckets + (bucket_count * BUCKET) as u64;
+        let cells = tickets + 2 * handles;
+        let mut end = cells + slots[2] * CELL as u64;
 
-        // One more claim, for the gate.
-        let descriptor = DESCRIPTOR_FIELDS + (max_writes + 1) * CLAIM + max_reads * READ;
-        let descriptor_stride = descriptor.next_multiple_of(CACHE_LINE);
-        let blocks = DESCRIPTORS + 2 * handles * descriptor_stride;
-        let block_writes = BLOCK_FIELDS + max_writes + 4 * Cache::words(batch as usize) as u32;
-        let block_stride = (block_writes + max_writes * WRITE).next_multiple_of(CACHE_LINE);
-        let hazards = blocks + handles * block_stride;
-
-        let mut end = hazards + handles * FixedDomain::words_each(batch) as u32;
-        let mut regions = [Region { start: 0, stride: 0, slots: 0, bitmap: 0 }; 4];
+        let starts = [LINES as u64, vertices, cells];
+        let mut regions = [Region { start: 0, slots: 0, bitmap: 0, history: 0 }; 3];
         let mut index = 0;
         while index < regions.len() {
-            let kind = SlotKind::ALL[index];
-            let slots = kind.demand(endpoints).total(&config) as u32 + 2 * batch as u32 * handles;
-            let stride = kind.stride(endpoints, dimensions);
-            regions[index] = Region { start: 0, stride, slots, bitmap: end };
-            end += Pool::words(slots) as u32;
+            let (start, count) = (starts[index] as u32, slots[index] as u32);
+            regions[index] = Region { start, slots: count, bitmap: end as u32, history: 0 };
+            end += Pool::words(count) as u64;
+            if spare.is_some() {
+                regions[index].history = end as u32;
+                end += Pool::words(count) as u64 + STAMP as u64 * slots[index];
+            }
             index += 1;
         }
-
-        let buckets = end.next_multiple_of(CACHE_LINE);
-        let bucket_count = if config.vertices() == 0 { 1 } else { config.vertices() as u32 };
-        end = buckets + bucket_count * HEAD;
-        index = 0;
-        while index < regions.len() {
-            regions[index].start = end;
-            end = regions[index].addr(regions[index].slots);
-            index += 1;
+        if end + (LINE - 1) as u64 > words {
+            return None;
         }
-        assert!((end + CACHE_LINE - 1) as u64 <= words, "the formula bounds the layout");
-        // A forwarded cell names its successor in a state's payload.
-        if regions[SlotKind::ListNode as usize].start > PAYLOAD_LIMIT {
-            return Err(BuildError::ImpossibleCapacity);
-        }
-
-        Ok(Self {
+        Some(Self {
             config,
             batch,
-            max_writes,
-            max_reads,
-            hazards,
-            buckets,
+            hazards: hazards as u32,
+            tickets: tickets as u32,
+            buckets: buckets as u32,
             bucket_count,
-            descriptor_stride,
-            blocks,
+            blocks: blocks as u32,
             block_stride,
-            block_writes,
+            cache_words,
             regions,
-            end,
+            end: end as u32,
             words: words as u32,
         })
     }
 
     /// The words in use.
-    #[inline]
+    #[inline(always)]
     pub(crate) const fn end(&self) -> usize {
         self.end as usize
     }
@@ -282,59 +296,85 @@ impl Layout {
         self.words() * 4
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) const fn endpoints(&self) -> Endpoints {
         self.config.endpoints()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) const fn handles(&self) -> u32 {
         self.config.handles() as u32
     }
 
-    /// Each handle owns one descriptor and pins at most one other.
-    #[inline]
-    pub(crate) const fn descriptors(&self) -> u32 {
-        2 * self.handles()
-    }
-
-    #[inline]
-    pub(crate) const fn descriptor(&self, index: u32) -> Addr {
-        DESCRIPTORS + index * self.descriptor_stride
+    #[inline(always)]
+    pub(crate) const fn has_history(&self) -> bool {
+        cfg!(feature = "history") && self.regions[0].history != 0
     }
 
     /// A handle's block. Its first word says whether the handle is taken.
-    #[inline]
+    #[inline(always)]
     pub(crate) const fn block(&self, handle: u32) -> Addr {
         self.blocks + handle * self.block_stride
     }
 
-    /// A block's list of vertices to sweep: a length, then a word for each write.
-    #[inline]
-    pub(crate) const fn sweeps(&self, block: Addr) -> Addr {
-        block + 1
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = Addr> {
+        (0..self.handles()).map(|handle| self.block(handle))
     }
 
-    #[inline]
-    pub(crate) const fn cache(&self, block: Addr, kind: SlotKind) -> Addr {
-        let before = kind as u32 * Cache::words(self.batch as usize) as u32;
-        block + BLOCK_FIELDS + self.max_writes + before
+    pub(crate) const fn buckets(&self) -> Range<Addr> {
+        self.buckets..self.tickets
     }
 
-    #[inline]
-    pub(crate) const fn writes(&self, block: Addr) -> Addr {
-        block + self.block_writes
+    /// Where a block's cache is, and its length.
+    #[inline(always)]
+    pub(crate) const fn cache(&self, block: Addr, kind: SlotKind) -> (Addr, u32) {
+        (block + BLOCK_CACHES + kind as u32 * self.cache_words, self.cache_words)
     }
 
-    #[inline]
+    /// A block's list of dead vertices: a word for each op.
+    #[inline(always)]
+    pub(crate) const fn dead_list(&self, block: Addr) -> Addr {
+        block + BLOCK_CACHES + 3 * self.cache_words
+    }
+
+    /// The rest of a block, for its transaction's writes and reads.
+    #[inline(always)]
+    pub(crate) const fn plan(&self, block: Addr) -> (Addr, u32) {
+        let start = self.dead_list(block) + self.config.max_ops() as u32;
+        (start, block + self.block_stride - start)
+    }
+
+    #[inline(always)]
     pub(crate) const fn region(&self, kind: SlotKind) -> &Region {
         &self.regions[kind as usize]
     }
 
-    /// The kind of the slot that contains `addr`.
-    #[inline]
-    pub(crate) fn kind_of(&self, addr: Addr) -> SlotKind {
-        let later = self.regions[1..].iter().filter(|region| addr >= region.start).count();
-        SlotKind::ALL[later % SlotKind::ALL.len()]
+    #[inline(always)]
+    pub(crate) const fn slot(&self, kind: SlotKind, index: u32) -> Addr {
+        let stride = match kind {
+            SlotKind::Line => LINE,
+            SlotKind::Vertex => vertex_words(self.endpoints()),
+            SlotKind::Cell => CELL,
+        };
+        self.region(kind).start + index * stride
+    }
+
+    /// The pool and the index of the slot at `addr`.
+    #[inline(always)]
+    pub(crate) const fn locate(&self, addr: Addr) -> (SlotKind, u32) {
+        let [_, vertices, cells] = &self.regions;
+        if addr < self.blocks {
+            (SlotKind::Line, (addr - LINES) / LINE)
+        } else if addr < cells.start {
+            (SlotKind::Vertex, (addr - vertices.start) >> (1 + self.endpoints().halves()))
+        } else {
+            (SlotKind::Cell, (addr - cells.start) / CELL)
+        }
+    }
+
+    /// The directory that holds a link, or zero for a list's root and for the gate.
+    #[inline(always)]
+    pub(crate) const fn directory_of(&self, link: Addr) -> Addr {
+        if link < self.blocks { link & !(LINE - 1) } else { 0 }
     }
 }

@@ -1,11 +1,12 @@
 //! A graph's memory: one slice of atomic words, addressed by index.
 //!
-//! A word keeps its meaning for the life of the graph, even while its slot is free. So reading a
-//! slot that has been reused is safe, and readers only have to notice that it happened.
+//! Reading a slot that has been reused is safe, so readers only have to notice that it happened.
 
+pub(crate) mod gate;
+pub(crate) mod history;
 pub(crate) mod layout;
+pub(crate) mod node;
 pub(crate) mod slots;
-pub(crate) mod state;
 
 use core::ptr::NonNull;
 
@@ -13,11 +14,24 @@ use txgraph_pool::sync::Word;
 use txgraph_pool::{Cache, Pool};
 use txgraph_reclaim::FixedDomain;
 
-use layout::{CACHE_LINE, Layout, SlotKind};
-use state::{Seen, State};
+use layout::{LINE, Layout, SlotKind};
 
 /// The index of a word. Zero is never a slot, and its word stays zero.
 pub(crate) type Addr = u32;
+
+/// A word and the value that it had. Everything optimistic is validated by reading one again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Seen {
+    pub(crate) addr: Addr,
+    pub(crate) word: u32,
+}
+
+impl Seen {
+    /// Always holds.
+    pub(crate) const NOTHING: Self = Self { addr: 0, word: 0 };
+    /// Never holds.
+    pub(crate) const STALE: Self = Self { addr: 0, word: 1 };
+}
 
 /// A `&[Word]` whose length is in the layout, so that the whole passes in two registers.
 #[derive(Clone, Copy)]
@@ -37,7 +51,7 @@ unsafe impl Sync for Memory<'_> {}
 impl<'g> Memory<'g> {
     /// Starts at the first cache line boundary in `words`; the layout allows for the loss.
     pub(crate) fn new(words: &'g [Word], layout: &'g Layout) -> Self {
-        let skip = (words.as_ptr().addr() / 4).wrapping_neg() % CACHE_LINE as usize;
+        let skip = (words.as_ptr().addr() / 4).wrapping_neg() % LINE as usize;
         Self { start: NonNull::from(&words[skip..][..layout.end()]).cast(), layout }
     }
 
@@ -48,27 +62,30 @@ impl<'g> Memory<'g> {
         unsafe { core::slice::from_raw_parts(self.start.as_ptr(), self.layout.end()) }
     }
 
-    #[inline]
-    pub(crate) fn word(self, addr: Addr) -> &'g Word {
-        self.all().get(addr as usize).unwrap_or_else(|| outside_layout())
+    /// For an address that was read from a slot that may have been reused.
+    #[inline(always)]
+    pub(crate) fn try_word(self, addr: Addr) -> Option<&'g Word> {
+        self.all().get(addr as usize)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(crate) fn word(self, addr: Addr) -> &'g Word {
+        self.try_word(addr).unwrap_or_else(|| outside_layout())
+    }
+
+    #[inline(always)]
     pub(crate) fn words(self, addr: Addr, len: usize) -> &'g [Word] {
         self.all().get(addr as usize..addr as usize + len).unwrap_or_else(|| outside_layout())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn array<const N: usize>(self, addr: Addr) -> &'g [Word; N] {
         self.words(addr, N).first_chunk().unwrap_or_else(|| outside_layout())
     }
 
-    /// Starts to bring a slot, which spans at most two lines, into the cache.
     #[inline(always)]
-    pub(crate) fn prefetch(self, addr: Addr, len: u32) {
-        for word in [addr, addr + len - 1] {
-            Word::prefetch(self.start.as_ptr().wrapping_add(word as usize));
-        }
+    pub(crate) fn prefetch(self, addr: Addr) {
+        Word::prefetch(self.start.as_ptr().wrapping_add(addr as usize));
     }
 
     #[inline]
@@ -82,29 +99,17 @@ impl<'g> Memory<'g> {
         self.word(seen.addr).load() == seen.word
     }
 
-    #[inline]
-    pub(crate) fn state(self, addr: Addr) -> State {
-        State::from_word(self.word(addr).load())
-    }
-
-    /// Moves a state on from what was seen, unless someone else has.
-    #[inline]
-    pub(crate) fn advance(self, seen: Seen, to: State) -> bool {
-        self.word(seen.addr).compare_and_swap(seen.word, to.word())
-    }
-
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pool(self, kind: SlotKind) -> Pool<'g> {
         let region = self.layout.region(kind);
         let bitmap = self.words(region.bitmap, Pool::words(region.slots));
         Pool::new(bitmap, region.slots).unwrap_or_else(|| outside_layout())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cache(self, block: Addr, kind: SlotKind) -> Cache<'g> {
-        let len = Cache::words(self.layout.batch.into());
-        Cache::new(self.words(self.layout.cache(block, kind), len))
-            .unwrap_or_else(|| outside_layout())
+        let (at, len) = self.layout.cache(block, kind);
+        Cache::new(self.words(at, len as usize)).unwrap_or_else(|| outside_layout())
     }
 
     pub(crate) fn fixed_domain(self) -> FixedDomain<'g> {

@@ -1,108 +1,110 @@
 //! One handle's way to get, protect and give back slots.
 
+use txgraph_pool::sync::{before_rewrite, fence};
 use txgraph_reclaim::{Hazard, Participant};
 
+use super::history::{History, Time};
 use super::layout::SlotKind;
-use super::state::{Seen, State, Tag};
+use super::node::{Header, Kind};
 use super::{Addr, Memory};
 
-/// What a hazard pointer is for. Searches use none: only slots about to be written need one.
-#[derive(Clone, Copy)]
-pub(crate) enum Role {
-    /// The node or vertex whose link is about to change.
-    Holder,
-    /// What that link points to, so that its address cannot come back in another life.
-    Target,
-    /// The child that takes a dead node's place.
-    Heir,
-    /// A node whose adoption we are completing.
-    Adopter,
-    /// The node that it adopts from.
-    Donor,
-}
+/// The directory whose link is about to be written, so that the word stays a link.
+const HOLDER: Hazard = Hazard::nth(0);
+/// What that link names, so that its address cannot come back in another life.
+const TARGET: Hazard = Hazard::nth(1);
 
 pub(crate) struct Slots<'g> {
     pub(crate) memory: Memory<'g>,
     pub(crate) block: Addr,
+    /// The stamp for new slots, while someone may be reading the past.
+    clock: Option<Time>,
     reclaimer: Participant<'g>,
 }
 
 impl<'g> Slots<'g> {
     pub(crate) fn new(memory: Memory<'g>, block: Addr, reclaimer: Participant<'g>) -> Self {
-        Self { memory, block, reclaimer }
+        Self { memory, block, clock: None, reclaimer }
     }
 
-    /// Takes a slot, and returns the first word for its new generation. The caller stores that
-    /// word last, once the other fields are filled in.
+    #[inline(always)]
+    pub(crate) fn set_clock(&mut self, clock: Option<Time>) {
+        self.clock = clock;
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_stamping(&self) -> bool {
+        cfg!(feature = "history") && self.clock.is_some()
+    }
+
+    /// Takes a slot, for the caller to fill in and then [`Slots::seal`].
     ///
-    /// This cannot fail: the ledger bounds what is live, and the layout reserves the rest. A pass
-    /// over the bitmap comes up empty only if other handles took and freed slots during it.
-    #[inline(never)]
-    pub(crate) fn allocate(&mut self, kind: SlotKind, tag: Tag) -> Seen {
+    /// This cannot fail: the ledger bounds what is live, and the layout reserves the rest.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn allocate(&mut self, kind: SlotKind) -> Addr {
         let memory = self.memory;
-        loop {
-            if let Some(index) = memory.pool(kind).allocate(&mut memory.cache(self.block, kind)) {
-                let addr = memory.layout.region(kind).addr(index);
-                let last = State::from_word(memory.word(addr).staged());
-                debug_assert!(last.is(Tag::Free), "slot {addr} was handed out twice");
-                return Seen::new(addr, last.next_generation(tag));
+        let index = loop {
+            match memory.pool(kind).allocate(&mut memory.cache(self.block, kind)) {
+                Some(index) => break index,
+                None => self.make_room(kind),
             }
-            // The `haphazard` back end has no bound on what it holds back.
-            self.reclaimer.collect(&mut freer(memory, self.block));
+        };
+        let addr = memory.layout.slot(kind, index);
+        before_rewrite();
+        if let Some(now) = self.clock.filter(|_| cfg!(feature = "history")) {
+            History(memory).stamp(addr, now);
+        }
+        addr
+    }
+
+    /// Without history, a pass over a pool comes up empty only if others took and freed slots
+    /// during it, or if the `haphazard` back end holds them back.
+    #[cold]
+    fn make_room(&mut self, kind: SlotKind) {
+        if self.memory.layout.has_history() && !self.collect_kept(kind) {
+            History(self.memory).cancel_oldest_reader(kind);
+        }
+        self.reclaimer.collect(&mut freer(self.memory, self.block));
+    }
+
+    /// Frees the kept slots that no reader needs, and says whether there were any.
+    pub(crate) fn collect_kept(&mut self, kind: SlotKind) -> bool {
+        History(self.memory).collect(kind, &mut |addr| self.discard(addr))
+    }
+
+    /// Starts a slot's next version, with this kind and length.
+    #[inline(always)]
+    pub(crate) fn seal(&self, addr: Addr, like: Header) {
+        let word = self.memory.word(addr);
+        word.store(Header(word.staged()).reused_as(like).0);
+    }
+
+    /// Frees a slot that has left the graph, once no reader of the past needs it.
+    #[inline(always)]
+    pub(crate) fn retire(&mut self, addr: Addr) {
+        if addr != 0 && !History(self.memory).keeps(addr) {
+            self.discard(addr);
         }
     }
 
-    /// Frees a slot that was never linked.
-    pub(crate) fn discard(&mut self, slot: Seen) {
-        self.mark_retired(slot);
-        freer(self.memory, self.block)(slot.addr);
-    }
-
-    /// Frees an unlinked slot once no hazard pointer names it.
-    #[inline(never)]
-    pub(crate) fn retire(&mut self, slot: Seen) {
-        self.mark_retired(slot);
-        self.reclaimer.retire(slot.addr, &mut freer(self.memory, self.block));
-    }
-
-    /// From here on, nothing that was seen of the slot holds.
-    fn mark_retired(&self, slot: Seen) {
-        let word = self.memory.word(slot.addr);
-        debug_assert!(
-            ![Tag::Retired, Tag::Free].iter().any(|&tag| State::from_word(word.staged()).is(tag)),
-            "slot {} was retired twice",
-            slot.addr
-        );
-        word.store(slot.with(Tag::Retired).word);
-    }
-
-    /// Takes effect once the caller has fenced and found the slot still unretired.
-    #[inline]
-    pub(crate) fn protect(&mut self, role: Role, slot: Addr) {
-        self.reclaimer.protect(Hazard::nth(role as usize), slot);
-    }
-
-    pub(crate) fn unprotect(&mut self) {
-        self.reclaimer.clear();
-    }
-
-    /// In test builds, a protected slot's present life, for [`Slots::debug_assert_unfreed`].
-    #[inline]
-    pub(crate) fn debug_life(&self, addr: Addr) -> Seen {
-        if cfg!(debug_assertions) {
-            Seen { addr, word: self.memory.word(addr).staged() }
+    /// Frees a slot that nobody can reach, once no hazard pointer names it.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn discard(&mut self, addr: Addr) {
+        self.seal(addr, Header::new(Kind::Keys, 0));
+        if self.memory.layout.locate(addr).0 == SlotKind::Vertex {
+            // Its links stay links, so nobody protects it.
+            free(self.memory, self.block, addr);
         } else {
-            Seen::NOTHING
+            self.reclaimer.retire(addr, &mut freer(self.memory, self.block));
         }
     }
 
-    /// In test builds, catches a write that a hazard pointer failed to cover.
-    #[inline]
-    pub(crate) fn debug_assert_unfreed(&self, slot: Seen) {
-        if cfg!(debug_assertions) && slot.is_something() {
-            let now = State::from_word(self.memory.word(slot.addr).staged());
-            let same_life = now.payload() == slot.state().payload() && !now.is(Tag::Free);
-            assert!(same_life, "slot {} was used after it was freed", slot.addr);
+    /// Takes effect for a slot that the caller then finds unretired. Zero protects nothing.
+    #[inline(always)]
+    pub(crate) fn protect(&mut self, holder: Addr, target: Addr) {
+        self.reclaimer.protect(HOLDER, holder);
+        self.reclaimer.protect(TARGET, target);
+        if holder | target != 0 {
+            fence();
         }
     }
 
@@ -119,13 +121,8 @@ fn freer(memory: Memory<'_>, block: Addr) -> impl FnMut(Addr) {
     move |addr| free(memory, block, addr)
 }
 
-#[inline(never)]
+#[inline]
 fn free(memory: Memory<'_>, block: Addr, addr: Addr) {
-    let word = memory.word(addr);
-    let state = State::from_word(word.staged());
-    debug_assert!(state.is(Tag::Retired), "slot {addr} was freed twice");
-    word.store(state.with(Tag::Free).word());
-    let kind = memory.layout.kind_of(addr);
-    let index = memory.layout.region(kind).index(addr);
+    let (kind, index) = memory.layout.locate(addr);
     memory.pool(kind).free(&mut memory.cache(block, kind), index);
 }

@@ -1,36 +1,120 @@
 //! Breadth-first search. The table's rows, in order, are its queue.
 
+use super::expand;
 use super::table::{KEY, NO_ROW, OWN, Table};
 use crate::engine::{Attempt, Stop};
 use crate::vertex_list::Part;
 
 pub(super) const DEPTH: usize = OWN;
 
-/// Fills an empty table from `start` outwards, and stops early with the goal's row if it meets it.
-pub(super) fn search(
-    attempt: &mut Attempt<'_, '_>,
-    table: &mut Table<'_>,
-    start: u32,
+/// How many vertices each end of a search may meet in its first turn, and how that grows.
+const FIRST_TURN: u32 = 4;
+const TURN_GROWTH: u32 = 8;
+
+pub(super) struct Search<'w> {
+    pub(super) table: Table<'w>,
+    part: Part,
     goal: Option<u32>,
-) -> Result<Option<u32>, Stop> {
-    let mut row = table.add(start, NO_ROW)?;
-    if goal == Some(start) {
-        return Ok(Some(row));
+    /// The first row that has not been scanned.
+    next: u32,
+    /// Whether it will be [repaired](Search::repair), so that a conflict need not end it.
+    is_repairable: bool,
+}
+
+impl<'w> Search<'w> {
+    pub(super) fn new(work: &'w mut [u32], is_repairable: bool) -> Self {
+        Self { table: Table::new(work), part: Part::Out, goal: None, next: 0, is_repairable }
     }
-    while row < table.len() {
-        if let Some(scan) = &mut attempt.scan_neighbors(table[row][KEY], Part::Out, 0)? {
-            while let Some((key, _)) = attempt.next_neighbor(scan)? {
-                if table.find(key).is_some() {
-                    continue;
+
+    /// Searches from `start` outwards, and stops early with the goal's row if it meets it.
+    pub(super) fn run(
+        &mut self,
+        attempt: &mut Attempt<'_, '_>,
+        part: Part,
+        start: u32,
+        goal: Option<u32>,
+    ) -> Result<Option<u32>, Stop> {
+        self.table.clear();
+        (self.part, self.goal, self.next) = (part, goal, 0);
+        let row = self.table.add(start, NO_ROW)?;
+        if goal == Some(start) { Ok(Some(row)) } else { self.resume(attempt) }
+    }
+
+    /// Finds a shortest path, as `run` does. Where incoming lists exist, it shows that there is
+    /// none from whichever end reaches less.
+    pub(super) fn connect(
+        &mut self,
+        attempt: &mut Attempt<'_, '_>,
+        from: u32,
+        to: u32,
+    ) -> Result<Option<u32>, Stop> {
+        if let Some(incoming) = Part::incoming(attempt.layout().endpoints()) {
+            let (reads, mut limit) = (attempt.reads(), FIRST_TURN);
+            'turns: while limit < self.table.capacity() / 2 {
+                for (part, start, goal) in [(Part::Out, from, to), (incoming, to, from)] {
+                    self.table.limit = limit;
+                    let found = self.run(attempt, part, start, Some(goal));
+                    self.table.limit = NO_ROW;
+                    match found {
+                        Err(Stop::ScratchFull) => attempt.forget_reads(reads),
+                        Ok(Some(_)) if start != from => {
+                            attempt.forget_reads(reads);
+                            break 'turns;
+                        }
+                        _ => return found,
+                    }
                 }
-                let met = table.add(key, row)?;
-                table[met][DEPTH] = table[row][DEPTH] + 1;
-                if goal == Some(key) {
-                    return Ok(Some(met));
-                }
+                limit = limit.saturating_mul(TURN_GROWTH);
             }
         }
-        row += 1;
+        self.run(attempt, Part::Out, from, Some(to))
     }
-    Ok(None)
+
+    /// After a conflict, for a search that did not meet its goal: scans what has changed, and goes
+    /// on from there. Says whether it still does not, even with edges that have gone since.
+    pub(super) fn repair(&mut self, attempt: &mut Attempt<'_, '_>) -> bool {
+        for index in (0..attempt.reads()).rev() {
+            if let Some(row) = attempt.take_stale_scan(index).and_then(|v| self.table.find(v))
+                && self.scan(attempt, row) != Ok(None)
+            {
+                return false;
+            }
+        }
+        self.resume(attempt) == Ok(None)
+    }
+
+    fn resume(&mut self, attempt: &mut Attempt<'_, '_>) -> Result<Option<u32>, Stop> {
+        while self.next < self.table.len() {
+            if let Some(goal) = self.scan(attempt, self.next)? {
+                return Ok(Some(goal));
+            }
+            self.next += 1;
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    fn scan(&mut self, attempt: &mut Attempt<'_, '_>, row: u32) -> Result<Option<u32>, Stop> {
+        let (table, goal, mut outcome) = (&mut self.table, self.goal, Ok(None));
+        let (v, depth) = (table[row][KEY], table[row][DEPTH] + 1);
+        let visit = &mut |key, _| {
+            if table.find(key).is_some() {
+                return true;
+            }
+            outcome = table.add(key, row).map(|met| {
+                table[met][DEPTH] = depth;
+                (goal == Some(key)).then_some(met)
+            });
+            outcome == Ok(None)
+        };
+        if !self.is_repairable {
+            expand(attempt, v, self.part, visit)?;
+        } else if let Err(stop) = attempt.scan(v, self.part, 0, visit)
+            // A vertex that has ended under the scan is left for the repair.
+            && (stop != Stop::Conflict || attempt.is_in_past())
+        {
+            return Err(stop);
+        }
+        outcome
+    }
 }

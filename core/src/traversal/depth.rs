@@ -4,6 +4,7 @@
 //! scanned once, and all its waiting neighbours go on top of a stack. The stack is a doubly linked
 //! list: a neighbour that is in it already moves up, and it never holds more than the vertices.
 
+use super::expand;
 use super::table::{KEY, NO_ROW, OWN, PARENT, Table};
 use crate::Endpoints;
 use crate::engine::{Attempt, Stop};
@@ -28,7 +29,7 @@ pub(super) enum Found {
 }
 
 pub(super) fn search(attempt: &mut Attempt<'_, '_>, work: &mut [u32]) -> Result<Found, Stop> {
-    let undirected = attempt.memory().layout.endpoints() == Endpoints::Undirected;
+    let undirected = attempt.layout().endpoints() == Endpoints::Undirected;
     let mut stack = Stack { table: Table::new(work), top: NO_ROW };
     let mut room = Ok(());
     attempt.for_each_vertex(&mut |v| room = room.and_then(|()| stack.meet(v, NO_ROW).map(drop)))?;
@@ -46,16 +47,19 @@ pub(super) fn search(attempt: &mut Attempt<'_, '_>, work: &mut [u32]) -> Result<
             continue;
         }
         stack.table[row][STAGE] = OPEN;
-        let Some(scan) = &mut attempt.scan_neighbors(key, Part::Out, 0)? else { continue };
-        while let Some((next, _)) = attempt.next_neighbor(scan)? {
-            let met = stack.meet(next, row)?;
-            let is_way_back = undirected && met == stack.table[row][PARENT];
-            if stack.table[met][STAGE] == OPEN && !is_way_back {
-                return Ok(Found::Cycle(stack.table.into_path(met, row)));
-            }
+        let mut ancestor = Ok(None);
+        expand(attempt, key, Part::Out, &mut |next, _| {
+            ancestor = stack.meet(next, row).map(|met| {
+                let is_way_back = undirected && met == stack.table[row][PARENT];
+                (stack.table[met][STAGE] == OPEN && !is_way_back).then_some(met)
+            });
+            ancestor == Ok(None)
+        })?;
+        if let Some(ancestor) = ancestor? {
+            return Ok(Found::Cycle(stack.table.path(ancestor, row)));
         }
     }
-    Ok(Found::Order(stack.table.into_reversed(FINISH_ORDER, finished)))
+    Ok(Found::Order(stack.table.reversed(FINISH_ORDER, finished)))
 }
 
 struct Stack<'w> {

@@ -1,6 +1,7 @@
 //! Dijkstra's algorithm, with a binary heap in two of the table's columns.
 
-use super::table::{KEY, NO_ROW, OWN, PARENT, Table};
+use super::expand;
+use super::table::{KEY, NO_ROW, OWN, PARENT, Row, Table};
 use crate::engine::{Attempt, Stop};
 use crate::vertex_list::Part;
 
@@ -10,28 +11,40 @@ const COST_HIGH: usize = OWN + 1;
 const HEAP: usize = OWN + 2;
 /// This row's position in the heap.
 const POSITION: usize = OWN + 3;
+/// In place of that, once the row has left the heap: the row that left it next.
+pub(super) const NEXT_CHEAPEST: usize = POSITION;
 
-/// Leaves a cheapest path at the start of `work`, and returns its length and cost.
+/// Settles vertices from `start` outwards. If it meets the goal, it leaves a cheapest path at the
+/// start of `work`, and returns its length and cost.
 pub(super) fn search(
     attempt: &mut Attempt<'_, '_>,
     work: &mut [u32],
     start: u32,
-    goal: u32,
+    goal: Option<u32>,
 ) -> Result<Option<(usize, u64)>, Stop> {
     let mut frontier = Frontier { table: Table::new(work), len: 0 };
-    frontier.offer(start, NO_ROW, 0)?;
+    frontier.offer(start, 0, 0)?;
+    let mut previous = 0;
     while let Some(row) = frontier.pop() {
         let (key, cost) = (frontier.table[row][KEY], frontier.cost(row));
-        if key == goal {
-            return Ok(Some((frontier.table.into_path(0, row), cost)));
+        if goal == Some(key) {
+            return Ok(Some((frontier.table.path(0, row), cost)));
         }
-        let Some(scan) = &mut attempt.scan_neighbors(key, Part::Out, 0)? else { continue };
-        while let Some((next, value)) = attempt.next_neighbor(scan)? {
+        frontier.table[previous][NEXT_CHEAPEST] = row;
+        (frontier.table[row][NEXT_CHEAPEST], previous) = (NO_ROW, row);
+        let mut room = Ok(());
+        expand(attempt, key, Part::Out, &mut |next, value| {
             // Fewer than 2^32 edges of 32 bits each: no overflow.
-            frontier.offer(next, row, cost + u64::from(value))?;
-        }
+            room = frontier.offer(next, row, cost + u64::from(value));
+            room.is_ok()
+        })?;
+        room?;
     }
     Ok(None)
+}
+
+pub(super) fn cost_of(row: &Row) -> u64 {
+    u64::from(row[COST_HIGH]) << 32 | u64::from(row[COST_LOW])
 }
 
 /// The rows that have been met and not yet expanded, cheapest first.
@@ -42,7 +55,7 @@ struct Frontier<'w> {
 
 impl Frontier<'_> {
     fn cost(&self, row: u32) -> u64 {
-        u64::from(self.table[row][COST_HIGH]) << 32 | u64::from(self.table[row][COST_LOW])
+        cost_of(&self.table[row])
     }
 
     /// Notes a way to `key`, if it is the cheapest so far. Costs never fall from one pop to the

@@ -7,26 +7,31 @@
 mod breadth;
 mod depth;
 mod dijkstra;
+mod repair;
 mod results;
 mod table;
 mod transaction;
 
-pub use results::{AcyclicInsert, BreadthFirst, Cycle, Path};
+pub use results::{AcyclicInsert, BreadthFirst, Cycle, Path, ShortestPathTree};
 
+use self::repair::Question;
 use self::table::ROW_WORDS;
+use self::transaction::Verdict;
+use crate::engine::{Attempt, Retry, SEARCH_READ, Scratch, Stop};
+use crate::vertex_list::Part;
 use crate::{Error, Handle, Transaction};
 
-/// A scan reads the vertex, its list's change counter and the count of deleted vertices, and a read
-/// takes two words.
-const READ_WORDS: usize = 6;
-const WORDS_PER_VERTEX: usize = ROW_WORDS + READ_WORDS;
+const WORDS_PER_VERTEX: usize = ROW_WORDS + SEARCH_READ;
+
+/// From this many reads on, a search looks for writes each time that they have doubled.
+const LONG_SEARCH: u32 = 64;
 
 /// The scratch words that suffice for any traversal that meets up to this many vertices, however
 /// many edges they have.
 ///
 /// The graph's vertex capacity is always enough, except that with unchecked endpoints the targets
 /// that are not vertices count too. The words need no clearing, and a call takes no longer for
-/// having more of them.
+/// having more of them. [`Config::scratch_words`](crate::Config::scratch_words) works this out.
 ///
 /// ```
 /// let mut scratch = [0; txgraph::traversal_words(32)];
@@ -37,8 +42,8 @@ pub const fn traversal_words(vertices: usize) -> usize {
     vertices.saturating_add(1).saturating_mul(WORDS_PER_VERTEX)
 }
 
-/// Traversals. Each is true at one instant of its call, and starts again if a vertex that it has
-/// scanned changes, so writers can starve it: see [`Handle::set_attempt_limit`].
+/// Traversals. Each is true at one instant of its call. In a graph without history, writers can
+/// starve it: see [Consistency](crate#consistency).
 ///
 /// [`traversal_words`] gives the size of `scratch`, and results borrow from it. Besides the errors
 /// that it names, any of them can fail with `ScratchTooSmall` or `TooManyAttempts`.
@@ -54,7 +59,7 @@ impl<'g> Handle<'g> {
     ///
     /// `VertexMissing` if `from` is missing. A missing `to` is no error.
     pub fn reachable(&mut self, from: u32, to: u32, scratch: &mut [u32]) -> Result<bool, Error> {
-        self.traverse(scratch, |tx, work| tx.reachable(from, to, work))
+        Ok(matches!(self.answer(scratch, Question::Reachable { from, to })?, Verdict::Refused(_)))
     }
 
     /// All that `from` reaches, nearest first, each with its distance in edges. It starts with
@@ -77,7 +82,31 @@ impl<'g> Handle<'g> {
         from: u32,
         scratch: &'s mut [u32],
     ) -> Result<BreadthFirst<'s>, Error> {
-        let len = self.traverse(scratch, |tx, work| tx.visit_all(from, work))?;
+        let len = self.traverse(scratch, |tx, work| tx.visit_all(from, Part::Out, work))?;
+        Ok(BreadthFirst::new(scratch, len))
+    }
+
+    /// All that reaches `to`: [`Handle::breadth_first`], against the edges.
+    ///
+    /// ```
+    /// # use txgraph::{Op::*, StaticGraph, endpoints::Directed, traversal_words};
+    /// # static GRAPH: StaticGraph<8, 8, 1, Directed> = StaticGraph::new();
+    /// # let (mut graph, mut scratch) = (GRAPH.handle()?, [0; traversal_words(8)]);
+    /// # graph.execute(&[InsertVertex(1), InsertVertex(2), InsertVertex(3)])?;
+    /// graph.execute(&[InsertEdge(1, 2), InsertEdge(2, 3)])?;
+    /// assert!(graph.breadth_first_incoming(3, &mut scratch)?.eq([(3, 0), (2, 1), (1, 2)]));
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `VertexMissing`, or `Unsupported` with unchecked endpoints.
+    pub fn breadth_first_incoming<'s>(
+        &mut self,
+        to: u32,
+        scratch: &'s mut [u32],
+    ) -> Result<BreadthFirst<'s>, Error> {
+        let len = self.traverse(scratch, |tx, work| tx.visit_all(to, tx.incoming()?, work))?;
         Ok(BreadthFirst::new(scratch, len))
     }
 
@@ -95,8 +124,34 @@ impl<'g> Handle<'g> {
         to: u32,
         scratch: &'s mut [u32],
     ) -> Result<Option<Path<'s>>, Error> {
-        let found = self.traverse(scratch, |tx, work| tx.find_path(from, to, work))?;
+        let found = self.traverse(scratch, |tx, work| tx.find_path(from, Some(to), work))?;
         Ok(found.map(|found| Path::new(scratch, found)))
+    }
+
+    /// All that `from` reaches, cheapest first, each with the vertex before it on a cheapest path
+    /// and that path's cost. It starts with `(from, from, 0)`.
+    ///
+    /// ```
+    /// # use txgraph::{Op::*, StaticGraph, traversal_words};
+    /// # static GRAPH: StaticGraph<8, 8, 1> = StaticGraph::new();
+    /// # let (mut graph, mut scratch) = (GRAPH.handle()?, [0; traversal_words(8)]);
+    /// # graph.execute(&[InsertVertex(1), InsertVertex(2)])?;
+    /// graph.execute(&[InsertEdgeWith(1, 2, 5), InsertEdgeWith(2, 3, 5), InsertEdgeWith(1, 3, 20)])?;
+    /// let routes = graph.shortest_path_tree(1, &mut scratch)?;
+    /// assert!(routes.eq([(1, 1, 0), (2, 1, 5), (3, 2, 10)])); // vertex, parent, cost
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `VertexMissing`.
+    pub fn shortest_path_tree<'s>(
+        &mut self,
+        from: u32,
+        scratch: &'s mut [u32],
+    ) -> Result<ShortestPathTree<'s>, Error> {
+        self.traverse(scratch, |tx, work| tx.find_path(from, None, work))?;
+        Ok(ShortestPathTree::new(scratch))
     }
 
     /// Some cycle, if the graph has one. A self-loop is a cycle. No cycle uses an edge twice, so in
@@ -123,7 +178,13 @@ impl<'g> Handle<'g> {
     /// Adds v→w unless it would be on a [cycle](Handle::find_cycle), in one transaction. A refusal
     /// names a cycle with the fewest edges, as `[v, w, ..]`, or `[v]` for a self-loop.
     ///
-    /// It meets only what `w` reaches, and does not mind cycles that are there already.
+    /// It needs scratch space only for what `w` reaches, and does not mind cycles that are there
+    /// already. With checked endpoints it also searches back from `v`, and ends with whichever
+    /// search is the shorter.
+    ///
+    /// **With the default endpoints, deleting a vertex leaves the edges that lead to it.** If its key
+    /// is then reused, say for a new task, those edges can give a false deadlock. Declare such a
+    /// graph [`Directed`](crate::Endpoints::Directed).
     ///
     /// # Errors
     ///
@@ -134,16 +195,40 @@ impl<'g> Handle<'g> {
         w: u32,
         scratch: &'s mut [u32],
     ) -> Result<AcyclicInsert<'s>, Error> {
-        Ok(self.traverse(scratch, |tx, work| tx.insert_unless_cyclic(v, w, work))?.lend(scratch))
+        Ok(self.answer(scratch, Question::Insert { v, w })?.lend(scratch))
     }
 
-    /// Runs a transaction with the start of `scratch` as its work area, and the rest for its reads.
     fn traverse<T>(
         &mut self,
         scratch: &mut [u32],
         mut search: impl FnMut(&mut Transaction<'_, 'g>, &mut [u32]) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let (work, reads) = scratch.split_at_mut(scratch.len() / WORDS_PER_VERTEX * ROW_WORDS);
-        self.transact(reads, |tx| search(tx, work))
+        let (work, reads) = divide(scratch);
+        self.run(reads, |tx| search(tx, work))
     }
+
+    fn answer(&mut self, scratch: &mut [u32], question: Question) -> Result<Verdict, Error> {
+        let ((work, reads), retry) = (divide(scratch), Retry::new(self.attempt_limit));
+        repair::answer(&mut self.attempt(reads), retry, work, question)
+    }
+}
+
+/// A work area, and the rest for reads.
+fn divide(scratch: &mut [u32]) -> (&mut [u32], Scratch<'_>) {
+    let (work, reads) = scratch.split_at_mut(scratch.len() / WORDS_PER_VERTEX * ROW_WORDS);
+    (work, Scratch::of_search(reads))
+}
+
+/// Scans one vertex. A long search that writers have overtaken finds out early.
+#[inline]
+fn expand(
+    attempt: &mut Attempt<'_, '_>,
+    v: u32,
+    part: Part,
+    visit: &mut dyn FnMut(u32, u32) -> bool,
+) -> Result<(), Stop> {
+    if attempt.reads() >= LONG_SEARCH && attempt.reads().is_power_of_two() {
+        attempt.revalidate()?;
+    }
+    attempt.scan(v, part, 0, visit).map(drop)
 }

@@ -4,9 +4,11 @@ use core::iter::FusedIterator;
 use core::{fmt, slice};
 
 use super::breadth::DEPTH;
-use super::table::{KEY, Row};
+use super::dijkstra::{NEXT_CHEAPEST, cost_of};
+use super::table::{KEY, PARENT, Row};
 
-/// A cheapest path, from [`Handle::shortest_path`](crate::Handle::shortest_path).
+/// A cheapest path, from [`Handle::shortest_path`](crate::Handle::shortest_path). It is displayed
+/// as `1 -> 2 -> 3`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Path<'s> {
     vertices: &'s [u32],
@@ -26,6 +28,13 @@ impl<'s> Path<'s> {
     /// The sum of the edges' values.
     pub fn cost(&self) -> u64 {
         self.cost
+    }
+}
+
+impl fmt::Display for Path<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let arrows = core::iter::once("").chain(core::iter::repeat(" -> "));
+        arrows.zip(self.vertices).try_for_each(|(arrow, v)| write!(f, "{arrow}{v}"))
     }
 }
 
@@ -107,6 +116,38 @@ impl ExactSizeIterator for BreadthFirst<'_> {}
 impl FusedIterator for BreadthFirst<'_> {}
 
 impl fmt::Debug for BreadthFirst<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}
+
+/// The `(vertex, parent, cost)` triples of a finished
+/// [`Handle::shortest_path_tree`](crate::Handle::shortest_path_tree), cheapest first.
+#[derive(Clone)]
+pub struct ShortestPathTree<'s> {
+    rows: &'s [Row],
+    next: u32,
+}
+
+impl<'s> ShortestPathTree<'s> {
+    pub(super) fn new(work: &'s [u32]) -> Self {
+        Self { rows: work.as_chunks().0, next: 0 }
+    }
+}
+
+impl Iterator for ShortestPathTree<'_> {
+    type Item = (u32, u32, u64);
+
+    fn next(&mut self) -> Option<(u32, u32, u64)> {
+        let row = self.rows.get(self.next as usize)?;
+        self.next = row[NEXT_CHEAPEST];
+        Some((row[KEY], self.rows[row[PARENT] as usize][KEY], cost_of(row)))
+    }
+}
+
+impl FusedIterator for ShortestPathTree<'_> {}
+
+impl fmt::Debug for ShortestPathTree<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.clone()).finish()
     }

@@ -28,11 +28,21 @@ pub(super) struct Table<'w> {
     len: u32,
     /// The largest power of two up to `len`.
     buckets: u32,
+    /// It is full at this many rows, even if there are more.
+    pub(super) limit: u32,
 }
 
 impl<'w> Table<'w> {
     pub(super) fn new(work: &'w mut [u32]) -> Self {
-        Self { rows: work.as_chunks_mut().0, len: 0, buckets: 0 }
+        Self { rows: work.as_chunks_mut().0, len: 0, buckets: 0, limit: NO_ROW }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    pub(super) fn capacity(&self) -> u32 {
+        self.rows.len().try_into().unwrap_or(NO_ROW)
     }
 
     pub(super) fn len(&self) -> u32 {
@@ -54,7 +64,7 @@ impl<'w> Table<'w> {
     /// Gives a row to a key that has none.
     pub(super) fn add(&mut self, key: u32, parent: u32) -> Result<u32, Stop> {
         let row = self.len;
-        if row == NO_ROW || row as usize == self.rows.len() {
+        if row == self.limit || row as usize == self.rows.len() {
             return Err(Stop::ScratchFull);
         }
         self[row] = [0; ROW_WORDS];
@@ -76,20 +86,30 @@ impl<'w> Table<'w> {
     }
 
     /// Leaves the keys from `ancestor` down to `row` at the start of the words, and counts them.
-    pub(super) fn into_path(mut self, ancestor: u32, mut row: u32) -> usize {
+    /// Like the next two, it leaves the table unusable until it is cleared.
+    pub(super) fn path(&mut self, ancestor: u32, mut row: u32) -> usize {
         let mut len = 0;
         loop {
             self[len][BUCKET] = self[row][KEY];
             len += 1;
             if row == ancestor {
-                return self.into_reversed(BUCKET, len);
+                return self.reversed(BUCKET, len);
             }
             row = self[row][PARENT];
         }
     }
 
+    /// The path from the first row to `row`, turned so that its end comes first.
+    pub(super) fn cycle(&mut self, row: u32) -> usize {
+        let (last, len) = (self[row][KEY], self.path(0, row));
+        let words = self.rows.as_flattened_mut();
+        words.copy_within(..len - 1, 1);
+        words[0] = last;
+        len
+    }
+
     /// Leaves the top of a column at the start of the words, last first, and returns its length.
-    pub(super) fn into_reversed(self, column: usize, len: u32) -> usize {
+    pub(super) fn reversed(&mut self, column: usize, len: u32) -> usize {
         let (words, len) = (self.rows.as_flattened_mut(), len as usize);
         for at in 0..len {
             words[at] = words[at * ROW_WORDS + column];

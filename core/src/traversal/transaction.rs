@@ -3,23 +3,26 @@
 //! A result cannot borrow from the work area across attempts. So each traversal is a private method
 //! that leaves its result there and returns the length, and a public one that lends it out.
 
+use super::breadth::Search;
 use super::depth::Found;
-use super::table::Table;
-use super::{AcyclicInsert, BreadthFirst, Cycle, Path, breadth, depth, dijkstra};
+use super::{AcyclicInsert, BreadthFirst, Cycle, Path, ShortestPathTree, depth, dijkstra};
 use crate::engine::{Attempt, Stop};
+use crate::vertex_list::Part;
 use crate::{Endpoints, Error, Op, Reason, Transaction};
 
 /// Traversals, which see the transaction's own writes.
 ///
-/// For one that meets `n` vertices, [`traversal_words(n)`](crate::traversal_words) is enough for
-/// `work`, and it counts as `n + 2` calls in [`Transaction::scratch_words`]. Once its result has
-/// been dropped, the next traversal can use the same `work`.
+/// [`Config::scratch_words`](crate::Config::scratch_words) is enough both for `work` and for the
+/// transaction's own scratch space. To be frugal: for one that meets `n` vertices,
+/// [`traversal_words(n)`](crate::traversal_words) is enough for `work`, and it counts as `n + 2`
+/// calls in [`Transaction::scratch_words`]. Once its result has been dropped, the next traversal can
+/// use the same `work`.
 impl Transaction<'_, '_> {
     /// As [`Handle::reachable`](crate::Handle::reachable).
     pub fn reachable(&mut self, from: u32, to: u32, work: &mut [u32]) -> Result<bool, Error> {
         self.observe(|attempt| {
-            need(attempt, Op::FindVertex(from))?;
-            Ok(breadth::search(attempt, &mut Table::new(work), from, Some(to))?.is_some())
+            attempt.apply(Op::FindVertex(from))?;
+            Ok(Search::new(work, false).run(attempt, Part::Out, from, Some(to))?.is_some())
         })
     }
 
@@ -29,7 +32,17 @@ impl Transaction<'_, '_> {
         from: u32,
         work: &'w mut [u32],
     ) -> Result<BreadthFirst<'w>, Error> {
-        let len = self.visit_all(from, work)?;
+        let len = self.visit_all(from, Part::Out, work)?;
+        Ok(BreadthFirst::new(work, len))
+    }
+
+    /// As [`Handle::breadth_first_incoming`](crate::Handle::breadth_first_incoming).
+    pub fn breadth_first_incoming<'w>(
+        &mut self,
+        to: u32,
+        work: &'w mut [u32],
+    ) -> Result<BreadthFirst<'w>, Error> {
+        let len = self.visit_all(to, self.incoming()?, work)?;
         Ok(BreadthFirst::new(work, len))
     }
 
@@ -40,7 +53,17 @@ impl Transaction<'_, '_> {
         to: u32,
         work: &'w mut [u32],
     ) -> Result<Option<Path<'w>>, Error> {
-        Ok(self.find_path(from, to, work)?.map(|found| Path::new(work, found)))
+        Ok(self.find_path(from, Some(to), work)?.map(|found| Path::new(work, found)))
+    }
+
+    /// As [`Handle::shortest_path_tree`](crate::Handle::shortest_path_tree).
+    pub fn shortest_path_tree<'w>(
+        &mut self,
+        from: u32,
+        work: &'w mut [u32],
+    ) -> Result<ShortestPathTree<'w>, Error> {
+        self.find_path(from, None, work)?;
+        Ok(ShortestPathTree::new(work))
     }
 
     /// As [`Handle::find_cycle`](crate::Handle::find_cycle).
@@ -63,26 +86,41 @@ impl Transaction<'_, '_> {
         w: u32,
         work: &'w mut [u32],
     ) -> Result<AcyclicInsert<'w>, Error> {
-        Ok(self.insert_unless_cyclic(v, w, work)?.lend(work))
+        let verdict = self.observe(|attempt| {
+            if !is_new_edge(attempt, v, w)? {
+                return Ok(Verdict::AlreadyPresent);
+            }
+            let mut search = Search::new(work, false);
+            match search.connect(attempt, w, v)? {
+                Some(row) => Ok(Verdict::Refused(search.table.cycle(row))),
+                None => attempt.apply(Op::InsertEdge(v, w)).map(|()| Verdict::Inserted),
+            }
+        })?;
+        Ok(verdict.lend(work))
     }
 
-    pub(super) fn visit_all(&mut self, from: u32, work: &mut [u32]) -> Result<usize, Error> {
+    pub(super) fn visit_all(
+        &mut self,
+        from: u32,
+        part: Part,
+        work: &mut [u32],
+    ) -> Result<usize, Error> {
         self.observe(|attempt| {
-            need(attempt, Op::FindVertex(from))?;
-            let mut table = Table::new(work);
-            breadth::search(attempt, &mut table, from, None)?;
-            Ok(table.len() as usize)
+            attempt.apply(Op::FindVertex(from))?;
+            let mut search = Search::new(work, false);
+            search.run(attempt, part, from, None)?;
+            Ok(search.table.len() as usize)
         })
     }
 
     pub(super) fn find_path(
         &mut self,
         from: u32,
-        to: u32,
+        to: Option<u32>,
         work: &mut [u32],
     ) -> Result<Option<(usize, u64)>, Error> {
         self.observe(|attempt| {
-            need(attempt, Op::FindVertex(from))?;
+            attempt.apply(Op::FindVertex(from))?;
             dijkstra::search(attempt, work, from, to)
         })
     }
@@ -97,33 +135,14 @@ impl Transaction<'_, '_> {
             Endpoints::Unchecked | Endpoints::Directed => self.search_all(work),
         }
     }
-
-    pub(super) fn insert_unless_cyclic(
-        &mut self,
-        v: u32,
-        w: u32,
-        work: &mut [u32],
-    ) -> Result<Verdict, Error> {
-        self.observe(|attempt| {
-            match need(attempt, Op::FindEdge(v, w)) {
-                Err(Stop::Abort(Reason::EdgeMissing)) => {}
-                found => return found.map(|()| Verdict::AlreadyPresent),
-            }
-            let mut table = Table::new(work);
-            let Some(row) = breadth::search(attempt, &mut table, w, Some(v))? else {
-                return need(attempt, Op::InsertEdge(v, w)).map(|()| Verdict::Inserted);
-            };
-            // The path from `w` ends in `v`, which is to come first.
-            let len = table.into_path(0, row);
-            work.copy_within(..len - 1, 1);
-            work[0] = v;
-            Ok(Verdict::Refused(len))
-        })
-    }
 }
 
-fn need(attempt: &mut Attempt<'_, '_>, op: Op) -> Result<(), Stop> {
-    attempt.apply_all(&[op]).map_err(|(_, stop)| stop)
+/// Fails if a vertex that the edge needs is missing.
+pub(super) fn is_new_edge(attempt: &mut Attempt<'_, '_>, v: u32, w: u32) -> Result<bool, Stop> {
+    match attempt.apply(Op::FindEdge(v, w)) {
+        Err(Stop::Abort(Reason::EdgeMissing)) => Ok(true),
+        found => found.map(|()| false),
+    }
 }
 
 /// An [`AcyclicInsert`] with the length of the cycle in place of the cycle.

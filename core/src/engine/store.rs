@@ -1,0 +1,262 @@
+//! The graph as it is stored, now or at one instant of the past.
+
+use super::Conflict;
+use crate::descriptor::Agent;
+use crate::mdlist::{MdList, Miss, Position, Run};
+use crate::memory::gate::Gate;
+use crate::memory::history::{History, Instant};
+use crate::memory::layout::{DELETIONS, SWEEPERS, SlotKind};
+use crate::memory::node::Hop;
+use crate::memory::{Memory, Seen};
+use crate::vertex_list::{Part, Vertex, bucket_of};
+
+/// A key's run, and its value if it is there.
+#[derive(Clone, Copy)]
+pub(crate) struct Found {
+    pub(crate) position: Position,
+    pub(crate) value: Option<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Past {
+    instant: Instant,
+    deletions: u32,
+    may_dangle: bool,
+}
+
+/// Each lookup is true at one instant. It helps the transactions that it meets, and fails only if
+/// the list's vertex has ended, or in the past, if writers have taken the reader's room.
+pub(crate) struct Store<'a, 'g> {
+    pub(crate) agent: &'a mut Agent<'g>,
+    past: Option<Past>,
+}
+
+impl<'a, 'g> Store<'a, 'g> {
+    #[inline(always)]
+    pub(crate) fn new(agent: &'a mut Agent<'g>) -> Self {
+        Self { agent, past: None }
+    }
+
+    #[inline(always)]
+    pub(crate) fn memory(&self) -> Memory<'g> {
+        self.agent.memory()
+    }
+
+    #[inline(always)]
+    fn instant(&self) -> Option<Instant> {
+        self.past.filter(|_| cfg!(feature = "history")).map(|past| past.instant)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_in_past(&self) -> bool {
+        self.instant().is_some()
+    }
+
+    #[inline(always)]
+    pub(crate) fn find(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
+        if !self.is_in_past()
+            && let Ok(found) = search(self.memory(), None, list, key)
+        {
+            return Ok(found);
+        }
+        self.find_patiently(list, key)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn find_patiently(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
+        loop {
+            match search(self.memory(), self.instant(), list, key) {
+                Ok(found) => return Ok(found),
+                Err(miss) => self.recover(list, miss)?,
+            }
+        }
+    }
+
+    /// The vertex, or [`Vertex::NONE`], and its place in the vertex list.
+    #[inline(always)]
+    pub(crate) fn vertex(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
+        let memory = self.memory();
+        loop {
+            let found = self.find(bucket_of(memory.layout, key), key)?;
+            let vertex = Vertex(memory.see(found.value.unwrap_or(0)));
+            if cfg!(feature = "history") && found.position.is_old && vertex.is_stored() {
+                return Ok((self.guard_of_old_vertex(key, vertex), found));
+            }
+            // A deletion moves the run's version before the vertex's.
+            if memory.holds(found.position.at.node) {
+                return Ok((vertex, found));
+            }
+        }
+    }
+
+    /// A vertex of the past, with a header that holds only if it is the present one too.
+    #[inline(never)]
+    fn guard_of_old_vertex(&mut self, key: u32, old: Vertex) -> Vertex {
+        let (memory, bucket) = (self.memory(), bucket_of(self.memory().layout, key));
+        let now = Store::new(self.agent).find(bucket, key);
+        let is_present = now.is_ok_and(|now| now.value == Some(old.0.addr)) && memory.holds(old.0);
+        Vertex(Seen { word: if is_present { old.0.word } else { u32::MAX }, ..old.0 })
+    }
+
+    /// Copies the run in which `key` belongs.
+    #[inline]
+    pub(crate) fn run(
+        &mut self,
+        list: MdList,
+        key: u32,
+        run: &mut Run,
+    ) -> Result<Position, Conflict> {
+        let (memory, past) = (self.memory(), self.instant());
+        loop {
+            let copied = list.locate::<true>(memory, past, key).and_then(|position| {
+                run.load(memory, &position.at)?;
+                still_owned(memory, past, list, position)
+            });
+            match copied {
+                Ok(position) => return Ok(position),
+                Err(miss) => self.recover(list, miss)?,
+            }
+        }
+    }
+
+    /// What a list's root names in the present.
+    #[inline]
+    pub(crate) fn root(&mut self, list: MdList) -> Result<Hop, Conflict> {
+        loop {
+            match list.top(self.memory()) {
+                Ok(at) => return Ok(at),
+                Err(miss) => Store::new(self.agent).recover(list, miss)?,
+            }
+        }
+    }
+
+    /// Clears the way for another search.
+    #[cold]
+    pub(crate) fn recover(&mut self, list: MdList, miss: Miss) -> Result<(), Conflict> {
+        if let Miss::Claimed(link) = miss {
+            self.agent.help(link);
+        }
+        if self.is_in_past() || self.memory().holds(list.owner) {
+            self.stands()
+        } else {
+            Err(Conflict)
+        }
+    }
+
+    /// With checked endpoints: whether a half may lack its mirror. If not, any half that is seen
+    /// from now on is, or has been since, part of an edge.
+    #[inline(always)]
+    pub(crate) fn may_dangle(&self) -> bool {
+        match self.past.filter(|_| cfg!(feature = "history")) {
+            Some(past) => past.may_dangle,
+            None => self.memory().word(SWEEPERS).load() != 0,
+        }
+    }
+
+    /// With checked endpoints: a counter that moves before any half starts to dangle.
+    #[inline(always)]
+    pub(crate) fn deletions(&self) -> u32 {
+        match self.past.filter(|_| cfg!(feature = "history")) {
+            Some(past) => past.deletions,
+            None => self.memory().word(DELETIONS).load(),
+        }
+    }
+
+    /// The value of v→w in the present.
+    #[inline(always)]
+    pub(crate) fn edge(&mut self, v: u32, w: u32) -> Result<Option<u32>, Conflict> {
+        let (memory, (source, _)) = (self.memory(), self.vertex(v)?);
+        let endpoints = memory.layout.endpoints();
+        while source.is_stored() {
+            let near = self.find(source.list(Part::Out), w)?;
+            let mirror = Part::Out.mirror(endpoints, v, w).filter(|_| near.value.is_some());
+            let Some(mirror) = mirror else { return Ok(near.value) };
+            let dangles = self.may_dangle() && self.mirror(v, mirror, w)?.is_none();
+            if memory.holds(near.position.at.node) && memory.holds(source.0) {
+                return Ok(near.value.filter(|_| !dangles));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The value in the mirror of the half under `key` in a list of `vertex`, unless it dangles.
+    #[inline(never)]
+    pub(crate) fn mirror(
+        &mut self,
+        vertex: u32,
+        mirror: Part,
+        key: u32,
+    ) -> Result<Option<u32>, Conflict> {
+        loop {
+            let (target, _) = self.vertex(key)?;
+            if !target.is_stored() {
+                return Ok(None);
+            } else if let Ok(found) = self.find(target.list(mirror), vertex) {
+                return Ok(found.value);
+            }
+        }
+    }
+
+    /// Fails if the reader has been cancelled.
+    #[inline(always)]
+    pub(crate) fn stands(&self) -> Result<(), Conflict> {
+        let stands = self.instant().is_none_or(|instant| History(self.memory()).stands(instant));
+        if stands { Ok(()) } else { Err(Conflict) }
+    }
+
+    /// Stays at the instant at which `gate` moves on, unless another handle moves it first.
+    /// `latest` is [`History::latest_instant`] from before `gate`.
+    pub(crate) fn enter_past(&mut self, latest: u32, gate: Gate) {
+        let memory = self.memory();
+        let (deletions, is_swept) = (memory.see(DELETIONS), !self.may_dangle());
+        self.past = History(memory).enter(self.agent.slots.block, latest, gate).map(|instant| {
+            let may_dangle = !(is_swept && memory.holds(deletions));
+            Past { instant, deletions: deletions.word, may_dangle }
+        });
+    }
+
+    #[inline(always)]
+    pub(crate) fn leave_past(&mut self) {
+        if let Some(instant) = self.instant() {
+            self.past = None;
+            release_history(self.agent, instant);
+        }
+    }
+}
+
+#[inline(never)]
+fn release_history(agent: &mut Agent<'_>, instant: Instant) {
+    let history = History(agent.memory());
+    history.lower_flag(instant);
+    history.end_if_unread(agent.gate());
+    if history.is_due_for_collection() {
+        SlotKind::ALL.into_iter().for_each(|kind| _ = agent.slots.collect_kept(kind));
+    }
+}
+
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+fn search(
+    memory: Memory<'_>,
+    past: Option<Instant>,
+    list: MdList,
+    key: u32,
+) -> Result<Found, Miss> {
+    let position = list.locate::<false>(memory, past, key)?;
+    let value = position.get(memory, key);
+    if !memory.holds(position.at.node) {
+        return Err(Miss::Moved);
+    }
+    still_owned(memory, past, list, Found { position, value })
+}
+
+/// A dead vertex's list empties as it is swept, which only a reader of the past does not notice.
+#[inline(always)]
+fn still_owned<T>(
+    memory: Memory<'_>,
+    past: Option<Instant>,
+    list: MdList,
+    found: T,
+) -> Result<T, Miss> {
+    if past.is_some() || memory.holds(list.owner) { Ok(found) } else { Err(Miss::Moved) }
+}

@@ -1,0 +1,186 @@
+//! A transaction's write set, in its handle's block.
+//!
+//! Entries stay where they were made, since they are the descriptor's claims. A treap finds them by
+//! place, and a chain runs through them in that order, so a long list of ops costs a logarithm.
+
+use txgraph_pool::sync::Word;
+
+use super::write::{Flag, Place, Stage, Write};
+use crate::Endpoints;
+use crate::ledger::Amounts;
+use crate::memory::layout::WRITE;
+use crate::vertex_list::Part;
+
+pub(super) struct Writes<'g> {
+    room: &'g [Word],
+    len: u32,
+    root: u32,
+    first: u32,
+    /// A filter over the entries' vertices.
+    filter: u32,
+    /// What the entries add to the ledger.
+    pub(super) growth: Amounts,
+    /// Whether any of them deletes a stored vertex, or clears a stored list.
+    pub(super) ends_lists: bool,
+}
+
+impl<'g> Writes<'g> {
+    #[inline(always)]
+    pub(super) fn new(room: &'g [Word]) -> Self {
+        Self { room, len: 0, root: 0, first: 0, filter: 0, growth: [0; 2], ends_lists: false }
+    }
+
+    #[inline(always)]
+    pub(super) fn clear(&mut self) {
+        *self = Self::new(self.room);
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> u32 {
+        self.len
+    }
+
+    /// Entries are numbered from 1.
+    #[inline(always)]
+    pub(super) fn get(&self, number: u32) -> Option<Write<'g>> {
+        self.room.as_chunks().0.get((number as usize).wrapping_sub(1)).map(Write)
+    }
+
+    /// In the order in which they were made.
+    #[inline(always)]
+    pub(super) fn iter(&self) -> impl Iterator<Item = Write<'g>> + use<'g> {
+        self.room.as_chunks::<{ WRITE as usize }>().0.iter().take(self.len as usize).map(Write)
+    }
+
+    #[inline(always)]
+    pub(super) fn first(&self) -> Option<Write<'g>> {
+        self.get(self.first)
+    }
+
+    #[inline(always)]
+    pub(super) fn find(&self, place: Place) -> Option<Write<'g>> {
+        self.first_from(place).filter(|write| write.place().key == place.key)
+    }
+
+    /// The first entry of the place's list, from its key on.
+    #[inline(always)]
+    pub(super) fn first_from(&self, place: Place) -> Option<Write<'g>> {
+        if self.filter & filter_bit(place.vertex()) == 0 { None } else { self.descend(place) }
+    }
+
+    #[inline(never)]
+    fn descend(&self, place: Place) -> Option<Write<'g>> {
+        let (mut node, mut least) = (self.root, None);
+        while let Some(write) = self.get(node) {
+            let is_before = write.place() < place;
+            least = if is_before { least } else { Some(write) };
+            node = write.child(is_before);
+        }
+        least.filter(|write| write.place().shares_list_with(place))
+    }
+
+    #[inline(always)]
+    pub(super) fn next_in_list(&self, write: Write<'g>) -> Option<Write<'g>> {
+        self.get(write.next()).filter(|next| next.place().shares_list_with(write.place()))
+    }
+
+    /// Adds an entry, which `start` fills in. The caller has made sure of room.
+    #[inline(always)]
+    pub(super) fn add(&mut self, start: impl FnOnce(Write<'g>)) -> Write<'g> {
+        let write = Write(&self.room.as_chunks().0[self.len as usize]);
+        start(write);
+        self.len += 1;
+        self.filter |= filter_bit(write.place().vertex());
+        if self.len == 1 {
+            (self.root, self.first) = (1, 1);
+        } else {
+            self.link(write);
+        }
+        write
+    }
+
+    #[inline(never)]
+    fn link(&mut self, new: Write<'g>) {
+        let (number, place) = (self.len, new.place());
+        let (mut node, mut parent, mut previous) = (self.root, None, None);
+        while let Some(write) = self.get(node).filter(|_| spread(node) > spread(number)) {
+            let is_before = write.place() < place;
+            previous = if is_before { Some(write) } else { previous };
+            (node, parent) = (write.child(is_before), Some((write, is_before)));
+        }
+        match parent {
+            Some((parent, side)) => parent.set_child(side, number),
+            None => self.root = number,
+        }
+        // What hung here is split between the new entry's two sides.
+        let mut open = [(new, false), (new, true)];
+        while let Some(write) = self.get(node) {
+            let is_before = write.place() < place;
+            previous = if is_before { Some(write) } else { previous };
+            let (holder, side) = &mut open[usize::from(!is_before)];
+            holder.set_child(*side, node);
+            (*holder, *side, node) = (write, is_before, write.child(is_before));
+        }
+        open.iter().for_each(|(holder, side)| holder.set_child(*side, 0));
+
+        new.set_next(previous.map_or(self.first, Write::next));
+        match previous {
+            Some(previous) => previous.set_next(number),
+            None => self.first = number,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, endpoints: Endpoints, write: Write<'g>, after: Option<u32>) {
+        let (place, gain) =
+            (write.place(), i32::from(after.is_some()) - i32::from(write.is(Flag::Stays)));
+        self.growth[usize::from(place.part() != Part::Vertex)] += gain * place.weight(endpoints);
+        write.set_after(after);
+    }
+
+    /// After `deletion` has taken its vertex out: cancels the entries of that vertex's lists.
+    #[inline(never)]
+    pub(super) fn end_vertex(&mut self, endpoints: Endpoints, deletion: Write<'g>) {
+        let v = deletion.place().key;
+        self.ends_lists |= deletion.is(Flag::WasPresent);
+        if self.len > 1 {
+            for &part in [Part::Value].iter().chain(Part::of_edges(endpoints)) {
+                self.end_list(endpoints, v, part);
+                let clearing = self.find(Place::new(part, Stage::Clear, v, 0));
+                clearing.inspect(|write| write.flag(Flag::Ended, true));
+            }
+        }
+    }
+
+    /// Cancels the entries of a list that is to end, and takes out their mirrors.
+    #[inline(never)]
+    pub(super) fn end_list(&mut self, endpoints: Endpoints, vertex: u32, part: Part) {
+        for stage in [Stage::Stored, Stage::Fresh] {
+            let mut next = self.first_from(Place::new(part, stage, vertex, 0));
+            while let Some(write) = next.filter(|write| !write.is(Flag::Ended)) {
+                let key = write.place().key;
+                if let Some(mirror) = part.mirror(endpoints, vertex, key) {
+                    for stage in [Stage::Stored, Stage::Fresh] {
+                        let far = self.find(Place::new(mirror, stage, key, vertex));
+                        if let Some(far) = far.filter(|far| !far.is(Flag::Ended)) {
+                            self.set(endpoints, far, None);
+                        }
+                    }
+                }
+                self.set(endpoints, write, write.is(Flag::WasPresent).then_some(0));
+                write.flag(Flag::Ended, stage == Stage::Stored);
+                next = self.next_in_list(write);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn spread(number: u32) -> u32 {
+    number.wrapping_mul(0x9E37_79B1)
+}
+
+#[inline(always)]
+fn filter_bit(vertex: u32) -> u32 {
+    1 << (spread(vertex) >> 27)
+}

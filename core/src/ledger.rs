@@ -1,0 +1,243 @@
+//! Exact capacities without a shared counter.
+//!
+//! Each descriptor keeps its own net count of inserts, which changes with its status word. Its
+//! handle also publishes a *ceiling* that the count will stay under. A handle that has seen all
+//! ceilings fit in the capacity inserts up to its own without looking again, until the gate moves.
+//!
+//! When the ceilings leave no room, the handle watches the gate and adds up the true counts.
+//!
+//! Counts wrap, and one may be "negative"; only sums and differences mean anything.
+
+use txgraph_pool::sync::{Word, fence};
+
+use crate::descriptor::{Agent, Figure, Figures};
+use crate::engine::Conflict;
+use crate::memory::gate::Gate;
+use crate::memory::layout::{BLOCK_CEILINGS, Layout};
+use crate::memory::{Addr, Memory};
+
+/// The most room that a handle sets aside beyond its need.
+const MAX_SLACK: i32 = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Resource {
+    Vertices,
+    /// Counted in halves, those of dead vertices included until they are swept.
+    Edges,
+}
+
+/// Indexed by [`Resource`].
+pub(crate) type Amounts = [i32; 2];
+
+impl Resource {
+    const ALL: [Self; 2] = [Self::Vertices, Self::Edges];
+
+    /// What one vertex or edge counts for.
+    #[inline(always)]
+    pub(crate) fn unit(self, layout: &Layout) -> i32 {
+        match self {
+            Self::Vertices => 1,
+            Self::Edges => layout.endpoints().halves() as i32,
+        }
+    }
+
+    /// What these counts leave of the capacity.
+    pub(crate) fn room(self, layout: &Layout, counts: &Figures) -> i32 {
+        self.capacity(layout).wrapping_sub(counts[self as usize]) as i32
+    }
+
+    fn capacity(self, layout: &Layout) -> u32 {
+        match self {
+            Self::Vertices => layout.config.vertices() as u32,
+            Self::Edges => layout.config.edges() as u32 * layout.endpoints().halves(),
+        }
+    }
+
+    #[inline(always)]
+    fn ceiling(self, memory: Memory<'_>, block: Addr) -> &Word {
+        memory.word(block + BLOCK_CEILINGS + self as u32)
+    }
+
+    /// The capacity less all ceilings.
+    fn unclaimed(self, memory: Memory<'_>) -> i32 {
+        let ceilings = memory.layout.blocks().map(|block| self.ceiling(memory, block).load());
+        ceilings.fold(self.capacity(memory.layout), u32::wrapping_sub) as i32
+    }
+
+    #[inline(always)]
+    fn own_count(self, agent: &Agent<'_>) -> u32 {
+        let figure = if self == Self::Vertices { Figure::Vertices } else { Figure::Edges };
+        agent.descriptor().own(figure).staged()
+    }
+
+    /// The handle's ceiling less its count.
+    #[inline(always)]
+    fn headroom(self, agent: &Agent<'_>) -> i32 {
+        let ceiling = self.ceiling(agent.memory(), agent.slots.block).staged();
+        ceiling.wrapping_sub(self.own_count(agent)) as i32
+    }
+
+    #[inline(never)]
+    fn set_headroom(self, agent: &Agent<'_>, headroom: i32) {
+        let ceiling = self.own_count(agent).wrapping_add_signed(headroom);
+        self.ceiling(agent.memory(), agent.slots.block).store(ceiling);
+    }
+}
+
+/// What a handle knows about its ceilings.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    /// The gate's generation in which each was seen to fit.
+    fits_in: [Option<u32>; 2],
+    slack: Amounts,
+}
+
+impl Ledger {
+    /// Whether the handle may take this much while the gate stands.
+    #[inline(always)]
+    fn permits(&mut self, agent: &Agent<'_>, gate: Gate, resource: Resource, need: i32) -> bool {
+        self.fits_in[resource as usize] == Some(gate.generation())
+            && need <= resource.headroom(agent)
+            || self.raise_ceiling(agent, gate, resource, need)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn raise_ceiling(
+        &mut self,
+        agent: &Agent<'_>,
+        gate: Gate,
+        resource: Resource,
+        need: i32,
+    ) -> bool {
+        let (memory, at) = (agent.memory(), resource as usize);
+        let spare = resource.unclaimed(memory).saturating_add(resource.headroom(agent));
+        let spare = spare.saturating_sub(need);
+        self.slack[at] = (spare / (2 * memory.layout.handles()) as i32).min(MAX_SLACK);
+        let fits = spare >= 0 && {
+            resource.set_headroom(agent, need + self.slack[at]);
+            // Of two handles that raise their ceilings, at least one sees both.
+            fence();
+            resource.unclaimed(memory) >= 0
+        };
+        if !fits {
+            self.slack[at] = 0;
+            resource.set_headroom(agent, 0);
+        }
+        self.fits_in[at] = fits.then_some(gate.generation());
+        fits
+    }
+
+    /// After counts have fallen: lets go of room that others may need.
+    #[inline(always)]
+    pub(crate) fn lower_ceilings(&self, agent: &Agent<'_>) {
+        for resource in Resource::ALL {
+            let slack = self.slack[resource as usize];
+            if resource.headroom(agent) > 2 * slack {
+                resource.set_headroom(agent, slack);
+            }
+        }
+    }
+
+    pub(crate) fn close(&self, agent: &Agent<'_>) {
+        Resource::ALL.iter().for_each(|resource| resource.set_headroom(agent, 0));
+    }
+}
+
+/// The room that one attempt relies on.
+pub(crate) struct Budget<'a> {
+    pub(crate) ledger: &'a mut Ledger,
+    /// The most that it has needed under the ceilings.
+    peak: Amounts,
+    exact: Option<Census>,
+}
+
+/// True counts, for as long as a watched gate stands or no key changes.
+#[derive(Clone, Copy)]
+struct Census {
+    gate: Gate,
+    counts: Figures,
+}
+
+impl<'a> Budget<'a> {
+    #[inline(always)]
+    pub(crate) fn new(ledger: &'a mut Ledger) -> Self {
+        Self { ledger, peak: [0; 2], exact: None }
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        (self.peak, self.exact) = ([0; 2], None);
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.peak[0] | self.peak[1] == 0 && self.exact.is_none()
+    }
+
+    /// Relies on there being room for `need`, or says by how much there is not.
+    #[inline(always)]
+    pub(crate) fn reserve(
+        &mut self,
+        agent: &mut Agent<'_>,
+        resource: Resource,
+        need: i32,
+    ) -> Result<i32, Conflict> {
+        if need <= self.peak[resource as usize] {
+            return Ok(0);
+        }
+        let gate = agent.gate();
+        if self.exact.is_none() && self.ledger.permits(agent, gate, resource, need) {
+            self.peak[resource as usize] = need;
+            return Ok(0);
+        }
+        let counts = match self.exact {
+            Some(census) => census.counts,
+            None => self.take_census(agent)?,
+        };
+        Ok(need.saturating_sub(resource.room(agent.memory().layout, &counts)).max(0))
+    }
+
+    /// Whether all that `reserve` has said is so while `gate` stands. If not, ask again.
+    #[inline(always)]
+    pub(crate) fn holds_under(
+        &mut self,
+        agent: &mut Agent<'_>,
+        gate: Gate,
+    ) -> Result<bool, Conflict> {
+        let holds = match self.exact {
+            Some(census) => census.gate == gate,
+            None => Resource::ALL.into_iter().all(|resource| {
+                let peak = self.peak[resource as usize];
+                peak == 0 || self.ledger.permits(agent, gate, resource, peak)
+            }),
+        };
+        if holds { Ok(true) } else { self.take_census(agent).map(|_| false) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn take_census(&mut self, agent: &mut Agent<'_>) -> Result<Figures, Conflict> {
+        let (layout, gate, counts) = (agent.memory().layout, agent.watch_gate(), agent.census());
+        let changes = Figure::Changes as usize;
+        let holds = match self.exact.replace(Census { gate, counts }) {
+            Some(earlier) => earlier.counts[changes] == counts[changes],
+            None => Resource::ALL.into_iter().all(|resource| {
+                self.peak[resource as usize] <= resource.room(layout, &counts).max(0)
+            }),
+        };
+        if holds { Ok(counts) } else { Err(Conflict) }
+    }
+
+    /// Before a commit: keeps the ceilings above the counts, if those are to pass them.
+    #[inline(always)]
+    pub(crate) fn cover(&mut self, agent: &Agent<'_>, growth: Amounts) {
+        for resource in Resource::ALL {
+            let at = resource as usize;
+            if growth[at] > self.peak[at] || self.exact.is_some() {
+                self.ledger.fits_in[at] = None;
+                resource.set_headroom(agent, growth[at].max(0));
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Directories: a header, seven pivots and eight links.
+//!
+//! Link `i` leads to the keys from pivot `i` on. Pivots are stored less one, so that the padding,
+//! `u32::MAX`, is below no key.
+
+use core::ops::Range;
+
+use txgraph_pool::sync::{Word, before_recheck};
+
+use super::build::store_line;
+use super::{Miss, count_below};
+use crate::memory::history::History;
+use crate::memory::layout::LINE;
+use crate::memory::node::{Header, Hop, Kind, LINKS, Link};
+use crate::memory::slots::Slots;
+use crate::memory::{Addr, Memory};
+
+type Line = [Word; LINE as usize];
+
+const FIRST_LINK: usize = 8;
+
+#[inline(always)]
+pub(super) fn child_for(line: &Line, key: u32) -> usize {
+    count_below(&line[1..LINKS], key)
+}
+
+/// The greatest key under a child, as far as this directory bounds it.
+#[inline(always)]
+pub(super) fn last_key(line: &Line, child: usize) -> u32 {
+    if child + 1 < LINKS { line[child + 1].peek() } else { u32::MAX }
+}
+
+/// The least key under a child other than the first.
+pub(super) fn pivot(line: &Line, child: usize) -> u32 {
+    line[child % FIRST_LINK].peek().wrapping_add(1)
+}
+
+#[inline(always)]
+pub(super) fn link(directory: Addr, child: usize) -> Addr {
+    directory + (FIRST_LINK + child) as u32
+}
+
+#[inline(always)]
+pub(super) fn prefetch_children(memory: Memory<'_>, line: &Line, stamps: bool) {
+    if cfg!(all(target_arch = "x86_64", not(any(txgraph_hooks, txgraph_loom)))) {
+        for child in line[FIRST_LINK..].iter().map(|link| Link(link.peek())) {
+            memory.prefetch(child.payload());
+            if stamps {
+                History(memory).prefetch_stamp(child.payload());
+            }
+        }
+    }
+}
+
+/// A private copy of a directory, with room for one link too many.
+pub(super) struct Directory {
+    len: usize,
+    /// A pivot and a link. The first pivot is not stored.
+    entries: [(u32, Link); LINKS + 1],
+}
+
+impl Directory {
+    pub(super) fn new() -> Self {
+        Self { len: 0, entries: [(0, Link(0)); LINKS + 1] }
+    }
+
+    pub(super) fn load(memory: Memory<'_>, at: &Hop) -> Result<Self, Miss> {
+        let (line, mut copy) = (memory.array(at.node.addr), Self::new());
+        for child in 0..at.header().len().min(LINKS) {
+            copy.push(pivot(line, child), Link(line[FIRST_LINK + child].load()));
+        }
+        before_recheck();
+        if !memory.holds(at.node) {
+            return Err(Miss::Moved);
+        }
+        match copy.entries().iter().position(|entry| entry.1.is_mark()) {
+            Some(child) => Err(Miss::Claimed(link(at.node.addr, child))),
+            None => Ok(copy),
+        }
+    }
+
+    pub(super) fn entries(&self) -> &[(u32, Link)] {
+        &self.entries[..self.len]
+    }
+
+    pub(super) fn entries_mut(&mut self) -> &mut [(u32, Link)] {
+        &mut self.entries[..self.len]
+    }
+
+    pub(super) fn push(&mut self, pivot: u32, link: Link) {
+        self.insert(self.len, pivot, link);
+    }
+
+    pub(super) fn insert(&mut self, at: usize, pivot: u32, link: Link) {
+        for to in (at + 1..=self.len).rev() {
+            self.entries[to] = self.entries[to - 1];
+        }
+        self.entries[at] = (pivot, link);
+        self.len += 1;
+    }
+
+    pub(super) fn remove(&mut self, range: Range<usize>) {
+        for from in range.end..self.len {
+            self.entries[from - range.len()] = self.entries[from];
+        }
+        self.len -= range.len();
+    }
+}
+
+/// Makes a directory of two to [`LINKS`] entries.
+pub(super) fn store(slots: &mut Slots<'_>, kind: Kind, entries: &[(u32, Link)]) -> Link {
+    let mut words = [0; LINE as usize];
+    words[..FIRST_LINK].fill(u32::MAX);
+    for (child, &(pivot, link)) in entries.iter().enumerate().take(LINKS) {
+        (words[child], words[FIRST_LINK + child]) = (pivot.wrapping_sub(1), link.0);
+    }
+    words[0] = Header::new(kind, entries.len()).0;
+    Link::line(store_line(slots, &words))
+}

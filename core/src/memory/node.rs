@@ -1,0 +1,157 @@
+//! The two tagged words: a node's header, and a link to a node.
+
+use super::{Addr, Seen};
+
+/// Checkers get small nodes, so that a few keys reach splits, joins and adoption.
+const SMALL: bool = cfg!(any(txgraph_hooks, txgraph_loom));
+
+/// The most keys in a run that has values.
+pub(crate) const PAIRS: usize = if SMALL { 3 } else { 7 };
+/// The most keys in a run whose values are all zero.
+pub(crate) const KEYS: usize = if SMALL { 4 } else { 15 };
+/// The most links in a directory.
+pub(crate) const LINKS: usize = if SMALL { 3 } else { 8 };
+/// The least keys in a run that has a neighbour. The sizing formula rests on it.
+pub(crate) const MIN_FILL: usize = PAIRS.div_ceil(2);
+
+/// What a node holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// A run whose values are all zero. Without keys, also a slot that is not in use.
+    Keys,
+    /// A run with values.
+    Pairs,
+    /// The children of one MDList node.
+    Directory,
+    /// A directory that is not part of the MDList yet.
+    Overflow,
+}
+
+/// A slot's first word: a length, a [`Kind`] and a version.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Header(pub(crate) u32);
+
+impl Header {
+    const KIND_SHIFT: u32 = 4;
+    const VERSION: u32 = 1 << 6;
+
+    #[inline(always)]
+    pub(crate) const fn new(kind: Kind, len: usize) -> Self {
+        Self((kind as u32) << Self::KIND_SHIFT | len as u32)
+    }
+
+    /// A run's keys, or a directory's links.
+    #[inline(always)]
+    pub(crate) const fn len(self) -> usize {
+        self.0 as usize % (1 << Self::KIND_SHIFT)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn is(self, kind: Kind) -> bool {
+        self.0 >> Self::KIND_SHIFT & 3 == kind as u32
+    }
+
+    #[inline(always)]
+    pub(crate) const fn has_links(self) -> bool {
+        self.0 & (Kind::Directory as u32) << Self::KIND_SHIFT != 0
+    }
+
+    /// The same node in its next version.
+    #[inline(always)]
+    pub(crate) const fn moved_on(self) -> Self {
+        Self(self.0.wrapping_add(Self::VERSION))
+    }
+
+    /// The next version, with the kind and length of `other`.
+    #[inline(always)]
+    pub(crate) const fn reused_as(self, other: Self) -> Self {
+        Self(self.moved_on().0 & !(Self::VERSION - 1) | (other.0 % Self::VERSION))
+    }
+}
+
+/// The step of a change counter. It leaves a link's tag alone, so a count is also an empty link.
+pub(crate) const ONE_CHANGE: u32 = 1 << Link::TAG_BITS;
+
+/// Empty with a version, a node's address, or the mark of a claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Link(pub(crate) u32);
+
+impl Link {
+    const TAG_BITS: u32 = 2;
+    const TAG: u32 = 3;
+    const LINE: u32 = 1;
+    const CELL: u32 = 2;
+    const MARK: u32 = 3;
+
+    /// An empty link that differs from those made from earlier values of this counter or header.
+    #[inline(always)]
+    pub(crate) const fn empty_after(count: u32) -> Self {
+        Self(count.wrapping_add(ONE_CHANGE) & !Self::TAG)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn line(addr: Addr) -> Self {
+        Self(addr << Self::TAG_BITS | Self::LINE)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn cell(addr: Addr) -> Self {
+        Self(addr << Self::TAG_BITS | Self::CELL)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn mark(payload: u32) -> Self {
+        Self(payload << Self::TAG_BITS | Self::MARK)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn is_cell(self) -> bool {
+        self.0 & Self::TAG == Self::CELL
+    }
+
+    #[inline(always)]
+    pub(crate) const fn is_mark(self) -> bool {
+        self.0 & Self::TAG == Self::MARK
+    }
+
+    #[inline(always)]
+    pub(crate) const fn payload(self) -> u32 {
+        self.0 >> Self::TAG_BITS
+    }
+
+    /// The node's address, or else zero, which reads as a run without keys.
+    #[inline(always)]
+    pub(crate) const fn node(self) -> Addr {
+        // Without a branch: in a sparse graph, empty links are as likely as not.
+        self.payload() & ((self.0 ^ self.0 >> 1) & 1).wrapping_neg()
+    }
+}
+
+/// One hop of a search: a link, the header of its holder, and the header of what it names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Hop {
+    pub(crate) holder: Seen,
+    pub(crate) link: Seen,
+    pub(crate) node: Seen,
+}
+
+impl Hop {
+    pub(crate) const NONE: Self =
+        Self { holder: Seen::NOTHING, link: Seen::NOTHING, node: Seen::NOTHING };
+
+    #[inline(always)]
+    pub(crate) const fn header(&self) -> Header {
+        Header(self.node.word)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn target(&self) -> Link {
+        Link(self.link.word)
+    }
+
+    /// The one word that changes before the node can be replaced.
+    #[inline(always)]
+    pub(crate) const fn version(&self) -> Seen {
+        if self.node.addr == 0 { self.link } else { self.node }
+    }
+}
