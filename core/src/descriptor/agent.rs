@@ -22,7 +22,7 @@ const TRIES_PER_WATCH: u8 = 4;
 
 /// How often to look at a claim again before helping. On a host its owner is probably running, and
 /// nearly done. On one core it cannot be.
-const PATIENCE: u32 =
+const PATIENCE: usize =
     if cfg!(all(target_pointer_width = "64", not(any(txgraph_hooks, txgraph_loom)))) {
         32
     } else {
@@ -271,7 +271,7 @@ impl<'g> Agent<'g> {
     #[inline(never)]
     pub(crate) fn help(&mut self, link: Addr) {
         let word = self.memory().word(link);
-        for _ in 0..PATIENCE {
+        for _ in core::iter::repeat_n((), PATIENCE) {
             if !Link(word.peek()).is_mark() {
                 return;
             }
