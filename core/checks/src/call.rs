@@ -1,6 +1,10 @@
 //! Calls and their outcomes as data, and how they run on a real graph.
 
-use txgraph::{AcyclicInsert, Cycle, Error, Handle, Op, Reason, Transaction, traversal_words};
+use std::collections::BTreeMap;
+
+use txgraph::{
+    AcyclicInsert, Cycle, Error, Handle, Op, Reason, ShortestPathTree, Transaction, traversal_words,
+};
 
 use crate::Witness;
 
@@ -34,12 +38,15 @@ pub enum Query {
     EdgeValue(u32, u32),
     Neighbors(u32),
     InNeighbors(u32),
+    NextNeighbor(u32, u32),
     Degree(u32),
     InDegree(u32),
     Vertices,
     Reachable(u32, u32),
     BreadthFirst(u32),
+    BreadthFirstIncoming(u32),
     ShortestPath(u32, u32),
+    ShortestPathTree(u32),
     FindCycle,
     TopologicalOrder,
 }
@@ -73,6 +80,8 @@ pub enum Answer {
     Flag(bool),
     /// With its cost.
     Path(u64, Witness),
+    /// Each vertex's cost. The witness has each vertex and then its parent, in the order given.
+    Tree(BTreeMap<u32, u64>, Witness),
     Cycle(Witness),
     Order(Witness),
     Failed(Error),
@@ -101,6 +110,8 @@ macro_rules! ask {
             Query::EdgeValue(v, w) => $lift($reader.edge_value(v, w)).map(Answer::Value),
             Query::Neighbors(v) => $reader.neighbors(v, &mut vec![(0, 0); $room]).map(listed),
             Query::InNeighbors(v) => $reader.in_neighbors(v, &mut vec![(0, 0); $room]).map(listed),
+            Query::NextNeighbor(v, from) => $lift($reader.next_neighbor(v, from))
+                .map(|next| Answer::Neighbors(Vec::from_iter(next))),
             Query::Degree(v) => $reader.degree(v).map(Answer::Count),
             Query::InDegree(v) => $reader.in_degree(v).map(Answer::Count),
             Query::Vertices => {
@@ -110,6 +121,10 @@ macro_rules! ask {
             Query::BreadthFirst(v) => $reader
                 .breadth_first(v, &mut work($room))
                 .map(|order| Answer::Neighbors(order.collect())),
+            Query::BreadthFirstIncoming(v) => $reader
+                .breadth_first_incoming(v, &mut work($room))
+                .map(|order| Answer::Neighbors(order.collect())),
+            Query::ShortestPathTree(v) => $reader.shortest_path_tree(v, &mut work($room)).map(tree),
             Query::ShortestPath(v, w) => {
                 $reader.shortest_path(v, w, &mut work($room)).map(|path| {
                     path.map_or(Answer::Flag(false), |path| {
@@ -223,6 +238,11 @@ fn work(vertices: usize) -> Vec<u32> {
 
 fn cycle(cycle: Cycle<'_>) -> Answer {
     Answer::Cycle(Witness(cycle.vertices().to_vec()))
+}
+
+fn tree(tree: ShortestPathTree<'_>) -> Answer {
+    let costs = tree.clone().map(|(v, _, cost)| (v, cost)).collect();
+    Answer::Tree(costs, Witness(tree.flat_map(|(v, parent, _)| [v, parent]).collect()))
 }
 
 fn inserted(outcome: AcyclicInsert<'_>) -> Answer {

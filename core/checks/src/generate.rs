@@ -3,16 +3,33 @@
 use fastrand::Rng;
 use txgraph::{Config, Endpoints, Handle, Op};
 
-use crate::{Call, Model, Query, Step};
+use crate::{Call, Model, OwnedGraph, Query, Step};
 
 /// Every kind of graph.
 pub const ENDPOINTS: [Endpoints; 3] =
     [Endpoints::Unchecked, Endpoints::Directed, Endpoints::Undirected];
 
-/// Keys that share prefixes of many lengths. In an MDList, inserting a smaller one makes it adopt
-/// a larger one's children, and removing it promotes a successor.
+/// `config` with each kind of endpoints, without history and with the least.
+pub fn every_kind(config: Config) -> impl Iterator<Item = Config> {
+    let kinds = ENDPOINTS.map(|endpoints| config.with_endpoints(endpoints));
+    kinds.into_iter().flat_map(|config| [0, 1].map(|levels| config.with_history(levels)))
+}
+
+/// Keys that share prefixes of many lengths, so that the pivots between them adopt each other's
+/// children.
 pub const KEYS: [u32; 12] =
     [0, 1, 2, 0x10, 0x11, 0x100, 0x111, 0x4000, 0x1000_0000, 0x1000_0001, u32::MAX - 1, u32::MAX];
+
+/// Ascending keys that share a bucket in any graph of up to this many vertices. Vertices are listed
+/// a bucket at a time, so these are the first to come out of a far larger graph.
+pub fn colliding_keys(count: usize, vertices: usize) -> Vec<u32> {
+    let graph = OwnedGraph::new(Config::new(count * vertices, 0, 1));
+    let mut handle = graph.handle().expect("a new graph");
+    (0..(count * vertices) as u32).for_each(|v| assert_eq!(handle.insert_vertex(v), Ok(true)));
+    let mut keys: Vec<_> = handle.iter_vertices().take(count).collect();
+    keys.sort_unstable();
+    keys
+}
 
 const VALUES: [u32; 4] = [0, 1, 2, u32::MAX];
 
@@ -59,7 +76,8 @@ impl Generator {
             (keys + 16 * handles, keys * keys + 32 * handles)
         };
         let endpoints = ENDPOINTS[self.rng.usize(..ENDPOINTS.len())];
-        Config::new(vertices, edges, handles).with_endpoints(endpoints).with_max_ops(4)
+        let config = Config::new(vertices, edges, handles).with_endpoints(endpoints);
+        config.with_max_ops(4).with_history(self.rng.u8(..2))
     }
 
     /// One of the keys.
@@ -70,10 +88,12 @@ impl Generator {
     /// Any op, whatever the graph holds.
     pub fn op(&mut self) -> Op {
         let (v, w, x) = (self.key(), self.key(), VALUES[self.rng.usize(..VALUES.len())]);
-        match self.rng.u8(..28) {
-            0..5 => Op::InsertVertex(v),
+        match self.rng.u8(..33) {
+            0..4 => Op::InsertVertex(v),
+            4 => Op::InsertVertexWith(v, x),
             5 => Op::DeleteVertex(v),
-            6..14 => Op::InsertEdge(v, w),
+            6..11 => Op::InsertEdge(v, w),
+            11..14 | 27 | 28 => Op::InsertEdgeWith(v, w, x),
             14..18 => Op::DeleteEdge(v, w),
             18 => Op::FindVertex(v),
             19 => Op::FindEdge(v, w),
@@ -83,6 +103,9 @@ impl Generator {
             23 => Op::SetVertex(v, x),
             24 | 25 => Op::SetEdge(v, w, x),
             26 => Op::VertexIs(v, x),
+            29 => Op::DeleteEdgesFrom(v),
+            30 => Op::DeleteEdgesTo(v),
+            31 => Op::NoEdgesTo(v),
             _ => Op::EdgeIs(v, w, x),
         }
     }
@@ -98,7 +121,7 @@ impl Generator {
     /// Any read.
     pub fn query(&mut self) -> Query {
         let (v, w) = (self.key(), self.key());
-        match self.rng.u8(..13) {
+        match self.rng.u8(..16) {
             0 => Query::VertexValue(v),
             1 => Query::EdgeValue(v, w),
             2 | 3 => Query::Neighbors(v),
@@ -110,6 +133,9 @@ impl Generator {
             9 => Query::BreadthFirst(v),
             10 => Query::ShortestPath(v, w),
             11 => Query::FindCycle,
+            12 => Query::NextNeighbor(v, w),
+            13 => Query::BreadthFirstIncoming(v),
+            14 => Query::ShortestPathTree(v),
             _ => Query::TopologicalOrder,
         }
     }

@@ -7,14 +7,16 @@ mod call;
 mod generate;
 mod history;
 mod model;
+mod owned;
 mod search;
 mod seeds;
 mod traversal;
 
 pub use call::{Answer, Call, Outcome, Query, Step};
-pub use generate::{ENDPOINTS, Generator, KEYS, Scenario};
+pub use generate::{ENDPOINTS, Generator, KEYS, Scenario, colliding_keys, every_kind};
 pub use history::{Event, History, Recorder};
 pub use model::{Contents, Model};
+pub use owned::OwnedGraph;
 pub use search::Verdict;
 pub use seeds::{effort, for_each_seed, scaled};
 pub use traversal::Witness;

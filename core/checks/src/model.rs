@@ -14,6 +14,7 @@ pub type Contents = BTreeMap<u32, (u32, BTreeMap<u32, u32>)>;
 pub struct Model {
     config: Config,
     contents: Contents,
+    edge_count: usize,
 }
 
 impl Model {
@@ -24,7 +25,10 @@ impl Model {
 
     /// A graph that holds `contents`.
     pub fn with_contents(config: Config, contents: Contents) -> Self {
-        Self { config, contents }
+        let mut model = Self { config, contents, edge_count: 0 };
+        model.edge_count =
+            model.edges().filter(|(v, w, _)| !model.is_undirected() || v <= w).count();
+        model
     }
 
     /// What the graph was declared to hold.
@@ -45,7 +49,7 @@ impl Model {
 
     /// The edges that count against the capacity.
     pub fn edge_count(&self) -> usize {
-        self.edges().filter(|(v, w, _)| !self.is_undirected() || v <= w).count()
+        self.edge_count
     }
 
     /// Makes a call.
@@ -108,25 +112,28 @@ impl Model {
     /// Applies one op, or changes nothing.
     pub fn apply(&mut self, op: Op) -> Result<(), Reason> {
         match op {
-            Op::InsertVertex(v) => {
+            Op::InsertVertex(v) => self.apply(Op::InsertVertexWith(v, 0))?,
+            Op::InsertVertexWith(v, x) => {
                 self.apply(Op::NoVertex(v))?;
                 need(self.contents.len() < self.config.vertices(), Reason::VerticesFull)?;
-                self.contents.insert(v, Default::default());
+                self.contents.insert(v, (x, BTreeMap::new()));
             }
             Op::DeleteVertex(v) => {
-                self.contents.remove(&v).ok_or(Reason::VertexMissing)?;
+                self.apply(Op::DeleteEdgesFrom(v))?;
                 if self.is_checked() {
-                    self.contents.values_mut().for_each(|(_, edges)| _ = edges.remove(&v));
+                    self.apply(Op::DeleteEdgesTo(v))?;
                 }
+                self.contents.remove(&v);
             }
             Op::FindVertex(v) => _ = self.vertex(v)?,
             Op::NoVertex(v) => need(self.vertex(v).is_err(), Reason::VertexExists)?,
             Op::SetVertex(v, x) => self.contents.get_mut(&v).ok_or(Reason::VertexMissing)?.0 = x,
             Op::VertexIs(v, x) => need(self.vertex(v)?.0 == x, Reason::ValueDiffers)?,
-            Op::InsertEdge(v, w) => {
+            Op::InsertEdge(v, w) => self.apply(Op::InsertEdgeWith(v, w, 0))?,
+            Op::InsertEdgeWith(v, w, x) => {
                 need(self.edge_or_gap(v, w)?.is_none(), Reason::EdgeExists)?;
                 need(self.edge_count() < self.config.edges(), Reason::EdgesFull)?;
-                self.put_edge(v, w, Some(0));
+                self.put_edge(v, w, Some(x));
             }
             Op::DeleteEdge(v, w) => self.edge(v, w).map(|_| self.put_edge(v, w, None))?,
             Op::SetEdge(v, w, x) => self.edge(v, w).map(|_| self.put_edge(v, w, Some(x)))?,
@@ -135,6 +142,16 @@ impl Model {
             Op::NoEdge(v, w) => need(self.edge(v, w).is_err(), Reason::EdgeExists)?,
             Op::NoEdgesFrom(v) => {
                 need(!self.neighbors(v).is_ok_and(|edges| !edges.is_empty()), Reason::EdgeExists)?;
+            }
+            Op::NoEdgesTo(v) => match self.in_neighbors(v) {
+                Err(Reason::VertexMissing) => {}
+                sources => need(sources?.is_empty(), Reason::EdgeExists)?,
+            },
+            Op::DeleteEdgesFrom(v) => {
+                self.neighbors(v)?.into_iter().for_each(|(w, _)| self.put_edge(v, w, None));
+            }
+            Op::DeleteEdgesTo(w) => {
+                self.in_neighbors(w)?.into_iter().for_each(|(v, _)| self.put_edge(v, w, None));
             }
             _ => panic!("the model lacks {op:?}"),
         }
@@ -159,21 +176,35 @@ impl Model {
 
     fn ask(&self, query: Query) -> Result<Answer, Error> {
         Ok(match query {
+            Query::InNeighbors(_) | Query::InDegree(_) | Query::BreadthFirstIncoming(_)
+                if !self.is_checked() =>
+            {
+                return Err(Error::Unsupported);
+            }
             Query::VertexValue(v) => Answer::Value(self.vertex(v).ok().map(|vertex| vertex.0)),
             Query::EdgeValue(v, w) => Answer::Value(self.edge(v, w).ok()),
             Query::Neighbors(v) => Answer::Neighbors(self.neighbors(v)?),
             Query::InNeighbors(v) => Answer::Neighbors(self.in_neighbors(v)?),
+            Query::NextNeighbor(v, from) => {
+                let edges = self.neighbors(v).unwrap_or_default();
+                Answer::Neighbors(Vec::from_iter(edges.into_iter().find(|edge| edge.0 >= from)))
+            }
             Query::Degree(v) => Answer::Count(self.neighbors(v)?.len()),
             Query::InDegree(v) => Answer::Count(self.in_neighbors(v)?.len()),
             Query::Vertices => Answer::Vertices(self.contents.keys().copied().collect()),
             Query::Reachable(v, w) => {
-                Answer::Flag(self.vertex(v).map(|_| self.least_cost(v, w))?.is_some())
+                Answer::Flag(self.vertex(v).map(|_| self.least_costs(v))?.contains_key(&w))
             }
             Query::BreadthFirst(v) => {
                 Answer::Neighbors(self.vertex(v).map(|_| self.breadth_first(v, None))?)
             }
-            Query::ShortestPath(v, w) => match self.vertex(v).map(|_| self.least_cost(v, w))? {
-                Some(cost) => Answer::Path(cost, Witness::default()),
+            Query::BreadthFirstIncoming(v) => self.reversed().ask(Query::BreadthFirst(v))?,
+            Query::ShortestPathTree(v) => {
+                Answer::Tree(self.vertex(v).map(|_| self.least_costs(v))?, Witness::default())
+            }
+            Query::ShortestPath(v, w) => match self.vertex(v).map(|_| self.least_costs(v))?.get(&w)
+            {
+                Some(&cost) => Answer::Path(cost, Witness::default()),
                 None => Answer::Flag(false),
             },
             Query::FindCycle => self.any_cycle().unwrap_or(Answer::Flag(false)),
@@ -188,12 +219,18 @@ impl Model {
         Ok(self.vertex(v)?.1.iter().map(|(&w, &x)| (w, x)).collect())
     }
 
-    fn in_neighbors(&self, v: u32) -> Result<Vec<(u32, u32)>, Error> {
-        if !self.is_checked() {
-            return Err(Error::Unsupported);
-        }
+    fn in_neighbors(&self, v: u32) -> Result<Vec<(u32, u32)>, Reason> {
+        need(self.is_checked(), Reason::Unsupported)?;
         self.vertex(v)?;
-        Ok(self.edges().filter(|edge| edge.1 == v).map(|(source, _, x)| (source, x)).collect())
+        let vertices = self.contents.iter();
+        Ok(vertices.filter_map(|(&source, (_, edges))| Some((source, *edges.get(&v)?))).collect())
+    }
+
+    /// Only with checked endpoints.
+    fn reversed(&self) -> Self {
+        let sources = |v| self.in_neighbors(v).into_iter().flatten().collect();
+        let contents = self.contents.iter().map(|(&v, &(x, _))| (v, (x, sources(v))));
+        Self::with_contents(self.config, contents.collect())
     }
 
     fn vertex(&self, v: u32) -> Result<&(u32, BTreeMap<u32, u32>), Reason> {
@@ -213,6 +250,8 @@ impl Model {
     }
 
     fn put_edge(&mut self, v: u32, w: u32, value: Option<u32>) {
+        self.edge_count += usize::from(value.is_some());
+        self.edge_count -= usize::from(self.edge(v, w).is_ok());
         let mirror = self.is_undirected().then_some((w, v));
         for (source, target) in mirror.into_iter().chain([(v, w)]) {
             let (_, edges) = self.contents.get_mut(&source).expect("the op has found it");

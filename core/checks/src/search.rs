@@ -156,7 +156,8 @@ impl Event {
 }
 
 fn writes(op: &Op) -> bool {
-    use Op::{DeleteEdge, DeleteVertex, InsertEdge, InsertVertex, SetEdge, SetVertex};
-    matches!(op, InsertVertex(_) | DeleteVertex(_) | SetVertex(..))
-        || matches!(op, InsertEdge(..) | DeleteEdge(..) | SetEdge(..))
+    use Op::*;
+    matches!(op, InsertVertex(_) | InsertVertexWith(..) | DeleteVertex(_) | SetVertex(..))
+        || matches!(op, InsertEdge(..) | InsertEdgeWith(..) | DeleteEdge(..) | SetEdge(..))
+        || matches!(op, DeleteEdgesFrom(_) | DeleteEdgesTo(_))
 }

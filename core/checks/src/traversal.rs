@@ -34,8 +34,8 @@ impl Model {
         order
     }
 
-    /// Bellman and Ford's method.
-    pub(crate) fn least_cost(&self, from: u32, to: u32) -> Option<u64> {
+    /// Of all that `from` reaches, by Bellman and Ford's method.
+    pub(crate) fn least_costs(&self, from: u32) -> BTreeMap<u32, u64> {
         let mut costs = BTreeMap::from([(from, 0)]);
         for _ in self.contents() {
             for (v, w, x) in self.edges() {
@@ -44,7 +44,7 @@ impl Model {
                 }
             }
         }
-        costs.get(&to).copied()
+        costs
     }
 
     pub(crate) fn any_cycle(&self) -> Option<Answer> {
@@ -71,6 +71,19 @@ impl Model {
             (Step::Read(Query::ShortestPath(from, to)), Answer::Path(cost, Witness(path))) => {
                 (path.first(), path.last()) == (Some(&from), Some(&to))
                     && self.cost_of(path) == Some(*cost)
+            }
+            (Step::Read(Query::ShortestPathTree(from)), Answer::Tree(costs, Witness(rows))) => {
+                let (rows, mut met) = (rows.as_chunks().0, BTreeSet::from([from]));
+                let hangs_from_parent = |&[v, parent]: &[u32; 2]| {
+                    met.contains(&parent)
+                        && met.insert(v)
+                        && self
+                            .edge(parent, v)
+                            .is_ok_and(|x| costs[&parent] + u64::from(x) == costs[&v])
+                };
+                rows.first() == Some(&[from, from])
+                    && rows[1..].iter().all(hangs_from_parent)
+                    && rows.is_sorted_by_key(|[v, _]| costs[v])
             }
             (Step::InsertAcyclic(v, w), Answer::Cycle(Witness(cycle))) => {
                 let rest = [cycle.get(1..).unwrap_or_default(), &[v]].concat();

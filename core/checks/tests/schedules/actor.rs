@@ -9,8 +9,8 @@ use std::{mem, thread};
 use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, Yielder};
 use txgraph::{Handle, Op, Stats};
+use txgraph_checks::OwnedGraph;
 use txgraph_pool::sync::hooks::Access;
-use txgraph_std::HeapGraph;
 
 use crate::hook;
 
@@ -94,7 +94,7 @@ pub struct Actor {
 }
 
 impl Actor {
-    pub fn new(graph: &Arc<HeapGraph>) -> Self {
+    pub fn new(graph: &Arc<OwnedGraph>) -> Self {
         let graph = Arc::clone(graph);
         let stack = STACKS.with_borrow_mut(Vec::pop);
         let stack = stack.unwrap_or_else(|| DefaultStack::new(STACK_BYTES).unwrap());

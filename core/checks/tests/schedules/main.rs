@@ -25,8 +25,8 @@ mod traversals;
 use std::sync::Arc;
 
 use txgraph::Config;
-use txgraph_std::HeapGraph;
+use txgraph_checks::OwnedGraph;
 
-fn new_graph(config: Config) -> Arc<HeapGraph> {
-    Arc::new(HeapGraph::new(config).unwrap())
+fn new_graph(config: Config) -> Arc<OwnedGraph> {
+    Arc::new(OwnedGraph::new(config))
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use fastrand::Rng;
 use shuttle::scheduler::{PctScheduler, RandomScheduler};
 use shuttle::{FailurePersistence, MaxSteps, Runner, thread};
+use txgraph_checks::OwnedGraph;
 use txgraph_pool::sync::hooks::Access;
-use txgraph_std::HeapGraph;
 
 use crate::actor::STEP_BOUND;
 use crate::hook;
@@ -72,9 +72,9 @@ fn take_step(_: Access) {
 
 /// Runs `work` on this many threads. They take their own handles, so that those race too.
 pub fn race<T: Send + 'static>(
-    graph: &Arc<HeapGraph>,
+    graph: &Arc<OwnedGraph>,
     threads: usize,
-    work: impl Fn(usize, &HeapGraph) -> T + Clone + Send + 'static,
+    work: impl Fn(usize, &OwnedGraph) -> T + Clone + Send + 'static,
 ) -> Vec<T> {
     COUNTDOWN.set(Some(0));
     let start = |index| {

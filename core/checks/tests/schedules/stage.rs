@@ -4,8 +4,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use txgraph::{Config, Op};
+use txgraph_checks::OwnedGraph;
 use txgraph_checks::{Call, Contents, Model, Outcome, Recorder};
-use txgraph_std::HeapGraph;
 
 use crate::actor::{Actor, Pending};
 use crate::new_graph;
@@ -13,7 +13,7 @@ use crate::new_graph;
 pub struct Stage {
     /// One for each of the graph's handles.
     pub actors: Vec<Actor>,
-    graph: Arc<HeapGraph>,
+    graph: Arc<OwnedGraph>,
     recorder: Rc<Recorder>,
 }
 

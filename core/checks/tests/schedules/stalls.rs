@@ -10,9 +10,9 @@ use crate::new_graph;
 const VERTICES: u32 = 4;
 const EDGES: u32 = 6;
 const HANDLES: usize = 2;
-/// What each handle may leave retired in a graph this small: one for each of its five hazard
+/// What each handle may leave retired in a graph this small: one for each of its two hazard
 /// pointers, and a batch of one.
-const RETIRED_PER_HANDLE: usize = 5 + 1;
+const RETIRED_PER_HANDLE: usize = 2 + 1;
 
 /// Fills the graph to exactly its capacity with the keys from `base` on, and empties it again.
 fn turn_over(churner: &mut Actor, base: u32) {
@@ -78,11 +78,20 @@ fn in_an_insert() {
 }
 
 #[test]
+fn in_a_split() {
+    stall_everywhere("in a split", &[InsertEdgeWith(1, 4, 1)]);
+}
+
+#[test]
+fn in_clearing_a_list() {
+    stall_everywhere("in clearing a list", &[DeleteEdgesFrom(1), InsertEdge(1, 2)]);
+}
+
+#[test]
 fn in_an_update() {
     stall_everywhere("in an update", &[SetEdge(1, 2, 1), DeleteEdge(1, 1)]);
 }
 
-/// The vertices have more edges than one sweeping transaction removes.
 #[test]
 fn in_a_sweep() {
     stall_everywhere("in a sweep", &[DeleteVertex(1), DeleteVertex(2)]);

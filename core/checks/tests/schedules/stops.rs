@@ -8,7 +8,7 @@ use crate::actor::{at_every_step, at_two_steps, explained};
 use crate::scenarios::scenario;
 use crate::stage::{Stage, execute, rebuild};
 
-// In an MDList, A adopts a child from B, and removing B promotes C.
+// A fourth edge from A fills its run, and splits it if any has a value.
 const A: u32 = 0x01;
 const B: u32 = 0x10;
 const C: u32 = 0x11;
@@ -31,7 +31,7 @@ fn catalogue() -> Vec<Call> {
     let increment = vec![Step::Read(Query::Neighbors(A)), Step::Increment(A, B)];
     let census = vec![Step::Read(Query::Vertices), Step::Apply(SetVertex(A, 2))];
     vec![
-        execute(&[InsertEdge(A, A)]),
+        execute(&[InsertEdgeWith(A, A, 1)]),
         execute(&[DeleteEdge(A, B)]),
         execute(&[SetEdge(A, C, 1), EdgeIs(A, B, 0), SetVertex(A, 0)]),
         execute(&[InsertVertex(2), InsertEdge(2, A)]),
@@ -39,6 +39,8 @@ fn catalogue() -> Vec<Call> {
         execute(&[DeleteVertex(B), InsertVertex(B), InsertEdge(B, A)]),
         execute(&[DeleteEdge(A, C), NoVertex(2), InsertEdge(C, C)]),
         execute(&[DeleteEdge(B, C), NoEdge(A, A), NoEdgesFrom(C)]),
+        execute(&[DeleteEdgesFrom(A), InsertEdgeWith(A, C, 4)]),
+        execute(&[DeleteEdgesTo(C), NoEdgesTo(A)]),
         Call::Transact { steps: increment, commit: true },
         Call::Transact { steps: census, commit: true },
         Call::Read(Query::Neighbors(A)),
@@ -46,11 +48,15 @@ fn catalogue() -> Vec<Call> {
     ]
 }
 
-/// Each kind of graph, with room for one more vertex and edge, and with room to spare.
+/// Each kind of graph, with room for one more vertex and edge, and with room to spare. Each kind
+/// keeps history in one of the two.
 fn configs(handles: usize) -> impl Iterator<Item = Config> {
-    [(5, 5), (16, 32)].into_iter().flat_map(move |(vertices, edges)| {
+    [(5, 5, 0), (16, 32, 1)].into_iter().flat_map(move |(vertices, edges, roomy)| {
         let config = Config::new(vertices, edges, handles).with_max_ops(3);
-        ENDPOINTS.map(|endpoints| config.with_endpoints(endpoints))
+        let kind = move |at: u8| {
+            config.with_endpoints(ENDPOINTS[usize::from(at)]).with_history((at + roomy) % 2)
+        };
+        (0..3).map(kind)
     })
 }
 
@@ -178,7 +184,7 @@ fn a_helper_is_stopped_and_resumes_late() {
     let ops = [SetEdge(A, C, 0), DeleteEdge(A, B), InsertEdge(A, A)];
     let undo = [DeleteEdge(A, A), InsertEdge(A, B), SetEdge(A, C, 1)];
     let [owner, helper] = [execute(&ops), Call::Read(Query::EdgeValue(A, C))];
-    // The first leaves the cell of A to C as it was, for a late claim to land on.
+    // The first leaves the run of A as it was, for a late claim to land on.
     let sequels = [
         vec![execute(&[SetVertex(B, 3)])],
         vec![execute(&undo), owner.clone()],

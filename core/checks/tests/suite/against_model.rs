@@ -5,12 +5,12 @@ use std::collections::HashSet;
 use txgraph_checks::{Call, ENDPOINTS, Generator, KEYS, Model, Outcome, for_each_seed};
 use txgraph_std::{Abort, Config, Handle, Op, Reason};
 
-use crate::graphs::on_both_reclaimers;
+use crate::graphs::on_every_build;
 
 /// Runs generated calls on handles that take turns, and returns the outcomes.
 fn compare(generator: &mut Generator, config: Config, calls: usize) -> Vec<Outcome> {
     let mut outcomes = Vec::new();
-    on_both_reclaimers(config, |graph| {
+    on_every_build(config, |graph| {
         let mut model = Model::new(config);
         let mut handles: Vec<_> = (0..config.handles()).map(|_| graph.handle().unwrap()).collect();
         for _ in 0..calls {
@@ -45,7 +45,7 @@ fn compare_iterators(handle: &mut Handle<'_>, model: &Model) {
 #[test]
 fn calls_over_few_keys() {
     let (mut reasons, mut commits, mut aborts) = (HashSet::new(), 0, 0);
-    let seeds = for_each_seed(200, |seed| {
+    let seeds = for_each_seed(120, |seed| {
         let mut generator = Generator::new(seed, KEYS.len());
         let config = generator.config(1 + seed as usize % 3);
         for outcome in compare(&mut generator, config, 300) {
@@ -58,7 +58,7 @@ fn calls_over_few_keys() {
     });
     println!("{seeds} seeds: {commits} op lists committed, {aborts} aborted");
     // A generator that went stale would check little.
-    assert!(seeds < 50 || (reasons.len() == 7 && commits > 2 * aborts), "{reasons:?}");
+    assert!(seeds < 50 || (reasons.len() == 8 && commits > 2 * aborts), "{reasons:?}");
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn one_large_edge_list() {
     for_each_seed(8, |seed| {
         let (config, mut rng) = (Config::new(1, 200, 1), fastrand::Rng::with_seed(seed));
         let mask = (0..9).fold(0, |mask, _| mask | 1 << rng.u32(..32));
-        on_both_reclaimers(config, |graph| {
+        on_every_build(config, |graph| {
             let (mut handle, mut model) = (graph.handle().unwrap(), Model::new(config));
             let mut ops = vec![Op::InsertVertex(0)];
             for round in 0..1_500 {
@@ -143,7 +143,7 @@ fn single_op_helpers() {
     for_each_seed(30, |seed| {
         let mut generator = Generator::new(seed, 6);
         let config = generator.config(2);
-        on_both_reclaimers(config, |graph| {
+        on_every_build(config, |graph| {
             let (mut handle, mut model) = (graph.handle().unwrap(), Model::new(config));
             for _ in 0..400 {
                 let op = generator.op();

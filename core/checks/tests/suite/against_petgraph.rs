@@ -5,7 +5,7 @@ use petgraph::{Directed, Direction, EdgeType, Undirected};
 use txgraph_checks::{Generator, KEYS, for_each_seed};
 use txgraph_std::{Config, Endpoints, Handle, Op};
 
-use crate::graphs::on_both_reclaimers;
+use crate::graphs::on_every_build;
 
 const ROOM: usize = KEYS.len();
 
@@ -13,7 +13,7 @@ fn compare<Kind: EdgeType>(endpoints: Endpoints) {
     let config = Config::new(ROOM, ROOM * ROOM, 1).with_endpoints(endpoints);
     for_each_seed(20, |seed| {
         let mut generator = Generator::new(seed, ROOM);
-        on_both_reclaimers(config, |graph| {
+        on_every_build(config, |graph| {
             let (mut ours, mut theirs) = (graph.handle().unwrap(), GraphMap::<_, _, Kind>::new());
             for round in 0..600 {
                 let op = generator.op();
@@ -77,7 +77,7 @@ fn deleting_a_hub_returns_the_room_of_all_its_incoming_edges() {
     const SPOKES: u32 = 3_000;
     for endpoints in [Endpoints::Directed, Endpoints::Undirected] {
         let config = Config::new(SPOKES as usize + 1, SPOKES as usize, 1).with_max_ops(2);
-        on_both_reclaimers(config.with_endpoints(endpoints), |graph| {
+        on_every_build(config.with_endpoints(endpoints), |graph| {
             let mut handle = crate::graphs::with_vertices(graph, 0..=SPOKES);
             for _ in 0..2 {
                 (1..=SPOKES).for_each(|v| assert_eq!(handle.insert_edge(v, 0), Ok(true)));

@@ -7,7 +7,7 @@ use txgraph_checks::scaled;
 use txgraph_std::Op::*;
 use txgraph_std::{Config, Error, Reason, Transaction};
 
-use crate::graphs::{beside, on_both_reclaimers, on_every_kind, with_vertices};
+use crate::graphs::{beside, on_every_build, on_every_kind, with_vertices};
 
 const SMALL: Config = Config::new(64, 64, 2);
 
@@ -61,7 +61,7 @@ fn an_own_error_or_a_panic_leaves_no_trace() {
 
 #[test]
 fn the_attempt_limit_is_exact() {
-    on_both_reclaimers(SMALL, |graph| {
+    on_every_build(SMALL, |graph| {
         let (mut handle, mut rival) = (with_vertices(graph, [1, 2]), graph.handle().unwrap());
         for (limit, conflicts) in [(1, 1), (3, 9), (9, 9), (3, 2), (0, 20)] {
             handle.set_attempt_limit(NonZeroU32::new(limit));
@@ -87,7 +87,7 @@ fn the_attempt_limit_is_exact() {
 
 #[test]
 fn a_swallowed_conflict_still_discards_the_attempt() {
-    on_both_reclaimers(SMALL, |graph| {
+    on_every_build(SMALL, |graph| {
         let (mut handle, mut rival) = (with_vertices(graph, 0..3), graph.handle().unwrap());
         let mut seen = Vec::new();
         let result = handle.transact(&mut [], |tx| {
@@ -176,7 +176,7 @@ const LARGE: Config = Config::new(2 * READS as usize, 1_000, 2);
 
 #[test]
 fn a_read_set_of_thousands_notices_any_one_change() {
-    on_both_reclaimers(LARGE, |graph| {
+    on_every_build(LARGE, |graph| {
         let (mut handle, mut rival) = (with_vertices(graph, 0..=READS), graph.handle().unwrap());
         let mut scratch = vec![0; Transaction::scratch_words(READS as usize + 1)];
         let mut targets = [0, 1, 40, READS / 2, READS - 1].into_iter();
@@ -192,7 +192,7 @@ fn a_read_set_of_thousands_notices_any_one_change() {
 
 #[test]
 fn a_large_reader_commits_at_once_beside_unrelated_writers() {
-    on_both_reclaimers(LARGE, |graph| {
+    on_every_build(LARGE, |graph| {
         let (mut handle, mut rival) = (with_vertices(graph, 0..READS + 2), graph.handle().unwrap());
         let mut scratch = vec![0; Transaction::scratch_words(READS as usize + 1)];
         handle.set_attempt_limit(Some(NonZeroU32::MIN));

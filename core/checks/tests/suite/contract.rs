@@ -13,7 +13,7 @@ use txgraph_std::{
     Reason, StaticGraph,
 };
 
-use crate::graphs::{abort_of, on_both_reclaimers, on_every_kind, with_vertices};
+use crate::graphs::{abort_of, on_every_build, on_every_kind, with_vertices};
 
 #[test]
 fn the_opening_example() -> Result<(), Box<dyn StdError>> {
@@ -165,7 +165,7 @@ fn the_largest_op_limit_works() {
 
 #[test]
 fn handles_run_out_and_come_back() {
-    on_both_reclaimers(Config::new(1, 1, 2), |graph| {
+    on_every_build(Config::new(1, 1, 2), |graph| {
         let (first, _second) = (with_vertices(graph, [7]), graph.handle().unwrap());
         assert!(graph.handle().is_err());
         drop(first);

@@ -1,29 +1,33 @@
-//! Building graphs on both reclaimers, and ways to work on them that several checks share.
+//! Building graphs of every kind, and ways to work on them that several checks share.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+use std::{panic, thread};
 
-use txgraph_checks::ENDPOINTS;
-use txgraph_std::{Config, Handle, HeapGraph, Op, Reason};
+use txgraph_checks::{ENDPOINTS, OwnedGraph};
+use txgraph_std::{Config, Graph, Handle, Op, Reason};
 
-/// Runs `check` on a new graph with each reclaimer, and audits it afterwards.
-pub fn on_both_reclaimers(config: Config, mut check: impl FnMut(&HeapGraph)) {
-    for build in [HeapGraph::new, HeapGraph::with_haphazard] {
-        let graph = build(config).unwrap();
-        check(&graph);
-        graph.audit();
+/// Runs `check` on a new graph with each reclaimer, without history and with, and audits it afterwards.
+pub fn on_every_build(config: Config, mut check: impl FnMut(&OwnedGraph)) {
+    for build in [OwnedGraph::new, OwnedGraph::with_haphazard] {
+        for levels in [0, 1] {
+            let graph = build(config.with_history(levels));
+            check(&graph);
+            graph.audit();
+        }
     }
 }
 
-/// [`on_both_reclaimers`] for each kind of endpoints.
-pub fn on_every_kind(config: Config, mut check: impl FnMut(&HeapGraph)) {
+/// [`on_every_build`] for each kind of endpoints.
+pub fn on_every_kind(config: Config, mut check: impl FnMut(&OwnedGraph)) {
     for endpoints in ENDPOINTS {
-        on_both_reclaimers(config.with_endpoints(endpoints), &mut check);
+        on_every_build(config.with_endpoints(endpoints), &mut check);
     }
 }
 
 /// A handle that has inserted these vertices.
-pub fn with_vertices(graph: &HeapGraph, keys: impl IntoIterator<Item = u32>) -> Handle<'_> {
+pub fn with_vertices<'g>(graph: &'g Graph<'_>, keys: impl IntoIterator<Item = u32>) -> Handle<'g> {
     let mut handle = graph.handle().unwrap();
     keys.into_iter().for_each(|v| assert_eq!(handle.insert_vertex(v), Ok(true)));
     handle
@@ -46,7 +50,7 @@ pub fn beside<T>(mut noise: impl FnMut() + Send, work: impl FnOnce() -> T) -> T 
         }
     }
 
-    let (stopped, (started, start)) = (&AtomicBool::new(false), std::sync::mpsc::channel());
+    let (stopped, (started, start)) = (&AtomicBool::new(false), mpsc::channel());
     thread::scope(|scope| {
         scope.spawn(move || {
             noise();
@@ -59,4 +63,16 @@ pub fn beside<T>(mut noise: impl FnMut() + Send, work: impl FnOnce() -> T) -> T 
         start.recv().unwrap();
         work()
     })
+}
+
+/// Fails if `work` does not end, which is how an exhausted pool shows.
+pub fn must_end(work: impl FnOnce() + Send + 'static) {
+    let (running, ended) = mpsc::channel::<()>();
+    let worker = thread::spawn(move || {
+        let _running = running;
+        work();
+    });
+    let patience = Duration::from_secs(150 * txgraph_checks::effort());
+    assert_ne!(ended.recv_timeout(patience), Err(RecvTimeoutError::Timeout), "a call hangs");
+    worker.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
 }

@@ -4,7 +4,7 @@ use std::sync::Barrier;
 
 use txgraph_checks::{Call, Generator, Recorder, Step, Verdict, for_each_seed};
 
-use crate::graphs::on_both_reclaimers;
+use crate::graphs::on_every_build;
 
 /// The seed fixes the calls, but the operating system picks the interleaving.
 fn check(threads: usize, calls: usize, seeds: u64) {
@@ -22,7 +22,7 @@ fn check(threads: usize, calls: usize, seeds: u64) {
                 steps.insert(generator.rng().usize(1..=steps.len()), Step::Yield);
             }
         }
-        on_both_reclaimers(config, |graph| {
+        on_every_build(config, |graph| {
             scenario.set_up(&mut graph.handle().unwrap());
             let (recorder, start) = (Recorder::new(scenario.start.clone()), Barrier::new(threads));
             let run = graph.run(threads, |thread, handle| {

@@ -77,3 +77,27 @@ fn the_neighbours_end_when_their_vertex_goes() {
         assert_eq!(neighbors.next(), None);
     });
 }
+
+#[test]
+fn clearing_removes_all_that_is_there_throughout() {
+    on_every_kind(Config::new(80, 200, 2), |graph| {
+        let (mut other, mut turn) = (graph.handle().unwrap(), 0);
+        let come_and_go = || {
+            turn += 1;
+            _ = other
+                .execute(&[Op::InsertVertex(100 + turn % 8), Op::InsertEdge(100 + turn % 8, 1)]);
+            other.remove_vertex(100 + (turn + 4) % 8);
+        };
+        beside(come_and_go, || {
+            for _ in 0..20 {
+                let mut handle = with_vertices(graph, 0..64);
+                (0..128)
+                    .for_each(|at| assert_eq!(handle.insert_edge(at % 3, 3 + at / 3), Ok(true)));
+                handle.clear();
+                assert!(handle.iter_vertices().all(|v| v >= 100));
+            }
+        });
+        other.clear();
+        assert_eq!((other.vertex_count(), other.edge_count()), (Ok(0), Ok(0)));
+    });
+}

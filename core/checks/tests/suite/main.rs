@@ -5,6 +5,7 @@
 mod against_model;
 mod against_petgraph;
 mod allocation;
+mod capacity;
 mod checker;
 mod closures;
 mod contract;
@@ -12,6 +13,7 @@ mod fuzz;
 mod graphs;
 mod histories;
 mod iterators;
+mod long_lists;
 mod paper_faults;
 #[cfg(unix)]
 mod signals;

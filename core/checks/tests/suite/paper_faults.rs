@@ -4,7 +4,7 @@ use txgraph_checks::scaled;
 use txgraph_std::Op::*;
 use txgraph_std::{Config, Reason};
 
-use crate::graphs::{abort_of, beside, on_both_reclaimers, on_every_kind, with_vertices};
+use crate::graphs::{abort_of, beside, on_every_build, on_every_kind, with_vertices};
 
 const SMALL: Config = Config::new(8, 32, 4);
 
@@ -84,7 +84,7 @@ fn a_late_helper_does_not_revive_a_deleted_key() {
 
 #[test]
 fn opposite_key_orders_never_abort() {
-    on_both_reclaimers(SMALL, |graph| {
+    on_every_build(SMALL, |graph| {
         with_vertices(graph, [0, 1]);
         let race = graph.run(4, |thread, handle| {
             let (x, first) = (thread as u32, thread as u32 % 2);
@@ -114,7 +114,7 @@ fn memory_is_reused_over_a_thousand_capacities() {
 
 #[test]
 fn ever_larger_keys_do_not_drain_the_pool() {
-    on_both_reclaimers(Config::new(1, 4, 1), |graph| {
+    on_every_build(Config::new(1, 4, 1), |graph| {
         let mut handle = with_vertices(graph, [0]);
         let live = graph.usage().live();
         for w in (0..=u32::MAX).step_by(400_009) {
@@ -128,7 +128,7 @@ fn ever_larger_keys_do_not_drain_the_pool() {
 #[test]
 fn many_vertices_with_strided_keys() {
     const COUNT: usize = 131_072;
-    on_both_reclaimers(Config::new(COUNT, 0, 1), |graph| {
+    on_every_build(Config::new(COUNT, 0, 1), |graph| {
         let keys = (0..=u32::MAX).step_by(1 << 15);
         let mut handle = with_vertices(graph, keys.clone());
         assert_eq!(keys.filter(|&v| handle.contains_vertex(v)).count(), COUNT);

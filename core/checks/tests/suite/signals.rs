@@ -5,12 +5,13 @@
 #![expect(unsafe_code)]
 
 use std::cell::RefCell;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::thread;
 use std::time::Duration;
 
-use txgraph_checks::{ENDPOINTS, scaled};
-use txgraph_std::{Config, Handle, HeapGraph};
+use txgraph_checks::{OwnedGraph, every_kind, scaled};
+use txgraph_std::{Config, Handle};
 
 use crate::graphs::{beside, with_vertices};
 
@@ -59,16 +60,15 @@ fn a_handler_finishes_on_top_of_its_thread() {
         }
     };
 
-    static GRAPHS: [std::sync::OnceLock<HeapGraph>; 3] = [const { std::sync::OnceLock::new() }; 3];
-    for (graph, endpoints) in GRAPHS.iter().zip(ENDPOINTS) {
-        let config = Config::new(4, 1, 2).with_endpoints(endpoints);
-        let graph = graph.get_or_init(|| HeapGraph::new(config).unwrap());
+    static GRAPHS: [OnceLock<OwnedGraph>; 6] = [const { OnceLock::new() }; 6];
+    for (graph, config) in GRAPHS.iter().zip(every_kind(Config::new(4, 1, 2))) {
+        let graph = graph.get_or_init(|| OwnedGraph::new(config));
         let mut handle = with_vertices(graph, 0..4);
         handle.insert_edge(0, 0).unwrap();
         INTERRUPT_LEVEL.set(Some(graph.handle().unwrap()));
         INTERRUPTS.store(0, Relaxed);
 
-        let (wanted, mut turns) = (scaled(1_000), 0);
+        let (wanted, mut turns) = (scaled(500), 0);
         beside(interrupt, || {
             while u64::from(INTERRUPTS.load(Relaxed)) < wanted {
                 advance(&mut handle);
@@ -78,7 +78,7 @@ fn a_handler_finishes_on_top_of_its_thread() {
 
         let (helps, interrupts) =
             (INTERRUPT_LEVEL.take().unwrap().stats().helps(), INTERRUPTS.load(Relaxed));
-        println!("{endpoints:?}: {interrupts} interrupts on {turns} transactions, {helps} helps");
+        println!("{config:?}: {interrupts} interrupts on {turns} transactions, {helps} helps");
         assert_eq!(graph.audit()[&0].0, turns + interrupts);
     }
 }

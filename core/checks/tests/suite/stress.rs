@@ -107,8 +107,8 @@ fn totals(tx: &mut Transaction<'_, '_>, undirected: bool) -> Result<Totals, Erro
 #[test]
 fn totals_are_conserved() {
     let (mut ops, mut helps, mut retries) = (0, 0, 0);
-    // Three kinds of endpoints on two reclaimers.
-    let graphs = SHAPES.len() * 6;
+    // Three kinds of endpoints on two reclaimers, with and without history.
+    let graphs = SHAPES.len() * 12;
     for (threads, room) in SHAPES {
         let quota = scaled(OPS_PER_EFFORT).div_ceil((graphs * threads) as u64);
         on_every_kind(Config::new(KEYS.len(), room, threads).with_max_ops(26), |graph| {
