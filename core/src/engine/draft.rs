@@ -6,7 +6,7 @@ use super::write::{Flag, Place, Stage, Write};
 use super::writes::Writes;
 use super::{dead, tidy};
 use crate::descriptor::{Agent, Role};
-use crate::mdlist::{Form, Rewrite, discard_tree};
+use crate::mdlist::{Form, Reshaped, Rewrite, discard_tree};
 use crate::memory::node::Link;
 use crate::memory::slots::Slots;
 use crate::memory::{Addr, Seen};
@@ -92,9 +92,13 @@ impl<'d, 'g> Draft<'d, 'g> {
     #[cold]
     fn split(&self, agent: &mut Agent<'g>, leader: Write<'g>, len: usize, run: Seen, pivot: u32) {
         self.group(leader, len).for_each(|write| write.flag(Flag::Split, true));
-        _ = tidy::reshape(agent, leader.list(), 0, &|reshape, slots| {
+        let done = tidy::reshape(agent, leader.list(), 0, &|reshape, slots| {
             reshape.split(slots, run, pivot)
         });
+        if matches!(done, Ok(Reshaped::Nothing)) {
+            // The run may be under the overflow directory of a handle that has stalled.
+            tidy::tidy(agent, leader.place(), leader.claim().guard(), false);
+        }
     }
 
     #[inline(never)]
@@ -193,7 +197,7 @@ impl<'d, 'g> Draft<'d, 'g> {
 #[cold]
 pub(super) fn tidy_flagged(agent: &mut Agent<'_>, writes: &Writes<'_>, flag: Flag) {
     for write in writes.iter().filter(|write| write.is(flag)) {
-        tidy::tidy(agent, write.place(), write.claim().guard());
+        tidy::tidy(agent, write.place(), write.claim().guard(), true);
     }
 }
 

@@ -40,32 +40,33 @@ pub(super) fn reshape(
     }
 }
 
-/// Leaves the run at `place` neither thin nor overflowing. `owner` is its vertex as last seen.
+/// Leaves the run at `place` not overflowing, and with `join`, not thin. `owner` is its vertex as last seen.
 #[cold]
 #[inline(never)]
-pub(super) fn tidy(agent: &mut Agent<'_>, place: Place, mut owner: Seen) {
+pub(super) fn tidy(agent: &mut Agent<'_>, place: Place, mut owner: Seen, join: bool) {
     let (memory, part) = (agent.memory(), place.part());
     if part == Part::Vertex {
-        _ = tidy_list(agent, bucket_of(memory.layout, place.key), place.key);
+        _ = tidy_list(agent, bucket_of(memory.layout, place.key), place.key, join);
         return;
     }
     let mut has_ended = false;
     while let Ok((vertex, _)) = Store::new(agent).vertex(place.list) {
         has_ended |= core::mem::replace(&mut owner, vertex.0) != vertex.0;
-        if !vertex.is_stored() || tidy_list(agent, vertex.list(part), place.key).is_ok() {
+        if !vertex.is_stored() || tidy_list(agent, vertex.list(part), place.key, join).is_ok() {
             break;
         }
     }
     // The run may be in a dead list now, and count against the reserve until a stalled sweep ends.
     let mut is_owed = has_ended || owner.addr == 0;
     while is_owed {
-        is_owed =
-            dead::any(memory, &mut |dead| tidy_list(agent, dead.list(part), place.key).is_err());
+        is_owed = dead::any(memory, &mut |dead| {
+            tidy_list(agent, dead.list(part), place.key, join).is_err()
+        });
     }
 }
 
-fn tidy_list(agent: &mut Agent<'_>, list: MdList, key: u32) -> Result<(), Conflict> {
-    let (mut at, mut may_join) = (key, true);
+fn tidy_list(agent: &mut Agent<'_>, list: MdList, key: u32, join: bool) -> Result<(), Conflict> {
+    let (mut at, mut may_join) = (key, join);
     loop {
         let joins = may_join && at == key;
         match reshape(agent, list, 0, &|reshape, slots| reshape.tidy(slots, at, joins))? {
