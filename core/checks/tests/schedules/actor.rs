@@ -1,5 +1,6 @@
 //! A handle on a coroutine, which can be stopped before any shared access and resumed at will.
 
+use std::backtrace::Backtrace;
 use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;
 use std::rc::Rc;
@@ -68,6 +69,9 @@ fn take_step(access: Access) {
         );
         turn.units_left.set(turn.units_left.get() - u64::from(counts));
         turn.steps_left.set(turn.steps_left.get() - 1);
+        if turn.steps_left.get() == 0 {
+            eprintln!("a call does not end: {}", Backtrace::capture());
+        }
     });
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use txgraph_checks::{Recorder, for_each_seed};
 
+use crate::actor::explained;
 use crate::new_graph;
 use crate::race::{Scheduler, race};
 use crate::scenarios::scenario;
@@ -14,7 +15,8 @@ fn check_histories(name: &str, scheduler: Scheduler) {
         let threads = 2 + seed as usize % 3;
         let calls_per_handle = if seed % 5 == 0 { 2 } else { usize::MAX };
         let scenario = Arc::new(scenario(seed, threads, 8 / threads + 1).1);
-        schedules += scheduler.explore(seed, move || {
+        let shown = Arc::clone(&scenario);
+        let body = move || {
             let graph = new_graph(scenario.start.config());
             scenario.set_up(&mut graph.handle().unwrap());
             let recorder = Arc::new(Recorder::new(scenario.start.clone()));
@@ -27,7 +29,8 @@ fn check_histories(name: &str, scheduler: Scheduler) {
                 }
             });
             recorder.finish(graph.audit()).assert_serializable();
-        });
+        };
+        schedules += explained(|| format!("{shown:?}"), || scheduler.explore(seed, body));
     });
     println!("histories, {name}: {schedules} schedules");
 }
