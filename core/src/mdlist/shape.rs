@@ -159,7 +159,8 @@ impl Reshape {
         let leaf = self.root.leaf_for(slots.memory, 0)?;
         if leaf.overflows() {
             self.split_overflow(slots, &leaf)
-        } else if leaf.at.node != run {
+        } else if leaf.at.node != run || self.root.at.header().len() == 0 {
+            // The empty cell of a swept list is for its vertex's deleter to free.
             Ok(Reshaped::Nothing)
         } else if leaf.depth > 0 {
             self.join(slots, &leaf, true)
