@@ -59,20 +59,21 @@ impl<'m> Cache<'m> {
         self.cursor.set(at as u32);
     }
 
+    /// Takes a slot, if any is held.
     #[inline]
-    pub(crate) fn pop(&mut self) -> Option<u32> {
+    pub fn pop(&mut self) -> Option<u32> {
         let last = self.len().checked_sub(1)?;
         self.len.set(last as u32);
         self.slots.get(last).map(Word::get)
     }
 
-    /// The caller has made room.
+    /// Keeps a slot of the pool, and says whether there was room.
     #[inline]
-    pub(crate) fn push(&mut self, slot: u32) {
+    pub fn offer(&mut self, slot: u32) -> bool {
         let len = self.len();
-        if let Some(word) = self.slots.get(len) {
-            word.set(slot);
-            self.len.set(len as u32 + 1);
-        }
+        let Some(word) = self.slots.get(len) else { return false };
+        word.set(slot);
+        self.len.set(len as u32 + 1);
+        true
     }
 }

@@ -69,7 +69,7 @@ impl<'m> Pool<'m> {
             if cache.len() >= cache.capacity() {
                 self.shrink(cache, cache.capacity() / 2);
             }
-            cache.push(slot);
+            cache.offer(slot);
         }
     }
 
@@ -106,7 +106,7 @@ impl<'m> Pool<'m> {
                 while won != 0 {
                     let bit = won.ilog2();
                     won ^= 1 << bit;
-                    cache.push(at as u32 * SLOTS_PER_WORD + bit);
+                    cache.offer(at as u32 * SLOTS_PER_WORD + bit);
                 }
                 return cache.pop();
             }

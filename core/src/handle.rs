@@ -4,10 +4,12 @@ use core::fmt;
 use core::num::NonZeroU32;
 
 use crate::descriptor::Agent;
-use crate::engine::{Attempt, Conflict, Retry, Scratch, Stop, Store};
+use crate::engine::{Attempt, Conflict, Retry, Scratch, Stop, Store, glance};
 use crate::ledger::Ledger;
 use crate::vertex_list::Part;
 use crate::{Abort, Config, Op, Reason, Stats};
+
+const MOST_DOUBT: u8 = 3;
 
 /// One thread's, core's or interrupt level's access to a graph of any size.
 ///
@@ -19,12 +21,14 @@ use crate::{Abort, Config, Op, Reason, Stats};
 pub struct Handle<'g> {
     pub(crate) agent: Agent<'g>,
     ledger: Ledger,
+    /// For how many more lists to look for a failure before planning.
+    doubt: u8,
     pub(crate) attempt_limit: Option<NonZeroU32>,
 }
 
 impl<'g> Handle<'g> {
     pub(crate) fn new(agent: Agent<'g>) -> Self {
-        Self { agent, ledger: Ledger::default(), attempt_limit: None }
+        Self { agent, ledger: Ledger::default(), doubt: 0, attempt_limit: None }
     }
 
     #[inline(always)]
@@ -41,11 +45,42 @@ impl<'g> Handle<'g> {
     ///
     /// If, at some instant of the call, the transaction could not have committed. Without
     /// concurrent writers, the [`Abort`] names exactly the first op that fails.
+    #[inline]
     pub fn execute(&mut self, ops: &[Op]) -> Result<(), Abort> {
+        match ops {
+            [op] => self.execute_one(op).map_err(|reason| Abort::new(0, reason)),
+            _ => self.execute_list(ops),
+        }
+    }
+
+    #[inline(never)]
+    fn execute_one(&mut self, op: &Op) -> Result<(), Reason> {
+        glance::one(&mut self.agent, &mut self.ledger, *op).unwrap_or_else(|| {
+            self.execute_list(core::slice::from_ref(op)).map_err(|abort| abort.reason())
+        })
+    }
+
+    #[inline(never)]
+    fn execute_list(&mut self, ops: &[Op]) -> Result<(), Abort> {
         let max_ops = self.config().max_ops();
         if ops.len() > max_ops {
             return Err(Abort::new(max_ops, Reason::TooManyOps));
         }
+        // A list that goes on to commit has only searched twice. Small targets keep the flash.
+        if cfg!(target_pointer_width = "64")
+            && self.doubt > 0
+            && let Some(abort) = glance::failure(&mut self.agent, &self.ledger, ops)
+        {
+            self.doubt = MOST_DOUBT;
+            return Err(abort);
+        }
+        let outcome = self.plan_and_commit(ops);
+        self.doubt = self.doubt.saturating_sub(1) + u8::from(outcome.is_err() && self.doubt == 0);
+        outcome
+    }
+
+    #[inline(never)]
+    fn plan_and_commit(&mut self, ops: &[Op]) -> Result<(), Abort> {
         let (attempt, mut retry) = (&mut self.attempt(Scratch::new(&mut [])), Retry::new(None));
         loop {
             let outcome = match attempt.apply_all(ops) {

@@ -13,7 +13,7 @@ use txgraph_pool::sync::{Word, fence};
 use crate::descriptor::{Agent, Figure, Figures};
 use crate::engine::Conflict;
 use crate::memory::gate::Gate;
-use crate::memory::layout::{BLOCK_CEILINGS, Layout};
+use crate::memory::layout::{BLOCK_CEILINGS, BLOCK_HEAD, Layout};
 use crate::memory::{Addr, Memory};
 
 /// The most room that a handle sets aside beyond its need.
@@ -73,7 +73,7 @@ impl Resource {
     /// The handle's ceiling less its count.
     #[inline(always)]
     fn headroom(self, agent: &Agent<'_>) -> i32 {
-        let ceiling = self.ceiling(agent.memory(), agent.slots.block).staged();
+        let ceiling = agent.block()[(BLOCK_CEILINGS + self as u32) as usize % BLOCK_HEAD].staged();
         ceiling.wrapping_sub(self.own_count(agent)) as i32
     }
 
@@ -87,17 +87,31 @@ impl Resource {
 /// What a handle knows about its ceilings.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    /// The gate's generation in which each was seen to fit.
-    fits_in: [Option<u32>; 2],
+    /// One more than the gate's generation in which each was seen to fit.
+    fits_in: [u32; 2],
     slack: Amounts,
 }
 
 impl Ledger {
+    /// Whether this much is known to fit while the gate stands.
+    #[inline(always)]
+    pub(crate) fn has_permit(&self, agent: &Agent<'_>, gate: Gate, needs: Amounts) -> bool {
+        let [vertices, edges] = Resource::ALL.map(|resource| {
+            let need = needs[resource as usize];
+            (need <= 0) | self.is_current(gate, resource) & (need <= resource.headroom(agent))
+        });
+        vertices & edges
+    }
+
+    #[inline(always)]
+    fn is_current(&self, gate: Gate, resource: Resource) -> bool {
+        self.fits_in[resource as usize] == gate.generation() + 1
+    }
+
     /// Whether the handle may take this much while the gate stands.
     #[inline(always)]
     fn permits(&mut self, agent: &Agent<'_>, gate: Gate, resource: Resource, need: i32) -> bool {
-        self.fits_in[resource as usize] == Some(gate.generation())
-            && need <= resource.headroom(agent)
+        self.is_current(gate, resource) && need <= resource.headroom(agent)
             || self.raise_ceiling(agent, gate, resource, need)
     }
 
@@ -124,7 +138,7 @@ impl Ledger {
             self.slack[at] = 0;
             resource.set_headroom(agent, 0);
         }
-        self.fits_in[at] = fits.then_some(gate.generation());
+        self.fits_in[at] = if fits { gate.generation() + 1 } else { 0 };
         fits
     }
 
@@ -235,7 +249,7 @@ impl<'a> Budget<'a> {
         for resource in Resource::ALL {
             let at = resource as usize;
             if growth[at] > self.peak[at] || self.exact.is_some() {
-                self.ledger.fits_in[at] = None;
+                self.ledger.fits_in[at] = 0;
                 resource.set_headroom(agent, growth[at].max(0));
             }
         }

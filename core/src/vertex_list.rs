@@ -4,7 +4,8 @@
 //! vertex's key to its slot, so keys that collide cost a logarithm.
 
 use crate::Endpoints;
-use crate::mdlist::MdList;
+use crate::mdlist::{Found, MdList, Miss};
+use crate::memory::history::Instant;
 use crate::memory::layout::{BUCKET, Layout, SlotKind};
 use crate::memory::node::{Header, Kind, Link};
 use crate::memory::slots::Slots;
@@ -76,6 +77,21 @@ pub(crate) fn bucket_of(layout: &Layout, key: u32) -> MdList {
 #[inline(always)]
 pub(crate) fn bucket(layout: &Layout, index: u32) -> MdList {
     MdList { root: layout.buckets + index * BUCKET, owner: Seen::NOTHING }
+}
+
+/// The vertex, or [`Vertex::NONE`], and its place in its bucket.
+#[inline(always)]
+pub(crate) fn find(
+    memory: Memory<'_>,
+    past: Option<Instant>,
+    key: u32,
+) -> Result<(Vertex, Found), Miss> {
+    let found = bucket_of(memory.layout, key).seek(memory, past, key)?;
+    let addr = found.value.unwrap_or(0);
+    let word = memory.try_word(addr).ok_or(Miss::Moved)?.load();
+    // A deletion moves the run's version before the vertex's.
+    let stands = memory.holds(found.position.at.node);
+    if stands { Ok((Vertex(Seen { addr, word }), found)) } else { Err(Miss::Moved) }
 }
 
 /// Counters only grow, so this sum is unchanged only if no vertex has come or gone.

@@ -76,6 +76,7 @@ impl Member<'_> {
         }
     }
 
+    #[inline]
     pub(crate) fn retire(&mut self, slot: u32, free: &mut dyn FnMut(u32)) {
         let len = self.own[RETIRED_LEN].get();
         if let Some(word) = self.retired.get(len as usize) {

@@ -3,15 +3,15 @@
 //! A helper never searches or allocates, and it lets go of one descriptor before it takes up
 //! another, so helping does not nest.
 
-use txgraph_pool::sync::{after_update, before_recheck, before_rewrite};
+use txgraph_pool::sync::{Word, after_update, before_recheck, before_rewrite};
 
 use super::status::Status;
 use super::ticket::Ticket;
-use super::{Claims, Descriptor, Figure, Figures, Request, Role, Validator};
+use super::{Claim, Claims, Descriptor, Figure, Figures, Request, Role, Validator};
 use crate::Stats;
 use crate::memory::gate::Gate;
 use crate::memory::history::History;
-use crate::memory::layout::GATE;
+use crate::memory::layout::{BLOCK_DESCRIPTOR, BLOCK_HEAD, BLOCK_SHAPE, CLAIM, GATE};
 use crate::memory::node::{Header, Link};
 use crate::memory::slots::Slots;
 use crate::memory::{Addr, Memory};
@@ -40,6 +40,7 @@ pub(crate) enum Outcome {
 pub(crate) struct Agent<'g> {
     pub(crate) slots: Slots<'g>,
     pub(crate) stats: Stats,
+    block: &'g [Word; BLOCK_HEAD],
     /// Ours, and pinned by nobody who has seen one of its marks.
     ticket: Ticket,
     /// Failed tries since the last commit that changed keys.
@@ -49,7 +50,8 @@ pub(crate) struct Agent<'g> {
 impl<'g> Agent<'g> {
     pub(crate) fn new(slots: Slots<'g>, handle: u32) -> Self {
         let ticket = Ticket::acquire(slots.memory, handle);
-        Self { slots, stats: Stats::default(), ticket, failures: 0 }
+        let block = slots.memory.array(slots.block);
+        Self { slots, stats: Stats::default(), block, ticket, failures: 0 }
     }
 
     pub(crate) fn quit(&mut self) {
@@ -64,7 +66,19 @@ impl<'g> Agent<'g> {
 
     #[inline(always)]
     pub(crate) fn descriptor(&self) -> Descriptor<'g> {
-        Descriptor::of(self.memory(), self.slots.block)
+        Descriptor { memory: self.memory(), words: part_of(self.block, BLOCK_DESCRIPTOR) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn block(&self) -> &'g [Word; BLOCK_HEAD] {
+        self.block
+    }
+
+    /// Room for a transaction of one claim.
+    #[inline(always)]
+    pub(crate) fn one_claim(&self) -> (Claims, Claim<'g>) {
+        let claims = Claims { start: self.slots.block + BLOCK_SHAPE, stride: CLAIM, len: 1 };
+        (claims, Claim(part_of(self.block, BLOCK_SHAPE)))
     }
 
     /// Reads the gate or a list's root, first finishing any transaction that has claimed it.
@@ -393,4 +407,9 @@ fn guards_hold(
         validator.holds(claim.guard())
             && (!unclaimed || !claim.has(Role::Swap) || claim.is_current(memory))
     })
+}
+
+#[inline(always)]
+fn part_of<const N: usize>(block: &[Word; BLOCK_HEAD], start: u32) -> &[Word; N] {
+    block[start as usize..].first_chunk().unwrap_or_else(|| unreachable!())
 }

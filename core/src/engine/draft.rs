@@ -6,7 +6,7 @@ use super::write::{Flag, Place, Stage, Write};
 use super::writes::Writes;
 use super::{dead, tidy};
 use crate::descriptor::{Agent, Role};
-use crate::mdlist::{Form, Rewrite, discard_tree};
+use crate::mdlist::{Form, Miss, Rewrite, discard_tree};
 use crate::memory::node::Link;
 use crate::memory::slots::Slots;
 use crate::memory::{Addr, Seen};
@@ -68,14 +68,17 @@ impl<'d, 'g> Draft<'d, 'g> {
             self.group(leader, len).for_each(|write| self.replace_vertex(slots, write));
         }
         let at = leader.claim().hop(slots.memory);
-        let form = Form::at(slots, leader.list(), at.link.addr);
-        let rewrite = if len == 1 {
-            let (key, after) = change(leader);
-            Rewrite::of_one_key(slots, &at, form, key, after)
+        let (key, after) = change(leader);
+        let edited = if leader.place().part() == Part::Value {
+            after.map(|value| (Rewrite::cell(slots, key, value), false))
+        } else if len == 1 {
+            Rewrite::by_editing(slots, &at, key, after)
         } else {
-            Rewrite::new(slots, &at, form, &|visit| {
-                self.group(leader, len).map(change).for_each(|(key, after)| visit(key, after));
-            })
+            None
+        };
+        let rewrite = match edited {
+            Some((link, is_untidy)) => Ok(Rewrite::Built { link, is_untidy }),
+            None => self.rebuild(slots, leader, len),
         };
         match rewrite {
             Ok(Rewrite::Built { link, is_untidy }) => {
@@ -87,6 +90,19 @@ impl<'d, 'g> Draft<'d, 'g> {
             Err(_) => {}
         }
         self.is_complete = false;
+    }
+
+    #[inline(never)]
+    fn rebuild(
+        &self,
+        slots: &mut Slots<'g>,
+        leader: Write<'g>,
+        len: usize,
+    ) -> Result<Rewrite, Miss> {
+        let at = leader.claim().hop(slots.memory);
+        Rewrite::new(slots, &at, Form::at(slots, leader.list(), at.link.addr), &|visit| {
+            self.group(leader, len).map(change).for_each(|(key, after)| visit(key, after));
+        })
     }
 
     #[cold]

@@ -9,6 +9,7 @@ mod count;
 mod cursor;
 mod dead;
 mod draft;
+pub(crate) mod glance;
 mod reads;
 mod retry;
 mod store;

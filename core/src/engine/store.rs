@@ -2,20 +2,16 @@
 
 use super::Conflict;
 use crate::descriptor::Agent;
-use crate::mdlist::{MdList, Miss, Position, Run};
+use crate::mdlist::{Found, MdList, Miss, Position, Run};
 use crate::memory::gate::Gate;
 use crate::memory::history::{History, Instant};
 use crate::memory::layout::{DELETIONS, SWEEPERS, SlotKind};
 use crate::memory::node::Hop;
 use crate::memory::{Memory, Seen};
-use crate::vertex_list::{Part, Vertex, bucket_of};
+use crate::vertex_list::{self, Part, Vertex, bucket_of};
 
-/// A key's run, and its value if it is there.
-#[derive(Clone, Copy)]
-pub(crate) struct Found {
-    pub(crate) position: Position,
-    pub(crate) value: Option<u32>,
-}
+/// Whether a lookup's first try is compiled into its caller. Small targets would rather keep the flash.
+const INLINED: bool = cfg!(target_pointer_width = "64");
 
 #[derive(Clone, Copy)]
 struct Past {
@@ -54,19 +50,19 @@ impl<'a, 'g> Store<'a, 'g> {
 
     #[inline(always)]
     pub(crate) fn find(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
-        if !self.is_in_past()
-            && let Ok(found) = search(self.memory(), None, list, key)
+        if INLINED
+            && !self.is_in_past()
+            && let Ok(found) = list.find(self.memory(), None, key)
         {
             return Ok(found);
         }
         self.find_patiently(list, key)
     }
 
-    #[cold]
     #[inline(never)]
     fn find_patiently(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
         loop {
-            match search(self.memory(), self.instant(), list, key) {
+            match list.find(self.memory(), self.instant(), key) {
                 Ok(found) => return Ok(found),
                 Err(miss) => self.recover(list, miss)?,
             }
@@ -76,16 +72,26 @@ impl<'a, 'g> Store<'a, 'g> {
     /// The vertex, or [`Vertex::NONE`], and its place in the vertex list.
     #[inline(always)]
     pub(crate) fn vertex(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
-        let memory = self.memory();
+        if INLINED
+            && !self.is_in_past()
+            && let Ok(found) = vertex_list::find(self.memory(), None, key)
+        {
+            return Ok(found);
+        }
+        self.vertex_patiently(key)
+    }
+
+    #[inline(never)]
+    fn vertex_patiently(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
         loop {
-            let found = self.find(bucket_of(memory.layout, key), key)?;
-            let vertex = Vertex(memory.see(found.value.unwrap_or(0)));
-            if cfg!(feature = "history") && found.position.is_old && vertex.is_stored() {
-                return Ok((self.guard_of_old_vertex(key, vertex), found));
-            }
-            // A deletion moves the run's version before the vertex's.
-            if memory.holds(found.position.at.node) {
-                return Ok((vertex, found));
+            match vertex_list::find(self.memory(), self.instant(), key) {
+                Ok((vertex, found))
+                    if self.is_in_past() && found.position.is_old && vertex.is_stored() =>
+                {
+                    return Ok((self.guard_of_old_vertex(key, vertex), found));
+                }
+                Ok(found) => return Ok(found),
+                Err(miss) => self.recover(bucket_of(self.memory().layout, key), miss)?,
             }
         }
     }
@@ -109,11 +115,7 @@ impl<'a, 'g> Store<'a, 'g> {
     ) -> Result<Position, Conflict> {
         let (memory, past) = (self.memory(), self.instant());
         loop {
-            let copied = list.locate::<true>(memory, past, key).and_then(|position| {
-                run.load(memory, &position.at)?;
-                still_owned(memory, past, list, position)
-            });
-            match copied {
+            match list.copy_run(memory, past, key, run) {
                 Ok(position) => return Ok(position),
                 Err(miss) => self.recover(list, miss)?,
             }
@@ -233,30 +235,4 @@ fn release_history(agent: &mut Agent<'_>, instant: Instant) {
     if history.is_due_for_collection() {
         SlotKind::ALL.into_iter().for_each(|kind| _ = agent.slots.collect_kept(kind));
     }
-}
-
-#[cfg_attr(target_pointer_width = "64", inline(always))]
-fn search(
-    memory: Memory<'_>,
-    past: Option<Instant>,
-    list: MdList,
-    key: u32,
-) -> Result<Found, Miss> {
-    let position = list.locate::<false>(memory, past, key)?;
-    let value = position.get(memory, key);
-    if !memory.holds(position.at.node) {
-        return Err(Miss::Moved);
-    }
-    still_owned(memory, past, list, Found { position, value })
-}
-
-/// A dead vertex's list empties as it is swept, which only a reader of the past does not notice.
-#[inline(always)]
-fn still_owned<T>(
-    memory: Memory<'_>,
-    past: Option<Instant>,
-    list: MdList,
-    found: T,
-) -> Result<T, Miss> {
-    if past.is_some() || memory.holds(list.owner) { Ok(found) } else { Err(Miss::Moved) }
 }

@@ -6,14 +6,14 @@ use std::{vec, vec::Vec};
 
 use super::directory::Directory;
 use super::shape::dimension;
-use super::{MdList, Run, directory, follow};
+use super::{MdList, Run, follow_child};
 use crate::memory::node::{Hop, Kind, MIN_FILL};
 use crate::memory::{Addr, Memory};
 
 impl MdList {
     /// Panics unless the list is at rest and in shape. Visits its nodes, and returns its entries.
     pub(crate) fn audit(self, memory: Memory<'_>, visit: &mut dyn FnMut(Addr)) -> Vec<(u32, u32)> {
-        let root = follow(memory, self.owner, self.root).expect("a root is claimed");
+        let root = self.top(memory).expect("a root is claimed");
         let (mut entries, mut pivots) = (Vec::new(), Vec::new());
         // Each MDList node: its link, its pivot, and the least dimension open to its children.
         let mut nodes: Vec<(Hop, u32, u32)> = vec![(root, 0, 0)];
@@ -23,15 +23,15 @@ impl MdList {
                 visit(at.node.addr);
                 let children = Directory::load(memory, &at).expect("a link is claimed");
                 assert!(children.entries().len() > 1, "a directory has no pivot");
-                let hop = |index| follow(memory, at.node, directory::link(at.node.addr, index));
+                let hop = |index| follow_child(memory, at.node, memory.array(at.node.addr), index);
                 for (index, &(child, _)) in children.entries().iter().enumerate().skip(1).rev() {
                     // Definition 1: at most one child in each dimension from the node's own on.
                     // Definition 2: it shares the digits before that, and has a greater one there.
                     assert!(child > pivot && dimension(pivot, child) >= open, "{child} is astray");
                     open = dimension(pivot, child) + 1;
-                    nodes.push((hop(index).unwrap(), child, open));
+                    nodes.push((hop(index).unwrap().0, child, open));
                 }
-                at = hop(0).unwrap();
+                at = hop(0).unwrap().0;
             }
             let mut run = Run::new(false);
             run.load(memory, &at).unwrap();
@@ -47,8 +47,8 @@ impl MdList {
             assert!(entries.last().is_none_or(|&(key, _)| key < pivot), "a key is past its run");
             assert!(run.entries().all(|(key, _)| key >= pivot), "a key is before its run");
             for (key, value) in run.entries() {
-                let position = self.locate::<false>(memory, None, key).unwrap();
-                assert_eq!(position.get(memory, key), Some(value), "a search misses {key}");
+                let found = self.find(memory, None, key).unwrap();
+                assert_eq!(found.value, Some(value), "a search misses {key}");
                 entries.push((key, value));
             }
         }

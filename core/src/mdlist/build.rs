@@ -46,19 +46,17 @@ pub(crate) enum Rewrite {
 }
 
 impl Rewrite {
-    /// One change to the run at `at`. Claiming `at` validates what this reads of it.
-    #[inline(always)]
-    pub(crate) fn of_one_key(
+    /// One change to a line that stays a line: the copy, and whether it is thin. Claiming `at`
+    /// validates what this reads of it.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn by_editing(
         slots: &mut Slots<'_>,
         at: &Hop,
-        form: Form,
         key: u32,
         after: Option<u32>,
-    ) -> Result<Self, Miss> {
-        if let Some((link, len)) = run::edit(slots, at, key, after) {
-            return Ok(Self::Built { link, is_untidy: (form == Form::Inner) & (len < MIN_FILL) });
-        }
-        Self::new(slots, at, form, &|visit| visit(key, after))
+    ) -> Option<(Link, bool)> {
+        let (link, len) = run::edit(slots, at, key, after)?;
+        Some((link, (at.holder.addr != 0) & (len < MIN_FILL)))
     }
 
     /// A vertex's list of one key.

@@ -8,20 +8,20 @@ use core::ops::Range;
 use txgraph_pool::sync::{Word, before_recheck};
 
 use super::build::store_line;
-use super::{Miss, count_below};
+use super::{Miss, is_below};
 use crate::memory::history::History;
 use crate::memory::layout::LINE;
 use crate::memory::node::{Header, Hop, Kind, LINKS, Link};
 use crate::memory::slots::Slots;
-use crate::memory::{Addr, Memory};
-
-type Line = [Word; LINE as usize];
+use crate::memory::{Addr, Line, Memory};
 
 const FIRST_LINK: usize = 8;
 
 #[inline(always)]
 pub(super) fn child_for(line: &Line, key: u32) -> usize {
-    count_below(&line[1..LINKS], key)
+    let below = |index| is_below(line, index, key);
+    let even = 2 * (below(2) + below(4) + below(6));
+    even + below(even + 1)
 }
 
 /// The greatest key under a child, as far as this directory bounds it.
@@ -38,6 +38,11 @@ pub(super) fn pivot(line: &Line, child: usize) -> u32 {
 #[inline(always)]
 pub(super) fn link(directory: Addr, child: usize) -> Addr {
     directory + (FIRST_LINK + child) as u32
+}
+
+#[inline(always)]
+pub(super) fn link_in(line: &Line, child: usize) -> &Word {
+    &line[FIRST_LINK + child % FIRST_LINK]
 }
 
 #[inline(always)]

@@ -2,13 +2,11 @@
 
 use txgraph_pool::sync::{Word, before_recheck};
 
-use super::{Miss, count_below};
-use crate::memory::Memory;
+use super::{Miss, is_below};
 use crate::memory::layout::{LINE, SlotKind};
 use crate::memory::node::{Header, Hop, KEYS, Kind, Link, PAIRS};
 use crate::memory::slots::Slots;
-
-type Line = [Word; LINE as usize];
+use crate::memory::{Line, Memory};
 
 /// From a key to its value, in a line.
 const VALUE: usize = 7;
@@ -16,24 +14,22 @@ const VALUE: usize = 7;
 /// How many of the run's keys are below `key`.
 #[inline(always)]
 fn rank(line: &Line, header: Header, key: u32) -> usize {
-    let upper = header.is(Kind::Keys) & (line[PAIRS + 1].peek() < key);
-    let skipped = (PAIRS + 1) * usize::from(upper);
-    skipped + count_below(&line[skipped + 1..][..PAIRS], key)
+    let below = |index| is_below(line, index, key);
+    let skipped = 4 * (below(4) + usize::from(header.is(Kind::Keys)) * (below(8) + below(12)));
+    skipped + below(skipped + 1) + below(skipped + 2) + below(skipped + 3)
 }
 
-/// See [`Position::get`](super::Position::get).
 #[inline(always)]
-pub(super) fn get(memory: Memory<'_>, at: &Hop, key: u32) -> Option<u32> {
-    let header = at.header();
-    if at.target().is_cell() {
-        let [_, only, value] = memory.array(at.node.addr);
-        return (header.len() == 1 && only.peek() == key).then(|| value.peek());
-    }
-    let line: &Line = memory.array(at.node.addr);
+pub(super) fn get(line: &Line, header: Header, key: u32) -> Option<u32> {
     let place = 1 + rank(line, header, key);
     let found = (place <= header.len()) & (line[place % line.len()].peek() == key);
     let value = line[(place + VALUE) % line.len()].peek() * u32::from(header.is(Kind::Pairs));
     found.then_some(value)
+}
+
+#[inline(always)]
+pub(super) fn get_in_cell([_, only, value]: &[Word; 3], header: Header, key: u32) -> Option<u32> {
+    ((header.len() == 1) & (only.peek() == key)).then_some(value.peek())
 }
 
 /// Copies a line with one key put in, set or taken out, if the result is a line like it of at
@@ -54,7 +50,11 @@ pub(super) fn edit(
     let was = (place <= header.len()) & (old[place % old.len()].peek() == key);
     let len = header.len() + usize::from(after.is_some()) - usize::from(was);
     let (valued, value) = (header.is(Kind::Pairs), after.unwrap_or(0));
-    if len < 2 || len > Run::capacity(valued) || value != 0 && !valued || place > KEYS {
+    if len < 2
+        || len > Run::capacity(valued)
+        || value != 0 && !valued
+        || len == header.len() && !was
+    {
         return None;
     }
     let addr = slots.allocate(SlotKind::Line);
@@ -62,24 +62,21 @@ pub(super) fn edit(
     // The words from `place` on move by -1, 0 or 1, modulo a line.
     let shift = old.len() + header.len() - len;
     let source = |to: usize| if to < place { to } else { to + shift };
+    let last = if valued { VALUE } else { old.len() - 1 };
+    let copy = |to: usize, from: usize| new[to % new.len()].stage(old[from % old.len()].peek());
     if valued {
-        for to in 1..=PAIRS {
-            new[to].stage(old[source(to) % old.len()].peek());
-            new[to + VALUE].stage(old[(source(to) + VALUE) % old.len()].peek());
+        for to in 1..VALUE + 1 {
+            copy(to, source(to));
+            copy(to + VALUE, source(to) + VALUE);
         }
+        // The last word of such a line is unused.
+        new[if after.is_some() { place + VALUE } else { 2 * VALUE + 1 } % new.len()].stage(value);
     } else {
-        for (to, word) in new.iter().enumerate().skip(1) {
-            word.stage(old[source(to) % old.len()].peek());
-        }
+        (1..new.len()).for_each(|to| copy(to, source(to)));
     }
-    if after.is_some() {
-        new[place].stage(key);
-        if valued {
-            new[(place + VALUE) % new.len()].stage(value);
-        }
-    } else if was {
-        new[if valued { PAIRS } else { new.len() - 1 }].stage(u32::MAX);
-    }
+    // A removal has pulled in what lay beyond the last key.
+    let (index, word) = if after.is_some() { (place, key) } else { (last, u32::MAX) };
+    new[index % new.len()].stage(word);
     before_recheck();
     slots.seal(addr, Header::new(if valued { Kind::Pairs } else { Kind::Keys }, len));
     Some((Link::line(addr), len))

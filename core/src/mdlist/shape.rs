@@ -7,7 +7,7 @@ use heapless::Vec;
 
 use super::build::{Census, Form, discard_tree};
 use super::directory::{self, Directory};
-use super::{MdList, Miss, Run, follow};
+use super::{MdList, Miss, Run, follow_child};
 use crate::descriptor::{Claims, Role, Validator};
 use crate::memory::history::History;
 use crate::memory::layout::{BLOCK_SHAPE, CLAIM, SHAPE_CLAIMS};
@@ -52,8 +52,7 @@ impl Step {
     fn child(&self, memory: Memory<'_>, child: usize) -> Result<Self, Miss> {
         let first = if child == 0 { self.first } else { self.pivot(memory, child) };
         let last = self.last.min(directory::last_key(memory.array(self.at.node.addr), child));
-        txgraph_pool::sync::before_recheck();
-        let at = follow(memory, self.at.node, directory::link(self.at.node.addr, child))?;
+        let (at, _) = follow_child(memory, self.at.node, memory.array(self.at.node.addr), child)?;
         Ok(Self { at, depth: self.depth + 1, first, last })
     }
 

@@ -34,7 +34,7 @@ pub(crate) const DELETIONS: Addr = LINE;
 pub(crate) const SWEEPERS: Addr = LINE + 1;
 /// Roughly how many slots are kept for readers of the past.
 pub(crate) const KEPT: Addr = LINE + 2;
-const LINES: Addr = 2 * LINE;
+pub(crate) const LINES: Addr = 2 * LINE;
 
 // A handle's block: whether it is taken, and then these.
 pub(crate) const DESCRIPTOR: u32 = 16;
@@ -47,6 +47,8 @@ pub(crate) const BLOCK_DESCRIPTOR: u32 = 1;
 pub(crate) const BLOCK_CEILINGS: u32 = BLOCK_DESCRIPTOR + DESCRIPTOR;
 pub(crate) const BLOCK_READER: u32 = BLOCK_CEILINGS + 2;
 pub(crate) const BLOCK_SHAPE: u32 = BLOCK_READER + 3;
+/// The part of a block that is at the same place in every graph.
+pub(crate) const BLOCK_HEAD: usize = BLOCK_CACHES as usize;
 const BLOCK_CACHES: u32 = BLOCK_SHAPE + SHAPE_CLAIMS * CLAIM;
 
 /// Beside each slot of a graph with history.

@@ -14,10 +14,13 @@ use txgraph_pool::sync::Word;
 use txgraph_pool::{Cache, Pool};
 use txgraph_reclaim::FixedDomain;
 
-use layout::{LINE, Layout, SlotKind};
+use layout::{LINE, LINES, Layout, SlotKind};
 
 /// The index of a word. Zero is never a slot, and its word stays zero.
 pub(crate) type Addr = u32;
+
+/// A run or a directory.
+pub(crate) type Line = [Word; LINE as usize];
 
 /// A word and the value that it had. Everything optimistic is validated by reading one again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,20 +55,32 @@ impl<'g> Memory<'g> {
     /// Starts at the first cache line boundary in `words`; the layout allows for the loss.
     pub(crate) fn new(words: &'g [Word], layout: &'g Layout) -> Self {
         let skip = (words.as_ptr().addr() / 4).wrapping_neg() % LINE as usize;
+        assert!(layout.end() >= LINES as usize);
         Self { start: NonNull::from(&words[skip..][..layout.end()]).cast(), layout }
     }
 
     #[inline(always)]
     #[expect(unsafe_code)]
     fn all(self) -> &'g [Word] {
-        // SAFETY: `new` took `start` from a slice of this length, borrowed for `'g`.
-        unsafe { core::slice::from_raw_parts(self.start.as_ptr(), self.layout.end()) }
+        // SAFETY: `new` took `start` from a slice of this length, borrowed for `'g`, and checked
+        // the length. Knowing that spares the shared words their bounds checks.
+        unsafe {
+            let end = self.layout.end();
+            core::hint::assert_unchecked(end >= LINES as usize);
+            core::slice::from_raw_parts(self.start.as_ptr(), end)
+        }
     }
 
     /// For an address that was read from a slot that may have been reused.
     #[inline(always)]
     pub(crate) fn try_word(self, addr: Addr) -> Option<&'g Word> {
         self.all().get(addr as usize)
+    }
+
+    /// Likewise.
+    #[inline(always)]
+    pub(crate) fn try_line(self, addr: Addr) -> Option<&'g Line> {
+        self.all().get(addr as usize..addr as usize + LINE as usize)?.first_chunk()
     }
 
     #[inline(always)]
@@ -88,7 +103,7 @@ impl<'g> Memory<'g> {
         Word::prefetch(self.start.as_ptr().wrapping_add(addr as usize));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn see(self, addr: Addr) -> Seen {
         Seen { addr, word: self.word(addr).load() }
     }

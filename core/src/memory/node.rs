@@ -105,6 +105,16 @@ impl Link {
     }
 
     #[inline(always)]
+    pub(crate) const fn is_empty(self) -> bool {
+        self.0 & Self::TAG == 0
+    }
+
+    #[inline(always)]
+    pub(crate) const fn is_line(self) -> bool {
+        self.0 & Self::TAG == Self::LINE
+    }
+
+    #[inline(always)]
     pub(crate) const fn is_cell(self) -> bool {
         self.0 & Self::TAG == Self::CELL
     }

@@ -42,18 +42,23 @@ impl<'g> Slots<'g> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn allocate(&mut self, kind: SlotKind) -> Addr {
         let memory = self.memory;
-        let index = loop {
-            match memory.pool(kind).allocate(&mut memory.cache(self.block, kind)) {
-                Some(index) => break index,
-                None => self.make_room(kind),
-            }
-        };
+        let index = memory.cache(self.block, kind).pop().unwrap_or_else(|| self.refill(kind));
         let addr = memory.layout.slot(kind, index);
         before_rewrite();
         if let Some(now) = self.clock.filter(|_| cfg!(feature = "history")) {
             History(memory).stamp(addr, now);
         }
         addr
+    }
+
+    #[inline(never)]
+    fn refill(&mut self, kind: SlotKind) -> u32 {
+        loop {
+            match self.memory.pool(kind).allocate(&mut self.memory.cache(self.block, kind)) {
+                Some(index) => return index,
+                None => self.make_room(kind),
+            }
+        }
     }
 
     /// Without history, a pass over a pool comes up empty only if others took and freed slots
@@ -121,8 +126,15 @@ fn freer(memory: Memory<'_>, block: Addr) -> impl FnMut(Addr) {
     move |addr| free(memory, block, addr)
 }
 
-#[inline]
+#[cfg_attr(target_pointer_width = "64", inline(always))]
 fn free(memory: Memory<'_>, block: Addr, addr: Addr) {
     let (kind, index) = memory.layout.locate(addr);
+    if !memory.cache(block, kind).offer(index) {
+        overflow(memory, block, kind, index);
+    }
+}
+
+#[inline(never)]
+fn overflow(memory: Memory<'_>, block: Addr, kind: SlotKind, index: u32) {
     memory.pool(kind).free(&mut memory.cache(block, kind), index);
 }
