@@ -246,12 +246,9 @@ impl<'a> Budget<'a> {
     /// Before a commit: keeps the ceilings above the counts, if those are to pass them.
     #[inline(always)]
     pub(crate) fn cover(&mut self, agent: &Agent<'_>, growth: Amounts) {
-        for resource in Resource::ALL {
-            let at = resource as usize;
-            if growth[at] > self.peak[at] || self.exact.is_some() {
-                self.ledger.fits_in[at] = 0;
-                resource.set_headroom(agent, growth[at].max(0));
-            }
+        if self.exact.is_some() {
+            self.ledger.fits_in = [0; 2];
+            Resource::ALL.iter().for_each(|&it| it.set_headroom(agent, growth[it as usize].max(0)));
         }
     }
 }

@@ -225,7 +225,8 @@ impl<'a, 'g> Attempt<'a, 'g> {
                 break mirror.is_some();
             }
         };
-        if !(self.view.store.is_in_past() || memory.holds(source.0) && memory.holds(target.0)) {
+        let is_past = self.view.store.is_in_past();
+        if !(is_past || memory.holds(source.0) && memory.holds(target.0)) {
             return Err(Stop::Conflict);
         }
         let dangles = far_counts && near.value.is_some() != far.value.is_some();
@@ -243,6 +244,13 @@ impl<'a, 'g> Attempt<'a, 'g> {
                 return Ok(value);
             }
         }
+        // The target's header is the present one, so it misses a clearing since the instant.
+        let present = &mut Store::new(self.view.store.agent);
+        let has_gone = is_past
+            && value.is_some()
+            && present.may_dangle()
+            && mirror.is_some_and(|mirror| !matches!(present.mirror(v, mirror, w), Ok(Some(_))));
+        let target = if has_gone { Vertex(target.0.spoiled()) } else { target };
         let (decisive, other) = if value == near.value { (near, target) } else { (far, source) };
         self.view.keep(decisive, other).and(outcome).map(|()| value)
     }
@@ -276,7 +284,11 @@ impl<'a, 'g> Attempt<'a, 'g> {
             self.leave_past()?;
             let shortfall = self.budget.reserve(self.view.store.agent, resource, need.max(1))?;
             if shortfall > 0 {
-                self.make_up(resource, shortfall)?;
+                match self.make_up(resource, shortfall) {
+                    // It adds nothing, and nothing dangles any more.
+                    Err(Stop::Abort(_)) if need <= 0 => return Err(Stop::Conflict),
+                    outcome => outcome?,
+                }
             }
         }
         self.changes = changes;

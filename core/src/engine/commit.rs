@@ -5,12 +5,16 @@ use super::draft::{Draft, tidy_flagged};
 use super::view::View;
 use super::write::Flag;
 use crate::descriptor::{Claims, Outcome, Request, Validator};
-use crate::ledger::Budget;
+use crate::ledger::{Budget, Resource};
 use crate::memory::layout::WRITE;
 
 /// Fails only if a key, a scanned list, a vertex or the room that the attempt relies on has changed.
 #[inline(never)]
 pub(super) fn commit(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Conflict> {
+    // Ending a list takes back what its deletions had made room for, until the sweep.
+    if view.writes.ends_lists {
+        budget.reserve(view.store.agent, Resource::Edges, view.writes.growth[1])?;
+    }
     let result = loop {
         match try_once(view, budget) {
             Ok(true) => return Ok(()),

@@ -83,7 +83,7 @@ fn edit(
     agent.slots.retire(at.node.addr);
     ledger.lower_ceilings(agent);
     if is_thin {
-        tidy(agent, place, vertex.0);
+        tidy(agent, place, vertex.0, true);
     }
     true
 }

@@ -3,11 +3,11 @@
 use super::Conflict;
 use crate::descriptor::Agent;
 use crate::mdlist::{Found, MdList, Miss, Position, Run};
+use crate::memory::Memory;
 use crate::memory::gate::Gate;
 use crate::memory::history::{History, Instant};
 use crate::memory::layout::{DELETIONS, SWEEPERS, SlotKind};
 use crate::memory::node::Hop;
-use crate::memory::{Memory, Seen};
 use crate::vertex_list::{self, Part, Vertex, bucket_of};
 
 /// Whether a lookup's first try is compiled into its caller. Small targets would rather keep the flash.
@@ -102,7 +102,7 @@ impl<'a, 'g> Store<'a, 'g> {
         let (memory, bucket) = (self.memory(), bucket_of(self.memory().layout, key));
         let now = Store::new(self.agent).find(bucket, key);
         let is_present = now.is_ok_and(|now| now.value == Some(old.0.addr)) && memory.holds(old.0);
-        Vertex(Seen { word: if is_present { old.0.word } else { u32::MAX }, ..old.0 })
+        if is_present { old } else { Vertex(old.0.spoiled()) }
     }
 
     /// Copies the run in which `key` belongs.

@@ -160,6 +160,13 @@ impl MdList {
 impl Position {
     pub(crate) const NONE: Self = Self { at: Hop::NONE, last: 0, is_old: false };
 
+    /// What a write aims at. A kept node's header stands still, so it must not vouch for the node.
+    #[inline(always)]
+    pub(crate) fn aim(&self) -> Hop {
+        let is_old = cfg!(feature = "history") && self.is_old;
+        Hop { node: if is_old { self.at.node.spoiled() } else { self.at.node }, ..self.at }
+    }
+
     /// The word that vouches for the run in the present.
     #[inline(always)]
     pub(crate) fn version(&self) -> Seen {

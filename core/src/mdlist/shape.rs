@@ -158,7 +158,8 @@ impl Reshape {
         let leaf = self.root.leaf_for(slots.memory, 0)?;
         if leaf.overflows() {
             self.split_overflow(slots, &leaf)
-        } else if leaf.at.node != run {
+        } else if leaf.at.node != run || leaf.depth == 0 && leaf.at.header().len() == 0 {
+            // An empty root is the dead vertex's owner's to retire.
             Ok(Reshaped::Nothing)
         } else if leaf.depth > 0 {
             self.join(slots, &leaf, true)

@@ -34,6 +34,12 @@ impl Seen {
     pub(crate) const NOTHING: Self = Self { addr: 0, word: 0 };
     /// Never holds.
     pub(crate) const STALE: Self = Self { addr: 0, word: 1 };
+
+    /// The same slot, with a header that it never has.
+    #[inline(always)]
+    pub(crate) const fn spoiled(self) -> Self {
+        Self { word: u32::MAX, ..self }
+    }
 }
 
 /// A `&[Word]` whose length is in the layout, so that the whole passes in two registers.

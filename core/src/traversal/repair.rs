@@ -24,7 +24,8 @@ pub(super) fn answer(
 ) -> Result<Verdict, Error> {
     let (mut search, mut is_closed) = (Search::new(work, true), false);
     loop {
-        let found = if is_closed && search.repair(attempt) {
+        let is_repaired = is_closed && search.repair(attempt);
+        let found = if is_repaired {
             Ok(None)
         } else {
             match question.search(attempt, &mut search) {
@@ -52,7 +53,7 @@ pub(super) fn answer(
                 }
             }
             // What a repair has gathered may leave no room for the rest.
-            Err(Stop::ScratchFull) if is_closed && retry.has_failed() => {
+            Err(Stop::ScratchFull) if is_repaired => {
                 is_closed = false;
                 retry.after(Stop::Conflict, attempt)?;
             }
