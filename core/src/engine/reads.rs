@@ -169,8 +169,10 @@ impl<'a, 'g> Reads<'a, 'g> {
     /// Likewise for all the rest.
     #[inline(always)]
     pub(super) fn refresh_cold(&mut self, store: &mut Store<'_, '_>) -> Result<bool, Conflict> {
-        // Before the counters: a half that dangled and has been swept has moved one.
-        let is_whole = self.deletions.is_none_or(|count| count == store.deletions())
+        // Before the counters: a half that dangled and has been swept has moved one. A deletion
+        // can come between an instant of the past and its count.
+        let is_counted = !(store.is_in_past() && store.may_dangle());
+        let is_whole = self.deletions.is_none_or(|count| is_counted && count == store.deletions())
             || self.look_for_dangling(store)?;
         let unchanged = self.refresh(store, self.hot..self.len)?;
         let has_same_vertices = self.all_vertices.is_none_or(|sum| sum == changes(store.memory()));

@@ -122,7 +122,7 @@ impl<'a, 'g> View<'a, 'g> {
     pub(super) fn look_at_root(&mut self, item: &mut Item<'g>, part: Part) -> Result<(), Conflict> {
         item.place = Place::new(part, Stage::Clear, item.place.key, 0);
         (item.own, item.value) = (self.writes.find(item.place), None);
-        item.position.at = self.store.root(item.vertex.list(part))?;
+        item.position = Position { at: self.store.root(item.vertex.list(part))?, ..Position::NONE };
         Ok(())
     }
 
@@ -159,7 +159,7 @@ impl<'a, 'g> View<'a, 'g> {
             Some(own) => own,
             None => self.writes.add(|write| {
                 write.start(place, item.vertex.0, root, item.value.is_some());
-                write.claim().aim(&item.position.at);
+                write.claim().aim(&item.position.aim());
             }),
         };
         self.writes.set(endpoints, write, after);
