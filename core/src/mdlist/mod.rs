@@ -138,6 +138,7 @@ impl MdList {
             return Ok((Position { at, last, is_old }, None));
         }
         let mut line = memory.try_line(at.node.addr).ok_or(Miss::Moved)?;
+        let (root, root_line) = (at.node, line);
         while at.header().has_links() {
             let child = directory::child_for(line, key);
             if SCAN {
@@ -153,7 +154,9 @@ impl MdList {
                 (is_old, line) = (true, memory.array(at.node.addr));
             }
         }
-        Ok((Position { at, last, is_old }, Some(line)))
+        // A reshape can narrow a range and leave its directory in place, but it moves the root.
+        let is_astray = at.holder.addr != 0 && past.is_none() && root_line[0].load() != root.word;
+        if is_astray { Err(Miss::Moved) } else { Ok((Position { at, last, is_old }, Some(line))) }
     }
 }
 

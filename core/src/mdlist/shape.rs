@@ -57,10 +57,11 @@ impl Step {
     }
 
     fn leaf_for(mut self, memory: Memory<'_>, key: u32) -> Result<Self, Miss> {
+        let root = self.at.node;
         while !self.is_leaf() {
             self = self.child(memory, self.child_for(memory, key))?;
         }
-        Ok(self)
+        if memory.holds(root) { Ok(self) } else { Err(Miss::Moved) }
     }
 }
 
