@@ -38,6 +38,7 @@ struct Turn {
     unit: Cell<Unit>,
     units_left: Cell<u64>,
     steps_left: Cell<u64>,
+    last: Cell<Access>,
 }
 
 thread_local! {
@@ -47,6 +48,7 @@ thread_local! {
             unit: Cell::new(Unit::Step),
             units_left: Cell::new(0),
             steps_left: Cell::new(0),
+            last: Cell::new(Access::Fence),
         }
     };
     /// Mapping a stack costs more than most schedules do.
@@ -63,6 +65,7 @@ fn take_step(access: Access) {
             unsafe { yielder.as_ref() }.suspend(false);
             turn.yielder.set(Some(yielder));
         }
+        turn.last.set(access);
         let counts = matches!(
             (turn.unit.get(), access),
             (Unit::Step, _) | (Unit::Write, Access::Write(_)) | (Unit::Fence, Access::Fence)
@@ -141,6 +144,12 @@ impl Actor {
     /// Takes this many steps, and says whether the job ended within them.
     pub fn advance(&mut self, steps: u64) -> bool {
         self.turn(Unit::Step, steps)
+    }
+
+    /// Takes this many steps, unless one is a write. Says whether one was, or the job ended.
+    pub fn advance_until_it_writes(&mut self, steps: u64) -> bool {
+        let wrote = || TURN.with(|turn| matches!(turn.last.get(), Access::Write(_)));
+        (0..steps).any(|_| self.advance(1) || wrote())
     }
 
     pub fn finish(&mut self) {

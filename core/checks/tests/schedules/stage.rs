@@ -7,7 +7,7 @@ use txgraph::{Config, Op};
 use txgraph_checks::OwnedGraph;
 use txgraph_checks::{Call, Contents, Model, Outcome, Recorder};
 
-use crate::actor::{Actor, Pending};
+use crate::actor::{Actor, Pending, STEP_BOUND, pause};
 use crate::new_graph;
 
 pub struct Stage {
@@ -51,6 +51,25 @@ impl Stage {
     pub fn begin(&mut self, actor: usize, call: &Call) -> Pending<Outcome> {
         let (recorder, call) = (Rc::clone(&self.recorder), call.clone());
         self.actors[actor].begin(move |handle| recorder.run(actor, handle, &call))
+    }
+
+    /// Leaves a reader stopped in the past, if the graph has history. It needs vertex 1, whose value
+    /// `writer` changes.
+    pub fn hold_the_past(&mut self, reader: usize, writer: usize) {
+        self.actors[reader].begin(|handle| {
+            let mut pauses = 2;
+            handle.transact(&mut [0; 16], |tx| {
+                tx.vertex_value(1)?;
+                if pauses > 0 {
+                    pauses -= 1;
+                    pause();
+                }
+                tx.vertex_value(1)
+            })
+        });
+        self.actors[reader].advance(STEP_BOUND);
+        self.run(writer, &execute(&[Op::SetVertex(1, 77)]));
+        assert!(!self.actors[reader].advance(STEP_BOUND));
     }
 
     /// Resumes the actors from the last to the first, as interrupts return. Then checks the graph

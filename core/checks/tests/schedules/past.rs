@@ -1,0 +1,331 @@
+//! Reads of the past: readers that are stopped, cancelled and interrupted while writers go on.
+
+use std::num::NonZeroU32;
+
+use txgraph::Op::{self, *};
+use txgraph::{Config, Error, Handle};
+use txgraph_checks::{Call, ENDPOINTS, Outcome, Query, Step, effort, for_each_seed};
+
+use crate::actor::{Actor, Pending, Unit, at_every_step, at_steps, at_two_steps, explained, pause};
+use crate::new_graph;
+use crate::scenarios::scenario;
+use crate::stage::{Stage, execute, rebuild};
+
+const KEYS: [u32; 5] = [1, 2, 3, 4, 5];
+
+/// Vertex 1's list has a directory.
+fn setup() -> Vec<Op> {
+    let edges = KEYS.map(|w| InsertEdgeWith(1, w, w));
+    [&KEYS.map(|v| InsertVertexWith(v, v))[..], &edges, &[InsertEdge(2, 3), InsertEdge(3, 4)]]
+        .concat()
+}
+
+/// So small that a stopped reader's room soon runs out.
+fn configs(handles: usize) -> [Config; 3] {
+    let config = Config::new(6, 12, handles).with_max_ops(3).with_history(1);
+    ENDPOINTS.map(|endpoints| config.with_endpoints(endpoints))
+}
+
+fn closure(reads: &[Query], write: Option<Op>) -> Call {
+    let steps = reads.iter().copied().map(Step::Read).chain(write.map(Step::Apply));
+    Call::Transact { steps: steps.collect(), commit: true }
+}
+
+const SURVEY: [Query; 6] = [
+    Query::VertexValue(2),
+    Query::Neighbors(1),
+    Query::EdgeValue(1, 5),
+    Query::Vertices,
+    Query::Neighbors(3),
+    Query::VertexValue(1),
+];
+
+fn readers() -> Vec<Call> {
+    let queries = [Query::Neighbors(1), Query::Vertices, Query::ShortestPathTree(1)];
+    let queries = queries.into_iter().chain([Query::FindCycle, Query::Reachable(2, 1)]);
+    let others = [closure(&SURVEY, None), Call::InsertAcyclic(4, 2), Call::EdgeCount];
+    queries.map(Call::Read).chain(others).collect()
+}
+
+/// Changes that each of the readers would notice, down to a split, a join and an ended list.
+fn writes() -> Vec<Call> {
+    vec![
+        execute(&[SetEdge(1, 1, 9), SetEdge(1, 5, 9), SetVertex(2, 9)]),
+        execute(&[InsertVertexWith(6, 6), InsertEdgeWith(1, 6, 6), InsertEdge(4, 6)]),
+        execute(&[DeleteEdge(1, 1), DeleteEdge(1, 2), DeleteVertex(6)]),
+        execute(&[DeleteEdgesFrom(1), InsertEdge(1, 3), SetVertex(1, 9)]),
+        execute(&[DeleteVertex(3), InsertVertex(3), InsertEdge(3, 5)]),
+    ]
+}
+
+/// Begins a call, and disturbs it until it starts to enter the past, or ends.
+fn send_into_the_past(stage: &mut Stage, actor: usize, writer: usize, reader: &Call) {
+    stage.begin(actor, reader);
+    for turn in 0.. {
+        stage
+            .run(writer, &execute(&[SetEdge(1, 4, turn), SetEdge(2, 3, turn), SetVertex(2, turn)]));
+        stage.run(writer, &execute(&[[InsertVertex(9), DeleteVertex(9)][turn as usize % 2]]));
+        // Before it enters the past, a reader writes nothing.
+        if stage.actors[actor].advance_until_it_writes(20 + u64::from(turn)) {
+            break;
+        }
+    }
+    stage.run(writer, &execute(&[DeleteVertex(9)]));
+}
+
+/// The churn takes the reader's room several times, so it is cancelled at any point.
+#[test]
+fn a_reader_is_stopped_while_the_graph_is_churned() {
+    let churn: Vec<_> = (0..8).flat_map(|turn| rebuild(&KEYS, turn)).collect();
+    let (mut runs, mut cancelled) = (0, 0);
+    for (config, reader) in
+        configs(2).into_iter().flat_map(|c| readers().into_iter().map(move |r| (c, r)))
+    {
+        for sequel in [&writes(), &churn] {
+            let run = |stop| {
+                let mut stage = Stage::new(config, &setup());
+                send_into_the_past(&mut stage, 0, 1, &reader);
+                let finished = stage.actors[0].advance(stop);
+                stage.run_all(1, sequel);
+                stage.actors[0].finish();
+                cancelled += u64::from(stage.actors[0].stats().retries() > 1);
+                stage.end();
+                finished
+            };
+            runs += explained(|| format!("{config:?}, {reader:?}"), || at_every_step(run));
+        }
+    }
+    assert!(cancelled > 0, "no reader ever lost its room");
+    println!("stopped readers: {runs} schedules, {cancelled} cancelled");
+}
+
+/// The reader takes a few steps after each few writes of the churn, and so is somewhere in a slot
+/// when that is taken from it, freed and filled again.
+#[test]
+fn cancellation_races_with_reuse() {
+    let (readers, mut cancelled) = (readers(), 0);
+    let seeds = for_each_seed(1_500, |seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut stage = Stage::new(configs(3)[seed as usize % 3], &setup());
+        send_into_the_past(&mut stage, 0, 1, &readers[rng.usize(..readers.len())]);
+        stage.actors[0].advance(rng.u64(..150));
+        let (pace, last_writer) = (rng.u64(1..40), rng.usize(1..=2));
+        for call in (0..8).flat_map(|turn| rebuild(&KEYS, turn)) {
+            let writer = rng.usize(1..=last_writer);
+            while !stage.actors[writer].turn(Unit::Write, rng.u64(1..20)) {
+                if rng.u64(..pace) == 0 {
+                    stage.actors[0].advance(rng.u64(1..4));
+                }
+            }
+            stage.stop(writer, &call, rng.u64(..100));
+        }
+        stage.actors[0].finish();
+        cancelled += u64::from(stage.actors[0].stats().retries() > 1);
+        stage.end();
+    });
+    assert!(seeds < 100 || cancelled > seeds / 10, "only {cancelled} readers lost their room");
+    println!("cancellation: {seeds} schedules, {cancelled} cancelled");
+}
+
+/// Either leaves first, and collects what it kept while the other still reads.
+#[test]
+fn two_readers_of_different_ages() {
+    let (survey, writes, mut runs) = (closure(&SURVEY, None), writes(), 0);
+    for (config, first) in configs(3).into_iter().flat_map(|config| [(config, 0), (config, 1)]) {
+        let run = |stops: [u64; 2]| {
+            let mut stage = Stage::new(config, &setup());
+            let finished = [0, 1].map(|reader| {
+                send_into_the_past(&mut stage, reader, 2, &survey);
+                let finished = stage.actors[reader].advance(stops[reader]);
+                stage.run_all(2, [&writes[..2], &writes[2..]][reader]);
+                finished
+            });
+            stage.actors[first].finish();
+            stage.run_all(2, &rebuild(&KEYS, 1));
+            stage.end();
+            finished
+        };
+        let stride = 29u64.div_ceil(effort());
+        runs += explained(|| format!("{config:?}, {first} first"), || at_two_steps(stride, run));
+    }
+    println!("two readers: {runs} schedules");
+}
+
+/// A writer stops at each step, before or after a reader has entered. That reader then meets what
+/// the writer has half done, and what it does afterwards.
+#[test]
+fn an_interrupt_reads_on_top_of_a_writer() {
+    let (survey, mut runs) = (closure(&SURVEY, None), 0);
+    for (config, write) in
+        configs(3).into_iter().flat_map(|c| writes().into_iter().map(move |w| (c, w)))
+    {
+        for enters_first in [false, true] {
+            let run = |stops: [u64; 2]| {
+                let mut stage = Stage::new(config, &setup());
+                send_into_the_past(&mut stage, 1, 2, &survey);
+                stage.run(
+                    2,
+                    &execute(
+                        &[InsertVertex(6)][..usize::from(
+                            matches!(&write, Call::Execute(ops) if ops.contains(&DeleteVertex(6))),
+                        )],
+                    ),
+                );
+                stage.actors[1].turn(Unit::Fence, enters_first.into());
+                let finished = [stage.stop(0, &write, stops[0]), stage.actors[1].advance(stops[1])];
+                stage.actors[0].finish();
+                stage.run(2, &execute(&[SetEdge(1, 4, 77), SetEdge(1, 3, 77), SetVertex(1, 77)]));
+                stage.end();
+                finished
+            };
+            let stride = 41u64.div_ceil(effort());
+            runs += explained(|| format!("{config:?}, {write:?}"), || at_two_steps(stride, run));
+        }
+    }
+    println!("reading on top of a writer: {runs} schedules");
+}
+
+/// The interrupt enters and leaves the past while the reader beneath it is entering or leaving.
+#[test]
+fn an_interrupt_reads_on_top_of_a_reader() {
+    let (survey, mut runs) = (closure(&SURVEY, None), 0);
+    for config in configs(3) {
+        let run = |stop| {
+            let mut stage = Stage::new(config, &setup());
+            send_into_the_past(&mut stage, 0, 2, &survey);
+            let finished = stage.actors[0].advance(stop);
+            send_into_the_past(&mut stage, 1, 2, &survey);
+            stage.actors[1].finish();
+            stage.run_all(2, &writes());
+            stage.end();
+            finished
+        };
+        runs += explained(|| format!("{config:?}"), || at_every_step(run));
+    }
+    println!("reading on top of a reader: {runs} schedules");
+}
+
+/// What it read in the past must still be so when it commits.
+#[test]
+fn a_closure_writes_after_reading_the_past() {
+    let mut runs = 0;
+    for config in configs(2) {
+        for own in [SetVertex(5, 0), InsertEdge(5, 5), DeleteVertex(4), DeleteEdgesFrom(3)] {
+            let call = closure(&SURVEY, Some(own));
+            for write in writes() {
+                let run = |stop| {
+                    let mut stage = Stage::new(config, &setup());
+                    send_into_the_past(&mut stage, 0, 1, &call);
+                    let finished = stage.actors[0].advance(stop);
+                    stage.run(1, &write);
+                    stage.run(
+                        1,
+                        &closure(&[Query::VertexValue(5), Query::Degree(5), Query::Vertices], None),
+                    );
+                    stage.end();
+                    finished
+                };
+                runs +=
+                    explained(|| format!("{config:?}, {own:?}, {write:?}"), || at_every_step(run));
+            }
+        }
+    }
+    println!("writing after the past: {runs} schedules");
+}
+
+/// With room to spare and a limit of two attempts, no read gives up, whatever is written between
+/// its steps.
+#[test]
+fn a_reader_restarts_at_most_once() {
+    let (mut restarts, mut runs) = (0, 0);
+    for_each_seed(1_500, |seed| {
+        let (mut generator, scenario) = scenario(seed, 2, 12);
+        let config = scenario.start.config().with_history(20);
+        let (reads, v, w) = ([(); 5].map(|()| generator.query()), generator.key(), generator.key());
+        let checks = execute(&[NoEdgesFrom(v), NoEdge(w, v)][..config.max_ops().min(2)]);
+        let others = [closure(&reads, None), Call::VertexCount, Call::EdgeCount, checks];
+        for reader in reads.map(Call::Read).iter().chain(&others) {
+            let mut stage = Stage::new(config, &scenario.setup);
+            stage.actors[0].call(|handle| handle.set_attempt_limit(NonZeroU32::new(2)));
+            let (outcome, pace) = (stage.begin(0, reader), generator.rng().u64(1..40));
+            for call in &scenario.threads[1] {
+                stage.stop(1, call, generator.rng().u64(..200));
+                stage.actors[0].advance(generator.rng().u64(..=pace));
+                stage.actors[1].finish();
+            }
+            stage.actors[0].finish();
+            let retries = stage.actors[0].stats().retries();
+            assert!(retries <= 1 && !matches!(outcome.get(), Outcome::Discarded(_)), "{reader:?}");
+            (restarts, runs) = (restarts + retries, runs + 1);
+            stage.end();
+        }
+    });
+    assert!(runs < 1_000 || restarts > runs / 50, "only {restarts} reads met a conflict");
+    println!("at most one restart: {runs} schedules, {restarts} restarts");
+}
+
+/// A closure that has entered the past, and waits there to add up vertex 1's edges and all values.
+fn wait_in_the_past(reader: &mut Actor, writer: &mut Actor) -> Pending<Result<u32, Error>> {
+    let sum = reader.begin(|handle: &mut Handle<'_>| {
+        handle.set_attempt_limit(NonZeroU32::new(2));
+        handle.transact(&mut [0; 256], |tx| {
+            tx.vertex_value(5)?;
+            pause();
+            let mut sum = tx.neighbors(1, &mut [(0, 0); 8])?.iter().map(|edge| edge.1).sum();
+            for &v in tx.vertices(&mut [0; 8])? {
+                sum += tx.vertex_value(v)?.unwrap();
+            }
+            Ok(sum)
+        })
+    });
+    assert!(!reader.advance(u64::MAX));
+    writer.commit_each([SetVertex(5, 50)]);
+    assert!(!reader.advance(u64::MAX));
+    sum
+}
+
+#[test]
+fn what_keeps_changing_does_not_use_up_the_room() {
+    let rounds: [&[Op]; 6] = [
+        &[SetEdge(1, 2, 7), SetEdge(1, 2, 8)],
+        &[SetVertex(1, 7), SetVertex(1, 0)],
+        &[DeleteEdge(2, 3), InsertEdge(2, 3)],
+        &[DeleteEdge(1, 1), DeleteEdge(1, 2), InsertEdgeWith(1, 1, 7), InsertEdgeWith(1, 2, 7)],
+        &[
+            InsertVertexWith(6, 7),
+            InsertEdge(6, 2),
+            InsertEdgeWith(1, 6, 7),
+            DeleteEdge(1, 6),
+            DeleteVertex(6),
+        ],
+        &[DeleteEdgesFrom(1), InsertEdge(1, 2), InsertEdge(1, 3)],
+    ];
+    for (config, round) in configs(2).into_iter().flat_map(|c| rounds.map(|round| (c, round))) {
+        let graph = new_graph(config);
+        let (mut reader, mut writer) = (Actor::new(&graph), Actor::new(&graph));
+        writer.commit_each(setup());
+        let sum = wait_in_the_past(&mut reader, &mut writer);
+        (0..2 * graph.usage().capacity()).for_each(|_| writer.commit_each(round.iter().copied()));
+        reader.finish();
+        assert_eq!(sum.get(), Ok(15 + 10 + 50), "{config:?}, {round:?}");
+        graph.audit();
+    }
+}
+
+/// It may be stopped anywhere, collecting included, and the whole capacity still turns over.
+#[test]
+fn a_stalled_reader_holds_nothing_back() {
+    for config in configs(2) {
+        let run = |stop| {
+            let mut stage = Stage::new(config, &setup());
+            send_into_the_past(&mut stage, 0, 1, &closure(&SURVEY, None));
+            stage.actors[0].turn(Unit::Fence, 1);
+            stage.run_all(1, &rebuild(&KEYS, 0));
+            let finished = stage.actors[0].advance(stop);
+            (0..30).for_each(|turn| stage.run_all(1, &rebuild(&KEYS, turn)));
+            stage.end();
+            finished
+        };
+        explained(|| format!("{config:?}"), || at_steps(0, 7u64.div_ceil(effort()), run));
+    }
+}
