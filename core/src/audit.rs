@@ -7,7 +7,8 @@ use std::{vec, vec::Vec};
 
 use crate::descriptor::{Descriptor, Figure, pins};
 use crate::mdlist::MdList;
-use crate::memory::layout::{GATE, SWEEPERS, SlotKind};
+use crate::memory::gate::Gate;
+use crate::memory::layout::{ERA, GATE, LATEST_INSTANT, SWEEPERS, SlotKind};
 use crate::memory::node::{Header, Link};
 use crate::memory::{Addr, Memory};
 use crate::vertex_list::{Part, Vertex, bucket, bucket_of};
@@ -49,6 +50,15 @@ impl Graph<'_> {
         assert!(!Link(memory.word(GATE).load()).is_mark(), "the gate is still claimed");
         assert_eq!(memory.word(SWEEPERS).load(), 0, "a sweep has not ended");
         contents
+    }
+
+    /// Sets the clock of a graph that nobody has used yet, so that a test can reach its wraps.
+    #[doc(hidden)]
+    pub fn start_clock_at(&self, time: u64) {
+        let memory = self.as_graph_ref().memory;
+        memory.word(GATE).store((time as u32) << (u32::BITS - Gate::GENERATION_BITS));
+        memory.word(ERA).store((time >> (Gate::GENERATION_BITS - 1)) as u32);
+        memory.word(LATEST_INSTANT).store(time as u32);
     }
 }
 
