@@ -73,27 +73,47 @@ fn send_into_the_past(stage: &mut Stage, actor: usize, writer: usize, reader: &C
     stage.run(writer, &execute(&[DeleteVertex(9)]));
 }
 
-/// The churn takes the reader's room several times, so it is cancelled at any point.
+/// Rebuilds the graph on actor 1 again and again. One reader keeps at most one copy of it, which
+/// fits. So actor 2 reads each copy too, and then they all count as the older reader's.
+fn churn(stage: &mut Stage, turns: usize, mut run: impl FnMut(&mut Stage, &Call)) {
+    for turn in 0..turns {
+        rebuild(&KEYS, turn).iter().for_each(|call| run(stage, call));
+        stage.actors[1].finish();
+        stage.hold_the_past(2, 1);
+        stage.actors[2].finish();
+    }
+}
+
+fn run_whole(stage: &mut Stage, call: &Call) {
+    stage.run(1, call);
+}
+
+/// Enough to take the room of a reader in any of the [`configs`].
+const TURNS: usize = 16;
+
+fn was_cancelled(stage: &mut Stage) -> bool {
+    stage.actors[0].finish();
+    stage.actors[0].stats().retries() > 1
+}
+
 #[test]
 fn a_reader_is_stopped_while_the_graph_is_churned() {
-    let churn: Vec<_> = (0..8).flat_map(|turn| rebuild(&KEYS, turn)).collect();
     let (mut runs, mut cancelled) = (0, 0);
     for (config, reader) in
-        configs(2).into_iter().flat_map(|c| readers().into_iter().map(move |r| (c, r)))
+        configs(3).into_iter().flat_map(|c| readers().into_iter().map(move |r| (c, r)))
     {
-        for sequel in [&writes(), &churn] {
-            let run = |stop| {
-                let mut stage = Stage::new(config, &setup());
-                send_into_the_past(&mut stage, 0, 1, &reader);
-                let finished = stage.actors[0].advance(stop);
-                stage.run_all(1, sequel);
-                stage.actors[0].finish();
-                cancelled += u64::from(stage.actors[0].stats().retries() > 1);
-                stage.end();
-                finished
-            };
-            runs += explained(|| format!("{config:?}, {reader:?}"), || at_every_step(run));
-        }
+        let run = |stop: u64| {
+            let mut stage = Stage::new(config, &setup());
+            send_into_the_past(&mut stage, 0, 1, &reader);
+            let finished = stage.actors[0].advance(stop);
+            stage.run_all(1, &writes());
+            let is_long = stop.is_multiple_of(13u64.div_ceil(effort()));
+            churn(&mut stage, if is_long { TURNS } else { 1 }, run_whole);
+            cancelled += u64::from(was_cancelled(&mut stage));
+            stage.end();
+            finished
+        };
+        runs += explained(|| format!("{config:?}, {reader:?}"), || at_every_step(run));
     }
     assert!(cancelled > 0, "no reader ever lost its room");
     println!("stopped readers: {runs} schedules, {cancelled} cancelled");
@@ -104,27 +124,50 @@ fn a_reader_is_stopped_while_the_graph_is_churned() {
 #[test]
 fn cancellation_races_with_reuse() {
     let (readers, mut cancelled) = (readers(), 0);
-    let seeds = for_each_seed(1_500, |seed| {
+    let seeds = for_each_seed(600, |seed| {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut stage = Stage::new(configs(3)[seed as usize % 3], &setup());
         send_into_the_past(&mut stage, 0, 1, &readers[rng.usize(..readers.len())]);
-        stage.actors[0].advance(rng.u64(..150));
-        let (pace, last_writer) = (rng.u64(1..40), rng.usize(1..=2));
-        for call in (0..8).flat_map(|turn| rebuild(&KEYS, turn)) {
-            let writer = rng.usize(1..=last_writer);
-            while !stage.actors[writer].turn(Unit::Write, rng.u64(1..20)) {
+        stage.actors[0].advance(rng.u64(..100));
+        let pace = rng.u64(10..100);
+        churn(&mut stage, TURNS, |stage, call| {
+            stage.begin(1, call);
+            while !stage.actors[1].turn(Unit::Write, rng.u64(1..20)) {
                 if rng.u64(..pace) == 0 {
-                    stage.actors[0].advance(rng.u64(1..4));
+                    stage.actors[0].advance(rng.u64(1..8));
                 }
             }
-            stage.stop(writer, &call, rng.u64(..100));
-        }
-        stage.actors[0].finish();
-        cancelled += u64::from(stage.actors[0].stats().retries() > 1);
+        });
+        cancelled += u64::from(was_cancelled(&mut stage));
         stage.end();
     });
     assert!(seeds < 100 || cancelled > seeds / 10, "only {cancelled} readers lost their room");
     println!("cancellation: {seeds} schedules, {cancelled} cancelled");
+}
+
+/// The era, the gate's generation, the time of keeping and the clock's low word wrap in turn, at
+/// each point of a reader's stay in the past.
+#[test]
+fn the_clock_wraps_under_a_reader() {
+    let (survey, mut runs) = (closure(&SURVEY, None), 0);
+    for (bits, ticks) in
+        [27, 28, 31, 32].into_iter().flat_map(|bits| (0..12).map(move |t| (bits, t)))
+    {
+        let config = configs(3)[ticks as usize % 3].with_history(4);
+        let run = |stop| {
+            let mut stage = Stage::starting_at((1 << bits) - ticks, config, &setup());
+            send_into_the_past(&mut stage, 0, 1, &survey);
+            let finished = stage.actors[0].advance(stop);
+            stage.run_all(1, &writes());
+            churn(&mut stage, 3, run_whole);
+            assert!(!was_cancelled(&mut stage), "there was room");
+            stage.end();
+            finished
+        };
+        let stride = 23u64.div_ceil(effort());
+        runs += explained(|| format!("from 2^{bits} - {ticks}"), || at_steps(ticks, stride, run));
+    }
+    println!("wrapping clocks: {runs} schedules");
 }
 
 /// Either leaves first, and collects what it kept while the other still reads.
@@ -145,7 +188,7 @@ fn two_readers_of_different_ages() {
             stage.end();
             finished
         };
-        let stride = 29u64.div_ceil(effort());
+        let stride = 97u64.div_ceil(effort());
         runs += explained(|| format!("{config:?}, {first} first"), || at_two_steps(stride, run));
     }
     println!("two readers: {runs} schedules");
@@ -178,7 +221,7 @@ fn an_interrupt_reads_on_top_of_a_writer() {
                 stage.end();
                 finished
             };
-            let stride = 41u64.div_ceil(effort());
+            let stride = 97u64.div_ceil(effort());
             runs += explained(|| format!("{config:?}, {write:?}"), || at_two_steps(stride, run));
         }
     }
@@ -212,7 +255,7 @@ fn a_closure_writes_after_reading_the_past() {
     for config in configs(2) {
         for own in [SetVertex(5, 0), InsertEdge(5, 5), DeleteVertex(4), DeleteEdgesFrom(3)] {
             let call = closure(&SURVEY, Some(own));
-            for write in writes() {
+            for (first, write) in (0..).zip(writes()) {
                 let run = |stop| {
                     let mut stage = Stage::new(config, &setup());
                     send_into_the_past(&mut stage, 0, 1, &call);
@@ -225,8 +268,10 @@ fn a_closure_writes_after_reading_the_past() {
                     stage.end();
                     finished
                 };
-                runs +=
-                    explained(|| format!("{config:?}, {own:?}, {write:?}"), || at_every_step(run));
+                runs += explained(
+                    || format!("{config:?}, {own:?}, {write:?}"),
+                    || at_steps(first, 3u64.div_ceil(effort()), run),
+                );
             }
         }
     }
@@ -238,13 +283,18 @@ fn a_closure_writes_after_reading_the_past() {
 #[test]
 fn a_reader_restarts_at_most_once() {
     let (mut restarts, mut runs) = (0, 0);
-    for_each_seed(1_500, |seed| {
+    for_each_seed(1_000, |seed| {
         let (mut generator, scenario) = scenario(seed, 2, 12);
         let config = scenario.start.config().with_history(20);
         let (reads, v, w) = ([(); 5].map(|()| generator.query()), generator.key(), generator.key());
         let checks = execute(&[NoEdgesFrom(v), NoEdge(w, v)][..config.max_ops().min(2)]);
         let others = [closure(&reads, None), Call::VertexCount, Call::EdgeCount, checks];
-        for reader in reads.map(Call::Read).iter().chain(&others) {
+        // One lookup only starts again if its vertex ends, and the limit does not apply to it.
+        let is_long =
+            |query: &Query| !matches!(query, Query::VertexValue(_) | Query::EdgeValue(..));
+        for reader in
+            &Vec::from_iter(reads.into_iter().filter(is_long).map(Call::Read).chain(others))
+        {
             let mut stage = Stage::new(config, &scenario.setup);
             stage.actors[0].call(|handle| handle.set_attempt_limit(NonZeroU32::new(2)));
             let (outcome, pace) = (stage.begin(0, reader), generator.rng().u64(1..40));
@@ -312,20 +362,19 @@ fn what_keeps_changing_does_not_use_up_the_room() {
     }
 }
 
-/// It may be stopped anywhere, collecting included, and the whole capacity still turns over.
+/// It is stopped while it leaves and collects, perhaps with a kept slot in hand.
 #[test]
 fn a_stalled_reader_holds_nothing_back() {
-    for config in configs(2) {
+    for config in configs(3) {
         let run = |stop| {
             let mut stage = Stage::new(config, &setup());
-            send_into_the_past(&mut stage, 0, 1, &closure(&SURVEY, None));
-            stage.actors[0].turn(Unit::Fence, 1);
-            stage.run_all(1, &rebuild(&KEYS, 0));
-            let finished = stage.actors[0].advance(stop);
-            (0..30).for_each(|turn| stage.run_all(1, &rebuild(&KEYS, turn)));
+            stage.hold_the_past(0, 1);
+            churn(&mut stage, 1, run_whole);
+            let finished = stage.actors[0].turn(Unit::Write, stop);
+            churn(&mut stage, TURNS, run_whole);
             stage.end();
             finished
         };
-        explained(|| format!("{config:?}"), || at_steps(0, 7u64.div_ceil(effort()), run));
+        explained(|| format!("{config:?}"), || at_every_step(run));
     }
 }

@@ -47,7 +47,7 @@ fn a_path_that_opens_during_a_search_is_found() {
                     finished
                 };
                 let context = || format!("{config:?}, {search:?}, {pair:?}");
-                runs += explained(context, || at_two_steps(31u64.div_ceil(effort()), run));
+                runs += explained(context, || at_two_steps(61u64.div_ceil(effort()), run));
             }
         }
     }

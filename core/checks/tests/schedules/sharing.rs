@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use txgraph::Op::*;
 use txgraph::{Config, Graph, Handle};
-use txgraph_checks::ENDPOINTS;
+use txgraph_checks::every_kind;
 use txgraph_pool::sync::Word;
 use txgraph_pool::sync::hooks::Access;
 
@@ -47,8 +47,7 @@ fn read_and_abort(handle: &mut Handle<'_>) {
 
 #[test]
 fn reads_and_early_aborts_write_nothing_shared() {
-    for endpoints in ENDPOINTS {
-        let config = Config::new(64, 64, 2).with_endpoints(endpoints);
+    for config in every_kind(Config::new(64, 64, 2)) {
         let words = zeroed(config);
         #[expect(unsafe_code)]
         // SAFETY: the words are new, and only the graph writes them.
@@ -83,8 +82,7 @@ fn disjoint_commits_write_no_common_cache_line() {
             handle.execute(&[DeleteEdge(v, w), DeleteEdge(w, w)]).unwrap();
         }
     }
-    for endpoints in ENDPOINTS {
-        let config = Config::new(1024, 8192, 2).with_endpoints(endpoints);
+    for config in every_kind(Config::new(1024, 8192, 2)) {
         let words = zeroed(config);
         #[expect(unsafe_code)]
         // SAFETY: the words are new, and only the graph writes them.
@@ -100,7 +98,7 @@ fn disjoint_commits_write_no_common_cache_line() {
         let (_warm_up, [first, second]) = (round(), round());
         let start = words.as_ptr().addr().div_ceil(CACHE_LINE_BYTES);
         let common: Vec<_> = first.intersection(&second).map(|line| line - start).collect();
-        assert_eq!(common, [], "{endpoints:?}: of {} and {} lines", first.len(), second.len());
+        assert_eq!(common, [], "{config:?}: of {} and {} lines", first.len(), second.len());
         graph.audit();
     }
 }

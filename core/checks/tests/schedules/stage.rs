@@ -20,7 +20,13 @@ pub struct Stage {
 impl Stage {
     /// A graph on which the ops of `setup` have been tried one by one.
     pub fn new(config: Config, setup: &[Op]) -> Self {
+        Self::starting_at(0, config, setup)
+    }
+
+    /// The same, with the graph's clock at `time`.
+    pub fn starting_at(time: u64, config: Config, setup: &[Op]) -> Self {
         let graph = new_graph(config);
+        graph.start_clock_at(time);
         let (mut handle, mut model) = (graph.handle().unwrap(), Model::new(config));
         for &op in setup {
             assert_eq!(handle.execute(&[op]).is_ok(), model.apply(op).is_ok(), "{op:?}");
