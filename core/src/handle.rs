@@ -9,7 +9,7 @@ use crate::ledger::Ledger;
 use crate::vertex_list::Part;
 use crate::{Abort, Config, Op, Reason, Stats};
 
-const MOST_DOUBT: u8 = 3;
+const MOST_DOUBT: u8 = 32;
 
 /// One thread's, core's or interrupt level's access to a graph of any size.
 ///
@@ -21,7 +21,7 @@ const MOST_DOUBT: u8 = 3;
 pub struct Handle<'g> {
     pub(crate) agent: Agent<'g>,
     ledger: Ledger,
-    /// For how many more lists to look for a failure before planning.
+    /// Rises while over three quarters of its op lists fail.
     doubt: u8,
     pub(crate) attempt_limit: Option<NonZeroU32>,
 }
@@ -55,7 +55,7 @@ impl<'g> Handle<'g> {
 
     #[inline(never)]
     fn execute_one(&mut self, op: &Op) -> Result<(), Reason> {
-        glance::one(&mut self.agent, &mut self.ledger, *op).unwrap_or_else(|| {
+        glance::one(&mut self.agent, &mut self.ledger, op).unwrap_or_else(|| {
             self.execute_list(core::slice::from_ref(op)).map_err(|abort| abort.reason())
         })
     }
@@ -67,15 +67,15 @@ impl<'g> Handle<'g> {
             return Err(Abort::new(max_ops, Reason::TooManyOps));
         }
         // A list that goes on to commit has only searched twice. Small targets keep the flash.
-        if cfg!(target_pointer_width = "64")
-            && self.doubt > 0
-            && let Some(abort) = glance::failure(&mut self.agent, &self.ledger, ops)
-        {
-            self.doubt = MOST_DOUBT;
-            return Err(abort);
-        }
-        let outcome = self.plan_and_commit(ops);
-        self.doubt = self.doubt.saturating_sub(1) + u8::from(outcome.is_err() && self.doubt == 0);
+        let is_likely_to_fail = cfg!(target_pointer_width = "64") && self.doubt > MOST_DOUBT / 2;
+        let failure =
+            is_likely_to_fail.then(|| glance::failure(&mut self.agent, &self.ledger, ops));
+        let outcome = failure.flatten().map_or_else(|| self.plan_and_commit(ops), Err);
+        self.doubt = if outcome.is_ok() {
+            self.doubt.saturating_sub(3)
+        } else {
+            MOST_DOUBT.min(self.doubt + 1)
+        };
         outcome
     }
 
@@ -133,7 +133,7 @@ impl<'g> Handle<'g> {
 
     /// Whether the vertex is in the graph.
     pub fn contains_vertex(&mut self, v: u32) -> bool {
-        self.look_up(|store| Ok(store.vertex(v)?.0.is_stored()))
+        self.look_up(|store| Ok(store.vertex(v)?.is_stored()))
     }
 
     /// Whether v→w is in the graph.
@@ -143,7 +143,7 @@ impl<'g> Handle<'g> {
 
     /// The vertex's value, if the vertex is in the graph.
     pub fn vertex_value(&mut self, v: u32) -> Option<u32> {
-        self.look_up(|store| match store.vertex(v)?.0 {
+        self.look_up(|store| match store.vertex(v)? {
             vertex if vertex.is_stored() => {
                 Ok(store.find(vertex.list(Part::Value), 0)?.value.or(Some(0)))
             }

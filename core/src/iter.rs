@@ -70,7 +70,7 @@ impl Neighbors<'_, '_> {
     fn try_next(&mut self) -> Result<Option<(u32, u32)>, Conflict> {
         let (v, endpoints) = (self.vertex, self.store.memory().layout.endpoints());
         if self.may_dangle.is_none() {
-            let (vertex, _) = self.store.vertex(v)?;
+            let vertex = self.store.vertex(v)?;
             self.may_dangle = Some(endpoints.are_checked() && self.store.may_dangle());
             self.cursor.move_to(vertex.is_stored().then(|| vertex.list(Part::Out)));
         }

@@ -13,7 +13,7 @@ use txgraph_pool::sync::{Word, fence};
 use crate::descriptor::{Agent, Figure, Figures};
 use crate::engine::Conflict;
 use crate::memory::gate::Gate;
-use crate::memory::layout::{BLOCK_CEILINGS, BLOCK_HEAD, Layout};
+use crate::memory::layout::{BLOCK_CEILINGS, Layout};
 use crate::memory::{Addr, Memory};
 
 /// The most room that a handle sets aside beyond its need.
@@ -71,16 +71,9 @@ impl Resource {
     }
 
     /// The handle's ceiling less its count.
-    #[inline(always)]
     fn headroom(self, agent: &Agent<'_>) -> i32 {
-        let ceiling = agent.block()[(BLOCK_CEILINGS + self as u32) as usize % BLOCK_HEAD].staged();
+        let ceiling = self.ceiling(agent.memory(), agent.slots.block).staged();
         ceiling.wrapping_sub(self.own_count(agent)) as i32
-    }
-
-    #[inline(never)]
-    fn set_headroom(self, agent: &Agent<'_>, headroom: i32) {
-        let ceiling = self.own_count(agent).wrapping_add_signed(headroom);
-        self.ceiling(agent.memory(), agent.slots.block).store(ceiling);
     }
 }
 
@@ -89,30 +82,23 @@ impl Resource {
 pub(crate) struct Ledger {
     /// One more than the gate's generation in which each was seen to fit.
     fits_in: [u32; 2],
+    /// Each ceiling less its count, or less while the handle sweeps.
+    headroom: Amounts,
     slack: Amounts,
 }
 
 impl Ledger {
     /// Whether this much is known to fit while the gate stands.
     #[inline(always)]
-    pub(crate) fn has_permit(&self, agent: &Agent<'_>, gate: Gate, needs: Amounts) -> bool {
-        let [vertices, edges] = Resource::ALL.map(|resource| {
-            let need = needs[resource as usize];
-            (need <= 0) | self.is_current(gate, resource) & (need <= resource.headroom(agent))
-        });
-        vertices & edges
-    }
-
-    #[inline(always)]
-    fn is_current(&self, gate: Gate, resource: Resource) -> bool {
-        self.fits_in[resource as usize] == gate.generation() + 1
+    pub(crate) fn has_permit(&self, gate: Gate, resource: Resource, need: i32) -> bool {
+        let at = resource as usize;
+        (need <= 0) | (self.fits_in[at] == gate.generation() + 1) & (need <= self.headroom[at])
     }
 
     /// Whether the handle may take this much while the gate stands.
     #[inline(always)]
     fn permits(&mut self, agent: &Agent<'_>, gate: Gate, resource: Resource, need: i32) -> bool {
-        self.is_current(gate, resource) && need <= resource.headroom(agent)
-            || self.raise_ceiling(agent, gate, resource, need)
+        self.has_permit(gate, resource, need) || self.raise_ceiling(agent, gate, resource, need)
     }
 
     #[cold]
@@ -129,32 +115,44 @@ impl Ledger {
         let spare = spare.saturating_sub(need);
         self.slack[at] = (spare / (2 * memory.layout.handles()) as i32).min(MAX_SLACK);
         let fits = spare >= 0 && {
-            resource.set_headroom(agent, need + self.slack[at]);
+            self.set_headroom(agent, resource, need + self.slack[at]);
             // Of two handles that raise their ceilings, at least one sees both.
             fence();
             resource.unclaimed(memory) >= 0
         };
         if !fits {
             self.slack[at] = 0;
-            resource.set_headroom(agent, 0);
+            self.set_headroom(agent, resource, 0);
         }
         self.fits_in[at] = if fits { gate.generation() + 1 } else { 0 };
         fits
     }
 
-    /// After counts have fallen: lets go of room that others may need.
+    #[inline(never)]
+    fn set_headroom(&mut self, agent: &Agent<'_>, resource: Resource, headroom: i32) {
+        self.headroom[resource as usize] = headroom;
+        let ceiling = resource.own_count(agent).wrapping_add_signed(headroom);
+        resource.ceiling(agent.memory(), agent.slots.block).store(ceiling);
+    }
+
+    /// After a commit: follows a count, and lets go of room that others may need.
     #[inline(always)]
-    pub(crate) fn lower_ceilings(&self, agent: &Agent<'_>) {
-        for resource in Resource::ALL {
-            let slack = self.slack[resource as usize];
-            if resource.headroom(agent) > 2 * slack {
-                resource.set_headroom(agent, slack);
-            }
+    pub(crate) fn book(&mut self, agent: &Agent<'_>, resource: Resource, growth: i32) {
+        let at = resource as usize;
+        self.headroom[at] -= growth;
+        if self.headroom[at] > 2 * self.slack[at] {
+            self.set_headroom(agent, resource, self.slack[at]);
         }
     }
 
-    pub(crate) fn close(&self, agent: &Agent<'_>) {
-        Resource::ALL.iter().for_each(|resource| resource.set_headroom(agent, 0));
+    /// Books the edges that the handle has swept.
+    pub(crate) fn book_sweep(&mut self, agent: &Agent<'_>) {
+        self.headroom[Resource::Edges as usize] = Resource::Edges.headroom(agent);
+        self.book(agent, Resource::Edges, 0);
+    }
+
+    pub(crate) fn close(&mut self, agent: &Agent<'_>) {
+        Resource::ALL.iter().for_each(|&resource| self.set_headroom(agent, resource, 0));
     }
 }
 
@@ -221,10 +219,10 @@ impl<'a> Budget<'a> {
     ) -> Result<bool, Conflict> {
         let holds = match self.exact {
             Some(census) => census.gate == gate,
-            None => Resource::ALL.into_iter().all(|resource| {
-                let peak = self.peak[resource as usize];
-                peak == 0 || self.ledger.permits(agent, gate, resource, peak)
-            }),
+            None => {
+                self.ledger.permits(agent, gate, Resource::Vertices, self.peak[0])
+                    && self.ledger.permits(agent, gate, Resource::Edges, self.peak[1])
+            }
         };
         if holds { Ok(true) } else { self.take_census(agent).map(|_| false) }
     }
@@ -248,7 +246,8 @@ impl<'a> Budget<'a> {
     pub(crate) fn cover(&mut self, agent: &Agent<'_>, growth: Amounts) {
         if self.exact.is_some() {
             self.ledger.fits_in = [0; 2];
-            Resource::ALL.iter().for_each(|&it| it.set_headroom(agent, growth[it as usize].max(0)));
+            self.ledger.set_headroom(agent, Resource::Vertices, growth[0].max(0));
+            self.ledger.set_headroom(agent, Resource::Edges, growth[1].max(0));
         }
     }
 }

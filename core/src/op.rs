@@ -77,6 +77,29 @@ pub enum Op {
 }
 
 impl Op {
+    #[inline(always)]
+    pub(crate) fn vertex(&self) -> u32 {
+        use Op::*;
+        match *self {
+            InsertVertex(v) | DeleteVertex(v) | FindVertex(v) | NoVertex(v) => v,
+            InsertVertexWith(v, _) | SetVertex(v, _) | VertexIs(v, _) => v,
+            InsertEdge(v, _) | DeleteEdge(v, _) | FindEdge(v, _) | NoEdge(v, _) => v,
+            InsertEdgeWith(v, ..) | SetEdge(v, ..) | EdgeIs(v, ..) => v,
+            NoEdgesFrom(v) | NoEdgesTo(v) | DeleteEdgesFrom(v) | DeleteEdgesTo(v) => v,
+        }
+    }
+
+    /// Zero, unless it is about one edge.
+    #[inline(always)]
+    pub(crate) fn target(&self) -> u32 {
+        use Op::*;
+        match *self {
+            InsertEdge(_, w) | DeleteEdge(_, w) | FindEdge(_, w) | NoEdge(_, w) => w,
+            InsertEdgeWith(_, w, _) | SetEdge(_, w, _) | EdgeIs(_, w, _) => w,
+            _ => 0,
+        }
+    }
+
     pub(crate) fn scans(self) -> bool {
         matches!(self, Self::NoEdgesFrom(_) | Self::NoEdgesTo(_))
     }

@@ -4,8 +4,7 @@
 //! vertex's key to its slot, so keys that collide cost a logarithm.
 
 use crate::Endpoints;
-use crate::mdlist::{Found, MdList, Miss};
-use crate::memory::history::Instant;
+use crate::mdlist::MdList;
 use crate::memory::layout::{BUCKET, Layout, SlotKind};
 use crate::memory::node::{Header, Kind, Link};
 use crate::memory::slots::Slots;
@@ -79,19 +78,13 @@ pub(crate) fn bucket(layout: &Layout, index: u32) -> MdList {
     MdList { root: layout.buckets + index * BUCKET, owner: Seen::NOTHING }
 }
 
-/// The vertex, or [`Vertex::NONE`], and its place in its bucket.
+/// The present vertex, or [`Vertex::NONE`], unless something is in the way.
 #[inline(always)]
-pub(crate) fn find(
-    memory: Memory<'_>,
-    past: Option<Instant>,
-    key: u32,
-) -> Result<(Vertex, Found), Miss> {
-    let found = bucket_of(memory.layout, key).seek(memory, past, key)?;
-    let addr = found.value.unwrap_or(0);
-    let word = memory.try_word(addr).ok_or(Miss::Moved)?.load();
+pub(crate) fn glance(memory: Memory<'_>, key: u32) -> Option<Vertex> {
     // A deletion moves the run's version before the vertex's.
-    let stands = memory.holds(found.position.at.node);
-    if stands { Ok((Vertex(Seen { addr, word }), found)) } else { Err(Miss::Moved) }
+    bucket_of(memory.layout, key).glance(memory, key, |addr| {
+        Some(Vertex(Seen { addr, word: memory.try_word(addr)?.load() }))
+    })
 }
 
 /// Counters only grow, so this sum is unchanged only if no vertex has come or gone.

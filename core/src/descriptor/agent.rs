@@ -69,11 +69,6 @@ impl<'g> Agent<'g> {
         Descriptor { memory: self.memory(), words: part_of(self.block, BLOCK_DESCRIPTOR) }
     }
 
-    #[inline(always)]
-    pub(crate) fn block(&self) -> &'g [Word; BLOCK_HEAD] {
-        self.block
-    }
-
     /// Room for a transaction of one claim.
     #[inline(always)]
     pub(crate) fn one_claim(&self) -> (Claims, Claim<'g>) {
@@ -126,7 +121,7 @@ impl<'g> Agent<'g> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn commit(
         &mut self,
-        request: &Request,
+        request: Request,
         growth: Figures,
         validate: &mut dyn FnMut(&mut Validator<'g>) -> bool,
     ) -> Outcome {
@@ -134,8 +129,8 @@ impl<'g> Agent<'g> {
             self.chain_versions(request.claims);
         }
         let outcome = if !request.gate.is_watched() {
-            self.commit_optimistically(request, growth, validate)
-        } else if self.commit_through_gate(request, growth, validate) {
+            self.commit_optimistically(&request, growth, validate)
+        } else if self.commit_through_gate(&{ request }, growth, validate) {
             Outcome::Committed
         } else {
             Outcome::Failed
@@ -403,10 +398,15 @@ fn guards_hold(
     validator: &mut Validator<'_>,
     unclaimed: bool,
 ) -> bool {
-    (0..claims.len).map(|index| claims.get(memory, index)).all(|claim| {
-        validator.holds(claim.guard())
-            && (!unclaimed || !claim.has(Role::Swap) || claim.is_current(memory))
-    })
+    for index in 0..claims.len {
+        let claim = claims.get(memory, index);
+        if !validator.holds(claim.guard())
+            || unclaimed && claim.has(Role::Swap) && !claim.is_current(memory)
+        {
+            return false;
+        }
+    }
+    true
 }
 
 #[inline(always)]

@@ -3,7 +3,7 @@
 use txgraph_pool::sync::Word;
 
 use crate::memory::layout::CLAIM;
-use crate::memory::node::{Hop, Link};
+use crate::memory::node::{Header, Hop, Link};
 use crate::memory::{Addr, Memory, Seen};
 
 const LINK: usize = 0;
@@ -14,7 +14,7 @@ const TARGET: usize = 4;
 const COUNTER: usize = 5;
 const GUARD: usize = 6;
 const ROLES: usize = 8;
-const ROLE_BITS: u32 = 8;
+const ROLE_BITS: u32 = 3;
 
 /// What a transaction does with an entry. Without a role, it only validates the guard.
 #[derive(Clone, Copy)]
@@ -34,10 +34,10 @@ pub(crate) struct Claim<'g>(pub(crate) &'g [Word; CLAIM as usize]);
 impl Claim<'_> {
     /// Starts an entry with no role. `guard` is a header that must stay as it was seen.
     #[inline(always)]
-    pub(crate) fn start(self, guard: Seen, counter: Addr) {
+    pub(crate) fn start(self, guard: Seen, counter: Addr, notes: u32) {
         self.set_guard(guard);
         self.0[COUNTER].stage(counter);
-        self.0[ROLES].stage(0);
+        self.0[ROLES].stage(notes << ROLE_BITS);
     }
 
     #[inline(always)]
@@ -46,15 +46,16 @@ impl Claim<'_> {
         self.0[GUARD + 1].stage(guard.word);
     }
 
-    /// 24 bits that are the owner's to use.
+    /// 29 bits that are the owner's to use.
     #[inline(always)]
     pub(crate) fn notes(self) -> u32 {
         self.0[ROLES].staged() >> ROLE_BITS
     }
 
+    /// Replaces the bits of the notes that `mask` has.
     #[inline(always)]
-    pub(crate) fn set_notes(self, notes: u32) {
-        self.0[ROLES].stage((self.0[ROLES].staged() % (1 << ROLE_BITS)) | notes << ROLE_BITS);
+    pub(crate) fn set_notes(self, mask: u32, notes: u32) {
+        self.0[ROLES].stage(self.0[ROLES].staged() & !(mask << ROLE_BITS) | notes << ROLE_BITS);
     }
 
     /// Whether both are aimed at one version of one node.
@@ -112,6 +113,12 @@ impl Claim<'_> {
     #[inline(always)]
     pub(crate) fn before(self) -> Link {
         Link(self.0[BEFORE].staged())
+    }
+
+    /// The header of the node that the link names.
+    #[inline(always)]
+    pub(crate) fn target(self) -> Header {
+        Header(self.0[TARGET].staged())
     }
 
     #[inline(always)]

@@ -166,7 +166,7 @@ impl<'g> Descriptor<'g> {
                 memory.word(counter).fetch_add(ONE_CHANGE);
             }
         }
-        let goes_on = !ends || self.count_ends(status, request);
+        let goes_on = !ends || self.count_ends(status, &{ *request });
         // Of two transactions that each write what the other reads, at least one must notice.
         after_update();
         goes_on

@@ -3,8 +3,9 @@
 use super::commit::commit;
 use super::cursor::Cursor;
 use super::reads::{Finding, Scratch};
+use super::verb::Action;
 use super::view::{Item, View};
-use super::write::{Flag, Place, Stage};
+use super::write::{Flag, Place, Stage, Write};
 use super::{Conflict, Stop, Store, sweep};
 use crate::descriptor::{Agent, Descriptor};
 use crate::ledger::{Budget, Ledger, Resource};
@@ -18,41 +19,6 @@ const LONG_READ: u32 = if cfg!(any(txgraph_hooks, txgraph_loom)) { 3 } else { 64
 
 /// How often to try for an instant at which no half dangles, which makes scans much faster.
 const TRIES_FOR_A_SWEPT_PAST: u32 = 4;
-
-/// What an op wants of a vertex, a vertex's value or an edge.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Verb {
-    Insert(u32),
-    Delete,
-    Set(u32),
-    Find,
-    No,
-    Is(u32),
-    Get,
-}
-
-impl Verb {
-    #[inline(always)]
-    fn writes(self) -> bool {
-        matches!(self, Self::Insert(_) | Self::Delete | Self::Set(_))
-    }
-
-    #[inline(always)]
-    fn after(self) -> Option<u32> {
-        if let Self::Insert(value) | Self::Set(value) = self { Some(value) } else { None }
-    }
-
-    #[inline(always)]
-    fn check(self, value: Option<u32>, exists: Reason, missing: Reason) -> Result<(), Reason> {
-        match (self, value) {
-            (Self::Insert(_) | Self::No, Some(_)) => Err(exists),
-            (Self::Insert(_) | Self::No | Self::Get, _) => Ok(()),
-            (_, None) => Err(missing),
-            (Self::Is(wanted), Some(value)) if wanted != value => Err(Reason::ValueDiffers),
-            _ => Ok(()),
-        }
-    }
-}
 
 /// Until it commits, dropping it leaves no trace. An op whose need is not met adds only the reads
 /// that show it.
@@ -98,8 +64,14 @@ impl<'a, 'g> Attempt<'a, 'g> {
     /// Adds ops, up to the first that cannot be, and returns that one's index.
     #[inline(never)]
     pub(crate) fn apply_all(&mut self, ops: &[Op]) -> Result<(), (usize, Stop)> {
-        let mut ops = ops.iter().enumerate();
-        ops.try_for_each(|(index, &op)| self.apply_one(op).map_err(|stop| (index, stop)))
+        for (index, op) in ops.iter().enumerate() {
+            let outcome = match Action::of(op) {
+                Some(action) => self.act(&action).map(drop),
+                None => self.act_on_list(op),
+            };
+            outcome.map_err(|stop| (index, stop))?;
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -107,139 +79,146 @@ impl<'a, 'g> Attempt<'a, 'g> {
         self.apply_all(&[op]).map_err(|(_, stop)| stop)
     }
 
-    #[inline(always)]
-    fn apply_one(&mut self, op: Op) -> Result<(), Stop> {
-        let (v, part, key, verb) = match op {
-            Op::InsertVertex(v) => (v, Part::Vertex, v, Verb::Insert(0)),
-            Op::InsertVertexWith(v, x) => (v, Part::Vertex, v, Verb::Insert(x)),
-            Op::DeleteVertex(v) => (v, Part::Vertex, v, Verb::Delete),
-            Op::FindVertex(v) => (v, Part::Vertex, v, Verb::Find),
-            Op::NoVertex(v) => (v, Part::Vertex, v, Verb::No),
-            Op::SetVertex(v, x) => (v, Part::Value, 0, Verb::Set(x)),
-            Op::VertexIs(v, x) => (v, Part::Value, 0, Verb::Is(x)),
-            Op::InsertEdge(v, w) => (v, Part::Out, w, Verb::Insert(0)),
-            Op::InsertEdgeWith(v, w, x) => (v, Part::Out, w, Verb::Insert(x)),
-            Op::DeleteEdge(v, w) => (v, Part::Out, w, Verb::Delete),
-            Op::FindEdge(v, w) => (v, Part::Out, w, Verb::Find),
-            Op::NoEdge(v, w) => (v, Part::Out, w, Verb::No),
-            Op::SetEdge(v, w, x) => (v, Part::Out, w, Verb::Set(x)),
-            Op::EdgeIs(v, w, x) => (v, Part::Out, w, Verb::Is(x)),
-            Op::NoEdgesFrom(v) => return self.need_no_edges(v, Part::Out),
-            Op::NoEdgesTo(v) => return self.need_no_edges(v, self.incoming()?),
-            Op::DeleteEdgesFrom(v) => return self.delete_edges(v, Part::Out),
-            Op::DeleteEdgesTo(v) => return self.delete_edges(v, self.incoming()?),
+    #[inline(never)]
+    fn act_on_list(&mut self, op: &Op) -> Result<(), Stop> {
+        let part = match op {
+            Op::NoEdgesFrom(_) | Op::DeleteEdgesFrom(_) => Part::Out,
+            _ => Part::incoming(self.view.endpoints()).ok_or(Reason::Unsupported)?,
         };
-        self.act(v, part, key, verb).map(drop)
-    }
-
-    fn incoming(&self) -> Result<Part, Reason> {
-        Part::incoming(self.view.endpoints()).ok_or(Reason::Unsupported)
+        if op.scans() {
+            self.need_no_edges(op.vertex(), part)
+        } else {
+            self.delete_edges(op.vertex(), part)
+        }
     }
 
     /// The value of a vertex, or of the edge from it to `target`.
     #[inline(never)]
     pub(crate) fn value(&mut self, v: u32, target: Option<u32>) -> Result<Option<u32>, Stop> {
-        self.act(v, target.map_or(Part::Value, |_| Part::Out), target.unwrap_or(0), Verb::Get)
+        self.act(&Action::get(v, target))
     }
 
     /// Returns the value that was there.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
-    fn act(&mut self, v: u32, part: Part, key: u32, verb: Verb) -> Result<Option<u32>, Stop> {
-        let item = &mut Item::NONE.clone();
-        self.view.look_at_vertex(item, v)?;
-        if part != Part::Vertex {
-            if item.value.is_none() {
-                return self.lack_vertex(item, verb);
-            } else if part == Part::Out && self.view.endpoints().are_checked() {
-                return self.act_on_halves(v, item.vertex, key, verb);
-            } else if let Some(new) = item.own.filter(|_| part == Part::Value) {
-                // A new vertex's entry holds its value.
-                verb.check(item.value, Reason::VertexExists, Reason::VertexMissing)?;
-                if verb.writes() {
-                    self.changes = self.count_change(!new.is(Flag::Valued), 0)?;
-                    new.flag(Flag::Valued, true);
-                    new.set_after(verb.after());
-                }
-                return Ok(item.value);
-            }
-            self.view.look_under(item, part, key)?;
+    fn act(&mut self, action: &Action) -> Result<Option<u32>, Stop> {
+        let (v, part) = (action.vertex, action.verb.part());
+        if part == Part::Vertex && action.verb.writes() {
+            return self.change_vertex(&{ *action });
         }
-        let (value, resource, exists, missing) = match part {
-            Part::Out => (item.value, Resource::Edges, Reason::EdgeExists, Reason::EdgeMissing),
-            _ => {
-                let value = if part == Part::Value { item.value.or(Some(0)) } else { item.value };
-                (value, Resource::Vertices, Reason::VertexExists, Reason::VertexMissing)
-            }
+        let vertex = self.view.vertex(v)?;
+        let Some(vertex) = vertex.filter(|_| part != Part::Vertex) else {
+            return self.act_on_vertex(&{ *action }, v, vertex);
         };
-        let mut outcome = verb.check(value, exists, missing).map_err(Stop::from);
-        if outcome.is_ok() && verb.writes() {
-            outcome = self.admit(verb, resource, item.own.is_none().into(), false);
-            if outcome.is_ok() {
-                let write = self.view.put(item, verb.after());
-                if part == Part::Vertex && verb == Verb::Delete {
-                    self.view.writes.end_vertex(self.view.endpoints(), write);
-                }
-                return Ok(value);
-            }
+        if part == Part::Value {
+            return self.act_on_value(&{ *action }, vertex);
+        } else if self.view.endpoints().are_checked() {
+            return self.act_on_halves(&{ *action }, vertex);
         }
-        self.view.keep(item, Vertex::NONE).and(outcome).map(|()| value)
+        let item = self.view.entry(v, vertex, Part::Out, action.target)?;
+        self.act_on_item(action, &item, item.value).map(|_| item.value)
     }
 
-    #[inline(always)]
-    fn lack_vertex(&mut self, vertex: &Item<'g>, verb: Verb) -> Result<Option<u32>, Stop> {
-        self.view.keep(vertex, Vertex::NONE)?;
-        if matches!(verb, Verb::No | Verb::Get) {
-            Ok(None)
-        } else {
-            Err(Reason::VertexMissing.into())
+    /// Returns the entry, if it wrote.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    fn act_on_item(
+        &mut self,
+        action: &Action,
+        item: &Item<'g>,
+        value: Option<u32>,
+    ) -> Result<Option<Write<'g>>, Stop> {
+        let mut outcome = action.check(value).map_err(Stop::from);
+        if outcome.is_ok() && action.verb.writes() {
+            outcome = self.admit(action, item.own.is_none().into(), false);
+            if outcome.is_ok() {
+                return Ok(Some(self.view.put(item, action.after())));
+            }
         }
+        self.view.keep(item, Vertex::NONE).and(outcome).map(|()| None)
+    }
+
+    #[inline(never)]
+    fn change_vertex(&mut self, action: &Action) -> Result<Option<u32>, Stop> {
+        let item = self.view.vertex_entry(action.vertex)?;
+        if let Some(write) = self.act_on_item(action, &item, item.value)?
+            && !action.verb.stays()
+        {
+            self.view.writes.end_vertex(self.view.endpoints(), write);
+        }
+        Ok(None)
+    }
+
+    /// For an op that only asks whether `v` is there, or that has found it missing.
+    #[inline(never)]
+    fn act_on_vertex(
+        &mut self,
+        action: &Action,
+        v: u32,
+        vertex: Option<Vertex>,
+    ) -> Result<Option<u32>, Stop> {
+        self.view.keep_vertex(v, vertex)?;
+        match vertex {
+            Some(_) => action.check(Some(0))?,
+            None if action.verb.needs_vertices() => return Err(Reason::VertexMissing.into()),
+            None => {}
+        }
+        Ok(None)
+    }
+
+    #[inline(never)]
+    fn act_on_value(&mut self, action: &Action, vertex: Vertex) -> Result<Option<u32>, Stop> {
+        let Some(new) = self.view.own_vertex(action.vertex) else {
+            let item = self.view.entry(action.vertex, vertex, Part::Value, 0)?;
+            let value = item.value.or(Some(0));
+            return self.act_on_item(action, &item, value).map(|_| value);
+        };
+        // A new vertex's entry holds its value.
+        action.check(new.after())?;
+        if action.verb.writes() {
+            self.changes = self.count_change(!new.is(Flag::Valued), 0)?;
+            new.flag(Flag::Valued, true);
+            new.set_after(action.after());
+        }
+        Ok(new.after())
     }
 
     /// With checked endpoints, an edge exists if both its halves do. A half on its own is left from
     /// a list that has ended, and awaits the sweep.
     #[inline(never)]
-    fn act_on_halves(
-        &mut self,
-        v: u32,
-        source: Vertex,
-        w: u32,
-        verb: Verb,
-    ) -> Result<Option<u32>, Stop> {
-        let (memory, near, far) =
-            (self.view.memory(), &mut Item::NONE.clone(), &mut Item::NONE.clone());
-        self.view.look_at_vertex(far, w)?;
-        if far.value.is_none() {
-            return self.lack_vertex(far, verb);
-        }
-        let (target, mirror) = (far.vertex, Part::Out.mirror(self.view.endpoints(), v, w));
-        let far_counts = loop {
-            (near.vertex, near.place.key, near.position.at.node) = (source, v, Vertex::NONE.0);
-            self.view.look_under(near, Part::Out, w)?;
-            let may_dangle = self.view.store.may_dangle() || self.view.writes.ends_lists;
-            let mirror = mirror.filter(|_| verb.writes() || near.value.is_some() && may_dangle);
-            if let Some(mirror) = mirror {
-                far.place.key = w;
-                self.view.look_under(far, mirror, v)?;
-            }
+    fn act_on_halves(&mut self, action: &Action, source: Vertex) -> Result<Option<u32>, Stop> {
+        let (memory, v, w) = (self.view.memory(), action.vertex, action.target);
+        let Some(target) = self.view.vertex(w)? else { return self.act_on_vertex(action, w, None) };
+        let mirror = Part::Out.mirror(self.view.endpoints(), v, w);
+        let (near, far) = loop {
+            let near = self.view.entry(v, source, Part::Out, w)?;
+            // An op that is to fail for lack of the near half has no use for the far one.
+            let is_needed = match near.value {
+                Some(_) => self.view.store.may_dangle() || self.view.writes.ends_lists,
+                None => false,
+            } || action.verb.writes()
+                && !action.verb.objects_to(near.value.is_some());
+            let far = match mirror.filter(|_| is_needed) {
+                Some(mirror) => Some(self.view.entry(w, target, mirror, v)?),
+                None => None,
+            };
             if near.value.is_none() || memory.holds(near.position.at.node) {
-                break mirror.is_some();
+                break (near, far);
             }
         };
         let is_past = self.view.store.is_in_past();
         if !(is_past || memory.holds(source.0) && memory.holds(target.0)) {
             return Err(Stop::Conflict);
         }
-        let dangles = far_counts && near.value.is_some() != far.value.is_some();
+        let dangles = far.as_ref().is_some_and(|far| near.value.is_some() != far.value.is_some());
         let value = near.value.filter(|_| !dangles);
-        let mut outcome =
-            verb.check(value, Reason::EdgeExists, Reason::EdgeMissing).map_err(Stop::from);
-        if outcome.is_ok() && verb.writes() {
-            let new = u32::from(near.own.is_none()) + u32::from(far_counts && far.own.is_none());
-            outcome = self.admit(verb, Resource::Edges, new, dangles);
+        let mut outcome = action.check(value).map_err(Stop::from);
+        if outcome.is_ok() && action.verb.writes() {
+            let is_far_new = far.as_ref().is_some_and(|far| far.own.is_none());
+            outcome =
+                self.admit(action, u32::from(near.own.is_none()) + u32::from(is_far_new), dangles);
             if outcome.is_ok() {
-                self.view.put(near, verb.after());
-                if far_counts {
-                    self.view.put(far, verb.after());
+                self.view.put(&near, action.after());
+                if let Some(far) = &far {
+                    self.view.put(far, action.after());
                 }
                 return Ok(value);
             }
@@ -251,8 +230,11 @@ impl<'a, 'g> Attempt<'a, 'g> {
             && present.may_dangle()
             && mirror.is_some_and(|mirror| !matches!(present.mirror(v, mirror, w), Ok(Some(_))));
         let target = if has_gone { Vertex(target.0.spoiled()) } else { target };
-        let (decisive, other) = if value == near.value { (near, target) } else { (far, source) };
-        self.view.keep(decisive, other).and(outcome).map(|()| value)
+        let (decisive, other) = match far {
+            Some(far) if value != near.value => (far, source),
+            _ => (near, target),
+        };
+        self.view.keep(&decisive, other).and(outcome).map(|()| value)
     }
 
     /// The number of changes after one that takes this many new entries.
@@ -270,17 +252,12 @@ impl<'a, 'g> Attempt<'a, 'g> {
 
     /// Makes sure that a write fits, in the transaction and in the graph.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
-    fn admit(
-        &mut self,
-        verb: Verb,
-        resource: Resource,
-        entries: u32,
-        dangles: bool,
-    ) -> Result<(), Stop> {
+    fn admit(&mut self, action: &Action, entries: u32, dangles: bool) -> Result<(), Stop> {
         let changes = self.count_change(entries != 0, entries)?;
+        let resource = if action.verb.is_on_edge() { Resource::Edges } else { Resource::Vertices };
         let need = self.view.writes.growth[resource as usize] + resource.unit(self.layout());
         // Over a dangling half the growth falls short of a whole edge, so it cannot be trusted.
-        if matches!(verb, Verb::Insert(_)) && (need > 0 || dangles) {
+        if action.verb.inserts() && (need > 0 || dangles) {
             self.leave_past()?;
             let shortfall = self.budget.reserve(self.view.store.agent, resource, need.max(1))?;
             if shortfall > 0 {
@@ -337,20 +314,20 @@ impl<'a, 'g> Attempt<'a, 'g> {
 
     #[inline(never)]
     fn delete_edges(&mut self, v: u32, part: Part) -> Result<(), Stop> {
-        let item = &mut Item::NONE.clone();
-        self.view.look_at_vertex(item, v)?;
-        if item.value.is_none() {
-            return self.lack_vertex(item, Verb::Delete).map(drop);
-        }
-        if item.vertex.is_stored() {
-            self.view.look_at_root(item, part)?;
-            if let Err(stop) =
-                self.admit(Verb::Delete, Resource::Edges, item.own.is_none().into(), false)
-            {
-                return self.view.keep(item, Vertex::NONE).and(Err(stop));
+        let vertex = self.view.vertex(v)?;
+        let changes = match vertex {
+            None => Err(Reason::VertexMissing.into()),
+            Some(vertex) => {
+                let is_new = vertex.is_stored() && !self.view.clears(v, part);
+                self.count_change(is_new, is_new.into())
             }
-            self.view.put(item, None);
-            self.view.writes.ends_lists = true;
+        };
+        match (vertex, changes) {
+            (Some(vertex), Ok(changes)) => {
+                self.changes = changes;
+                self.view.clear_list(v, vertex, part)?;
+            }
+            _ => return self.view.keep_vertex(v, vertex).and(changes.map(drop)),
         }
         self.view.writes.end_list(self.view.endpoints(), v, part);
         Ok(())
@@ -461,17 +438,8 @@ impl<'a, 'g> Attempt<'a, 'g> {
     #[inline(always)]
     pub(crate) fn commit(&mut self) -> Result<(), Conflict> {
         self.leave_past()?;
-        let shrinks = self.view.writes.growth[0] | self.view.writes.growth[1] < 0;
-        if self.view.writes.ends_lists {
-            sweep::commit_and_sweep(&mut self.view, &mut self.budget)?;
-        } else {
-            commit(&mut self.view, &mut self.budget)?;
-            if !shrinks {
-                return Ok(());
-            }
-        }
-        self.budget.ledger.lower_ceilings(self.view.store.agent);
-        Ok(())
+        let commit = if self.view.writes.ends_lists { sweep::commit_and_sweep } else { commit };
+        commit(&mut self.view, &mut self.budget)
     }
 
     /// Forgets the writes, and comes back to the present.
@@ -520,7 +488,6 @@ impl<'a, 'g> Attempt<'a, 'g> {
     pub(super) fn sweep_for(&mut self, edges: i32) {
         self.restart();
         sweep::make_room(&mut self.view, &mut self.budget, edges);
-        self.budget.ledger.lower_ceilings(self.view.store.agent);
     }
 }
 

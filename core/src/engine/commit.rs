@@ -52,8 +52,10 @@ fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<bool, Co
             ended.all(|write| validator.holds(write.claim().hop(memory).version()))
                 && reads.hold(memory, validator, request.counts_a_deletion)
         };
-        match agent.commit(&request, growth, &mut validate) {
+        match agent.commit(request, growth, &mut validate) {
             Outcome::Committed => {
+                budget.ledger.book(agent, Resource::Vertices, vertices);
+                budget.ledger.book(agent, Resource::Edges, edges);
                 draft.settle(agent);
                 return Ok(true);
             }

@@ -6,7 +6,7 @@ use super::write::{Flag, Place, Stage, Write};
 use super::writes::Writes;
 use super::{dead, tidy};
 use crate::descriptor::{Agent, Role};
-use crate::mdlist::{Form, Miss, Reshaped, Rewrite, discard_tree};
+use crate::mdlist::{Form, Reshaped, Rewrite, discard_tree};
 use crate::memory::node::Link;
 use crate::memory::slots::Slots;
 use crate::memory::{Addr, Seen};
@@ -28,7 +28,7 @@ impl<'d, 'g> Draft<'d, 'g> {
         let (mut next, mut counted) = (writes.first(), 0);
         while let Some(leader) = next {
             next = writes.get(leader.next());
-            match leader.place().stage() {
+            match leader.stage() {
                 _ if leader.is(Flag::Ended) => {}
                 // Built with the vertex that it belongs to, or with the clearing of the old list.
                 Stage::Fresh => {}
@@ -40,7 +40,7 @@ impl<'d, 'g> Draft<'d, 'g> {
                     }
                     draft.rewrite_run(agent, leader, len);
                     let counter = leader.claim().counter();
-                    if leader.place().part() != Part::Value && counter != counted {
+                    if leader.part() != Part::Value && counter != counted {
                         leader.claim().add(Role::Count);
                         counted = counter;
                     }
@@ -63,46 +63,50 @@ impl<'d, 'g> Draft<'d, 'g> {
 
     #[inline(always)]
     fn rewrite_run(&mut self, agent: &mut Agent<'g>, leader: Write<'g>, len: usize) {
-        let slots = &mut agent.slots;
-        if leader.place().part() == Part::Vertex {
-            self.group(leader, len).for_each(|write| self.replace_vertex(slots, write));
+        let (slots, claim, part) = (&mut agent.slots, leader.claim(), leader.part());
+        if part == Part::Vertex {
+            self.replace_vertices(slots, leader, len);
         }
-        let at = leader.claim().hop(slots.memory);
-        let (key, after) = change(leader);
-        let edited = if leader.place().part() == Part::Value {
-            after.map(|value| (Rewrite::cell(slots, key, value), false))
+        let edit = leader.edit();
+        let edited = if part == Part::Value {
+            Some((Rewrite::cell(slots, 0, edit.after.unwrap_or(0)), false))
         } else if len == 1 {
-            Rewrite::by_editing(slots, &at, key, after)
+            // A bucket keeps its last key in a line.
+            edit.apply(slots, claim.before(), claim.target(), 1 + usize::from(part != Part::Vertex))
         } else {
             None
         };
-        let rewrite = match edited {
-            Some((link, is_untidy)) => Ok(Rewrite::Built { link, is_untidy }),
-            None => self.rebuild(slots, leader, len),
+        let Some((link, is_thin)) = edited else {
+            self.is_complete &= self.rebuild(agent, leader, len);
+            return;
         };
+        claim.swap_for(link);
+        if is_thin && claim.link().addr + 1 != claim.counter() {
+            leader.flag(Flag::Untidy, true);
+        }
+    }
+
+    /// Any changes to a run. Says whether it has built the replacement.
+    #[inline(never)]
+    fn rebuild(&self, agent: &mut Agent<'g>, leader: Write<'g>, len: usize) -> bool {
+        let (slots, claim) = (&mut agent.slots, leader.claim());
+        let at = claim.hop(slots.memory);
+        let rewrite =
+            Rewrite::new(slots, &at, Form::at(slots, leader.list(), at.link.addr), &|visit| {
+                for edit in self.group(leader, len).map(Write::edit) {
+                    visit(edit.key, edit.after);
+                }
+            });
         match rewrite {
             Ok(Rewrite::Built { link, is_untidy }) => {
-                leader.claim().swap_for(link);
+                claim.swap_for(link);
                 leader.flag(Flag::Untidy, is_untidy);
-                return;
+                return true;
             }
             Ok(Rewrite::SplitAt(pivot)) => self.split(agent, leader, len, at.node, pivot),
             Err(_) => {}
         }
-        self.is_complete = false;
-    }
-
-    #[inline(never)]
-    fn rebuild(
-        &self,
-        slots: &mut Slots<'g>,
-        leader: Write<'g>,
-        len: usize,
-    ) -> Result<Rewrite, Miss> {
-        let at = leader.claim().hop(slots.memory);
-        Rewrite::new(slots, &at, Form::at(slots, leader.list(), at.link.addr), &|visit| {
-            self.group(leader, len).map(change).for_each(|(key, after)| visit(key, after));
-        })
+        false
     }
 
     #[cold]
@@ -118,6 +122,13 @@ impl<'d, 'g> Draft<'d, 'g> {
     }
 
     #[inline(never)]
+    fn replace_vertices(&mut self, slots: &mut Slots<'g>, leader: Write<'g>, len: usize) {
+        for write in self.group(leader, len) {
+            self.replace_vertex(slots, write);
+        }
+    }
+
+    #[inline(always)]
     fn replace_vertex(&mut self, slots: &mut Slots<'g>, write: Write<'g>) {
         if write.is(Flag::WasPresent) {
             write.claim().add(Role::End);
@@ -160,8 +171,10 @@ impl<'d, 'g> Draft<'d, 'g> {
 
     fn fresh_list(&self, slots: &mut Slots<'g>, first: Option<Write<'g>>, form: Form) -> Link {
         let (link, is_untidy) = Rewrite::whole(slots, form, &|visit| {
-            let entries = successors(first, |&write| self.writes.next_in_list(write)).map(change);
-            entries.for_each(|(key, after)| after.into_iter().for_each(|value| visit(key, value)));
+            for edit in successors(first, |&write| self.writes.next_in_list(write)).map(Write::edit)
+            {
+                edit.after.inspect(|&value| visit(edit.key, value));
+            }
         });
         first.inspect(|first| first.flag(Flag::Untidy, is_untidy));
         link
@@ -178,7 +191,7 @@ impl<'d, 'g> Draft<'d, 'g> {
         let mut is_untidy = false;
         for write in self.writes.iter() {
             is_untidy |= write.is(Flag::Untidy);
-            if write.claim().has(Role::Swap) && write.place().stage() == Stage::Stored {
+            if write.claim().has(Role::Swap) && write.stage() == Stage::Stored {
                 agent.slots.retire(write.claim().before().node());
             }
         }
@@ -196,7 +209,7 @@ impl<'d, 'g> Draft<'d, 'g> {
                 discard_tree(slots, write.claim().after());
             }
             if write.slot() != 0 {
-                if write.place().stage() != Stage::Clear {
+                if write.stage() != Stage::Clear {
                     for root in Vertex(slots.memory.see(write.slot())).roots(slots.memory.layout) {
                         discard_tree(slots, Link(slots.memory.word(root).staged()));
                     }
@@ -218,13 +231,6 @@ pub(super) fn tidy_flagged(agent: &mut Agent<'_>, writes: &Writes<'_>, flag: Fla
 }
 
 #[inline(always)]
-fn shares_run(a: Write<'_>, b: Write<'_>) -> bool {
-    a.place().shares_list_with(b.place()) && a.claim().has_aim_of(b.claim())
-}
-
-/// A key, and what its list is to hold for it.
-#[inline(always)]
-fn change(write: Write<'_>) -> (u32, Option<u32>) {
-    let is_vertex = write.place().part() == Part::Vertex;
-    (write.place().key, write.after().map(|value| if is_vertex { write.slot() } else { value }))
+fn shares_run(stored: Write<'_>, other: Write<'_>) -> bool {
+    stored.claim().has_aim_of(other.claim()) && stored.place().shares_list_with(other.place())
 }

@@ -4,13 +4,17 @@
 //! it is about. So most lists that fail end here. So do single lookups, and single writes that only
 //! edit a line. Anything else, or anything in the way, is left to an [`Attempt`](super::Attempt).
 
+use core::hint::select_unpredictable;
+
 use super::tidy::tidy;
+use super::verb::{Action, Verb, objection};
 use super::write::{Place, Stage};
 use crate::descriptor::{Agent, Outcome, Request, Role};
-use crate::ledger::{Amounts, Ledger};
-use crate::mdlist::{Found, Rewrite};
-use crate::memory::Memory;
-use crate::vertex_list::{self, Part, Vertex};
+use crate::ledger::{Ledger, Resource};
+use crate::mdlist::{Edit, Found};
+use crate::memory::node::Link;
+use crate::memory::{Memory, Seen};
+use crate::vertex_list::{self, Part, Vertex, bucket_of};
 use crate::{Abort, Op, Reason};
 
 /// The outcome of a list of one op, if a glance settles it.
@@ -18,37 +22,27 @@ use crate::{Abort, Op, Reason};
 pub(crate) fn one(
     agent: &mut Agent<'_>,
     ledger: &mut Ledger,
-    op: Op,
+    op: &Op,
 ) -> Option<Result<(), Reason>> {
-    use Op::{DeleteEdge, FindEdge, InsertEdge, InsertEdgeWith, SetEdge};
-
-    let memory = agent.memory();
-    let (InsertEdge(v, w)
-    | InsertEdgeWith(v, w, _)
-    | DeleteEdge(v, w)
-    | FindEdge(v, w)
-    | SetEdge(v, w, _)) = op
-    else {
-        return None;
-    };
-    if memory.layout.endpoints().are_checked() {
+    let (memory, action) = (agent.memory(), Action::of(op)?);
+    if !action.verb.is_on_edge() || memory.layout.endpoints().are_checked() {
         return None;
     }
-    let (vertex, _) = vertex_list::find(memory, None, v).ok()?;
+    let vertex = vertex_list::glance(memory, action.vertex)?;
     if !vertex.is_stored() {
-        return Some(Err(Reason::VertexMissing));
+        return Some(if action.verb.needs_vertices() {
+            Err(Reason::VertexMissing)
+        } else {
+            Ok(())
+        });
     }
-    let found = vertex.list(Part::Out).find(memory, None, w).ok()?;
-    let inserts = matches!(op, InsertEdge(..) | InsertEdgeWith(..));
-    let is_met = found.value.is_some() != inserts;
-    if !is_met | matches!(op, FindEdge(..)) {
-        let reason = if inserts { Reason::EdgeExists } else { Reason::EdgeMissing };
-        return Some(if is_met { Ok(()) } else { Err(reason) });
+    let found = vertex.list(Part::Out).find(memory, None, action.target).ok()?;
+    let outcome = action.check(found.value);
+    if outcome.is_err() | !action.verb.writes() {
+        return Some(outcome);
     }
-    let value = if let InsertEdgeWith(.., value) | SetEdge(.., value) = op { value } else { 0 };
-    let after = (!matches!(op, DeleteEdge(..))).then_some(value);
-    edit(agent, ledger, vertex, &found, Place::new(Part::Out, Stage::Stored, v, w), after)
-        .then_some(Ok(()))
+    let place = Place::new(Part::Out, Stage::Stored, action.vertex, action.target);
+    edit(agent, ledger, vertex, &found, place, action.after()).then_some(Ok(()))
 }
 
 /// One try at committing one change to a line. Says whether it did.
@@ -63,93 +57,80 @@ fn edit(
 ) -> bool {
     let (at, gate) = (&found.position.at, agent.begin());
     let growth = i32::from(after.is_some()) - i32::from(found.value.is_some());
-    if !ledger.has_permit(agent, gate, [0, growth]) {
+    if !ledger.has_permit(gate, Resource::Edges, growth) {
         return false;
     }
-    let Some((link, is_thin)) = Rewrite::by_editing(&mut agent.slots, at, place.key, after) else {
+    let edit = Edit {
+        key: place.key,
+        rank: found.position.rank,
+        was_present: found.value.is_some(),
+        after,
+    };
+    let Some((link, is_thin)) = edit.apply(&mut agent.slots, at.target(), at.header(), 2) else {
         return false;
     };
     let (claims, claim) = agent.one_claim();
-    claim.start(vertex.0, vertex.list(Part::Out).counter());
+    claim.start(vertex.0, vertex.list(Part::Out).counter(), 0);
     claim.aim(at);
     claim.swap_for(link);
     claim.add(Role::Count);
     let request =
         Request { claims, gate, owner_only: false, changes_keys: true, counts_a_deletion: false };
-    if agent.commit(&request, [0, growth as u32, 0, 1], &mut |_| true) != Outcome::Committed {
+    if agent.commit(request, [0, growth as u32, 0, 1], &mut |_| true) != Outcome::Committed {
         agent.slots.discard(link.node());
         return false;
     }
     agent.slots.retire(at.node.addr);
-    ledger.lower_ceilings(agent);
-    if is_thin {
+    ledger.book(agent, Resource::Edges, growth);
+    if is_thin && at.holder.addr != 0 {
         tidy(agent, place, vertex.0, true);
     }
     true
 }
 
-/// Why a list fails, if a glance shows that it does.
+/// Why a list fails, if a glance shows that it does. How each op fares is hard to foretell, so this
+/// branches on little else.
 #[inline(always)]
 pub(crate) fn failure(agent: &mut Agent<'_>, ledger: &Ledger, ops: &[Op]) -> Option<Abort> {
-    let (memory, mut earlier) = (agent.memory(), Earlier::default());
+    let memory = Some(agent.memory()).filter(|memory| !memory.layout.endpoints().are_checked())?;
+    // A Bloom filter of the vertices that earlier ops write, or write under.
+    let (mut written, mut inserts, mut edge_inserts) = (0u64, 0, 0);
     for (index, op) in ops.iter().enumerate() {
-        if let Err(reason) = earlier.judge(memory, op)? {
+        let verb = Verb::of(op).filter(|verb| verb.ignores_values() & verb.needs_vertices())?;
+        let bit = op.vertex().wrapping_mul(0x9E37_79B1) >> (u32::BITS - u64::BITS.ilog2());
+        let (is_edge, is_present) =
+            presence(memory, op, verb).filter(|_| written >> bit & 1 == 0)?;
+        if verb.objects_to(is_present) | (is_edge != verb.is_on_edge()) {
             // Without room, an earlier insert would be the first op to fail.
             let gate = agent.gate();
-            return ledger
-                .has_permit(agent, gate, earlier.inserts)
-                .then_some(Abort::new(index, reason));
+            let has_room = ledger.has_permit(gate, Resource::Vertices, inserts - edge_inserts)
+                & ledger.has_permit(gate, Resource::Edges, edge_inserts);
+            return has_room.then_some(Abort::new(index, objection(is_edge, is_present)));
         }
+        written |= u64::from(verb.writes()) << bit;
+        inserts += i32::from(verb.inserts());
+        edge_inserts += i32::from(verb.inserts() & is_edge);
     }
     None
 }
 
-/// What the ops so far may have written: a one-word Bloom filter, and the inserts by resource.
-#[derive(Default)]
-struct Earlier {
-    written: usize,
-    inserts: Amounts,
+/// Whether an op's fate lies with an edge, and whether that edge, or else its vertex, is there.
+#[inline(always)]
+fn presence(memory: Memory<'_>, op: &Op, verb: Verb) -> Option<(bool, bool)> {
+    let v = op.vertex();
+    let (is_stored, edges) = bucket_of(memory.layout, v).glance(memory, v, |addr| {
+        let root = Vertex(Seen { addr, word: 0 }).list(Part::Out).root;
+        let root = select_unpredictable((addr != 0) & verb.is_on_edge(), root, 0);
+        Some((addr != 0, Link(memory.try_word(root)?.load())))
+    })?;
+    if edges.is_empty() {
+        return Some((is_stored & verb.is_on_edge(), is_stored & !verb.is_on_edge()));
+    }
+    has_edge(memory, v, op.target()).map(|is_present| (true, is_present))
 }
 
-impl Earlier {
-    /// Which op comes, and how it fares, are hard to foretell, so this hardly branches on either.
-    #[inline(always)]
-    fn judge(&mut self, memory: Memory<'_>, op: &Op) -> Option<Result<(), Reason>> {
-        use Op::{DeleteEdge, DeleteVertex, FindEdge, FindVertex, InsertEdge, InsertVertex};
-
-        let (InsertVertex(v)
-        | DeleteVertex(v)
-        | FindVertex(v)
-        | InsertEdge(v, _)
-        | DeleteEdge(v, _)
-        | FindEdge(v, _)) = *op
-        else {
-            return None;
-        };
-        let inserts = matches!(op, InsertVertex(_) | InsertEdge(..));
-        let writes = inserts | matches!(op, DeleteVertex(_) | DeleteEdge(..));
-        let is_edge = matches!(op, InsertEdge(..) | DeleteEdge(..) | FindEdge(..));
-        let bit = 1 << (v.wrapping_mul(0x9E37_79B1) >> (u32::BITS - usize::BITS.ilog2()));
-        if (self.written & bit != 0) | is_edge & memory.layout.endpoints().are_checked() {
-            return None;
-        }
-        let (vertex, _) = vertex_list::find(memory, None, v).ok()?;
-        let (list, looks_under) = (vertex.list(Part::Out), is_edge & vertex.is_stored());
-        let mut is_present = vertex.is_stored() & !is_edge;
-        if looks_under & !list.is_empty(memory) {
-            let (InsertEdge(_, w) | DeleteEdge(_, w) | FindEdge(_, w)) = *op else { return None };
-            is_present = list.find(memory, None, w).ok()?.value.is_some();
-        }
-        if (is_present == inserts) | is_edge & !looks_under {
-            let reasons = [
-                [Reason::VertexMissing, Reason::VertexExists],
-                [Reason::EdgeMissing, Reason::EdgeExists],
-            ];
-            return Some(Err(reasons[usize::from(looks_under)][usize::from(is_present)]));
-        }
-        self.written |= bit * usize::from(writes);
-        self.inserts[0] += i32::from(inserts & !is_edge);
-        self.inserts[1] += i32::from(inserts & is_edge);
-        Some(Ok(()))
-    }
+#[inline(never)]
+fn has_edge(memory: Memory<'_>, v: u32, w: u32) -> Option<bool> {
+    let vertex = vertex_list::glance(memory, v).filter(|vertex| vertex.is_stored())?;
+    Some(vertex.list(Part::Out).find(memory, None, w).ok()?.value.is_some())
 }

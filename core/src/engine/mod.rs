@@ -15,6 +15,7 @@ mod retry;
 mod store;
 mod sweep;
 mod tidy;
+mod verb;
 mod view;
 mod write;
 mod writes;

@@ -321,7 +321,9 @@ impl<'a, 'g> Reads<'a, 'g> {
             }
         } else {
             let own = self.spilled(index);
-            head.iter_mut().zip(&own[..SEARCH_READ]).for_each(|(to, from)| *to = from.staged());
+            for (at, word) in own[..SEARCH_READ].iter().enumerate() {
+                head[at] = word.staged();
+            }
             if let [.., addr, word] = &own[SEARCH_READ..] {
                 tail.copy_from_slice(&[addr.staged(), word.staged()]);
             }
@@ -339,7 +341,14 @@ impl<'a, 'g> Reads<'a, 'g> {
                 (*addr, *word) = (words[6], words[7]);
             }
         } else {
-            self.spilled(index).iter().zip(words).for_each(|(to, from)| to.stage(from));
+            let own = self.spilled(index);
+            for (at, word) in own[..SEARCH_READ].iter().enumerate() {
+                word.stage(words[at]);
+            }
+            if let [.., addr, word] = &own[SEARCH_READ..] {
+                addr.stage(words[6]);
+                word.stage(words[7]);
+            }
         }
     }
 

@@ -3,15 +3,12 @@
 use super::Conflict;
 use crate::descriptor::Agent;
 use crate::mdlist::{Found, MdList, Miss, Position, Run};
-use crate::memory::Memory;
 use crate::memory::gate::Gate;
 use crate::memory::history::{History, Instant};
 use crate::memory::layout::{DELETIONS, SWEEPERS, SlotKind};
 use crate::memory::node::Hop;
+use crate::memory::{Memory, Seen};
 use crate::vertex_list::{self, Part, Vertex, bucket_of};
-
-/// Whether a lookup's first try is compiled into its caller. Small targets would rather keep the flash.
-const INLINED: bool = cfg!(target_pointer_width = "64");
 
 #[derive(Clone, Copy)]
 struct Past {
@@ -48,50 +45,38 @@ impl<'a, 'g> Store<'a, 'g> {
         self.instant().is_some()
     }
 
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn find(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
-        if INLINED
-            && !self.is_in_past()
-            && let Ok(found) = list.find(self.memory(), None, key)
-        {
-            return Ok(found);
-        }
-        self.find_patiently(list, key)
-    }
-
-    #[inline(never)]
-    fn find_patiently(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
         loop {
             match list.find(self.memory(), self.instant(), key) {
                 Ok(found) => return Ok(found),
-                Err(miss) => self.recover(list, miss)?,
+                Err(miss) => self.recover(list.owner, miss)?,
             }
         }
     }
 
-    /// The vertex, or [`Vertex::NONE`], and its place in the vertex list.
-    #[inline(always)]
-    pub(crate) fn vertex(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
-        if INLINED
-            && !self.is_in_past()
-            && let Ok(found) = vertex_list::find(self.memory(), None, key)
-        {
-            return Ok(found);
+    /// The vertex, or [`Vertex::NONE`].
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn vertex(&mut self, key: u32) -> Result<Vertex, Conflict> {
+        match vertex_list::glance(self.memory(), key).filter(|_| !self.is_in_past()) {
+            Some(vertex) => Ok(vertex),
+            None => self.vertex_entry(key).map(|(vertex, _)| vertex),
         }
-        self.vertex_patiently(key)
     }
 
+    /// Likewise, with its place in the vertex list.
     #[inline(never)]
-    fn vertex_patiently(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
+    pub(crate) fn vertex_entry(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
+        let memory = self.memory();
         loop {
-            match vertex_list::find(self.memory(), self.instant(), key) {
-                Ok((vertex, found))
-                    if self.is_in_past() && found.position.is_old && vertex.is_stored() =>
-                {
-                    return Ok((self.guard_of_old_vertex(key, vertex), found));
-                }
-                Ok(found) => return Ok(found),
-                Err(miss) => self.recover(bucket_of(self.memory().layout, key), miss)?,
+            let found = self.find(bucket_of(memory.layout, key), key)?;
+            let vertex = Vertex(memory.see(found.value.unwrap_or(0)));
+            if self.is_in_past() && found.position.is_old && vertex.is_stored() {
+                return Ok((self.guard_of_old_vertex(key, vertex), found));
+            }
+            // A deletion moves the run's version before the vertex's.
+            if memory.holds(found.position.at.node) {
+                return Ok((vertex, found));
             }
         }
     }
@@ -117,7 +102,7 @@ impl<'a, 'g> Store<'a, 'g> {
         loop {
             match list.copy_run(memory, past, key, run) {
                 Ok(position) => return Ok(position),
-                Err(miss) => self.recover(list, miss)?,
+                Err(miss) => self.recover(list.owner, miss)?,
             }
         }
     }
@@ -128,22 +113,19 @@ impl<'a, 'g> Store<'a, 'g> {
         loop {
             match list.top(self.memory()) {
                 Ok(at) => return Ok(at),
-                Err(miss) => Store::new(self.agent).recover(list, miss)?,
+                Err(miss) => Store::new(self.agent).recover(list.owner, miss)?,
             }
         }
     }
 
     /// Clears the way for another search.
     #[cold]
-    pub(crate) fn recover(&mut self, list: MdList, miss: Miss) -> Result<(), Conflict> {
+    #[inline(never)]
+    pub(crate) fn recover(&mut self, owner: Seen, miss: Miss) -> Result<(), Conflict> {
         if let Miss::Claimed(link) = miss {
             self.agent.help(link);
         }
-        if self.is_in_past() || self.memory().holds(list.owner) {
-            self.stands()
-        } else {
-            Err(Conflict)
-        }
+        if self.is_in_past() || self.memory().holds(owner) { self.stands() } else { Err(Conflict) }
     }
 
     /// With checked endpoints: whether a half may lack its mirror. If not, any half that is seen
@@ -168,7 +150,7 @@ impl<'a, 'g> Store<'a, 'g> {
     /// The value of v→w in the present.
     #[inline(always)]
     pub(crate) fn edge(&mut self, v: u32, w: u32) -> Result<Option<u32>, Conflict> {
-        let (memory, (source, _)) = (self.memory(), self.vertex(v)?);
+        let (memory, source) = (self.memory(), self.vertex(v)?);
         let endpoints = memory.layout.endpoints();
         while source.is_stored() {
             let near = self.find(source.list(Part::Out), w)?;
@@ -191,7 +173,7 @@ impl<'a, 'g> Store<'a, 'g> {
         key: u32,
     ) -> Result<Option<u32>, Conflict> {
         loop {
-            let (target, _) = self.vertex(key)?;
+            let target = self.vertex(key)?;
             if !target.is_stored() {
                 return Ok(None);
             } else if let Ok(found) = self.find(target.list(mirror), vertex) {

@@ -6,7 +6,7 @@
 use txgraph_pool::sync::after_update;
 
 use super::commit::commit;
-use super::view::{Item, View};
+use super::view::View;
 use super::write::{Place, Stage};
 use super::{Conflict, Stop, Store, dead, tidy};
 use crate::descriptor::Figure;
@@ -29,6 +29,7 @@ pub(super) fn commit_and_sweep(
     if result.is_ok() {
         budget.clear();
         sweep_own(view, budget);
+        budget.ledger.book_sweep(view.store.agent);
     }
     sweepers.inspect(|count| _ = count.fetch_add(u32::MAX));
     result
@@ -67,6 +68,7 @@ pub(super) fn make_room(view: &mut View<'_, '_>, budget: &mut Budget<'_>, edges:
         && (edges == i32::MAX
             || Resource::Edges.room(memory.layout, &view.store.agent.census()) < edges)
     {}
+    budget.ledger.book_sweep(view.store.agent);
     view.writes.clear();
     view.reads.clear();
 }
@@ -119,18 +121,19 @@ fn remove_if_dangling(
 ) -> Result<(), Stop> {
     view.writes.clear();
     view.reads.clear();
-    let (item, mirror) = (&mut Item::NONE.clone(), part.mirror(view.endpoints(), v, key));
-    for (v, part, key, is_half) in [(key, mirror.unwrap_or(part), v, false), (v, part, key, true)] {
-        view.look_at_vertex(item, v)?;
-        if item.value.is_some() {
-            view.look_under(item, part, key)?;
-        }
-        if item.value.is_some() != is_half {
-            return Ok(());
-        } else if !is_half {
-            view.keep(item, Vertex::NONE)?;
-        }
+    let Some(vertex) = view.vertex(v)? else { return Ok(()) };
+    let half = view.entry(v, vertex, part, key)?;
+    let Some(mirror) = part.mirror(view.endpoints(), v, key).filter(|_| half.value.is_some())
+    else {
+        return Ok(());
+    };
+    match view.vertex(key)? {
+        None => view.keep_vertex(key, None)?,
+        Some(other) => match view.entry(key, other, mirror, v)? {
+            mirror if mirror.value.is_none() => view.keep(&mirror, Vertex::NONE)?,
+            _ => return Ok(()),
+        },
     }
-    view.put(item, None);
+    view.put(&half, None);
     Ok(commit(view, budget)?)
 }

@@ -29,13 +29,13 @@ pub(super) fn reshape(
             let request =
                 Request { claims, gate, owner_only: true, changes_keys, counts_a_deletion: false };
             let growth = [0, freed.wrapping_neg(), 0, changes_keys.into()];
-            agent.commit(&request, growth, &mut |validator| reshape.validate(memory, validator))
+            agent.commit(request, growth, &mut |validator| reshape.validate(memory, validator))
                 == Outcome::Committed
         };
         reshape.finish(&mut agent.slots, committed);
         match planned {
             Ok(done) if committed || matches!(done, Reshaped::Nothing) => return Ok(done),
-            _ => Store::new(agent).recover(list, planned.err().unwrap_or(Miss::Moved))?,
+            _ => Store::new(agent).recover(list.owner, planned.err().unwrap_or(Miss::Moved))?,
         }
     }
 }
@@ -50,7 +50,7 @@ pub(super) fn tidy(agent: &mut Agent<'_>, place: Place, mut owner: Seen, join: b
         return;
     }
     let mut has_ended = false;
-    while let Ok((vertex, _)) = Store::new(agent).vertex(place.list) {
+    while let Ok(vertex) = Store::new(agent).vertex(place.list) {
         has_ended |= core::mem::replace(&mut owner, vertex.0) != vertex.0;
         if !vertex.is_stored() || tidy_list(agent, vertex.list(part), place.key, join).is_ok() {
             break;

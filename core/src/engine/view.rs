@@ -9,7 +9,7 @@ use super::writes::Writes;
 use super::{Conflict, Stop, Store};
 use crate::Endpoints;
 use crate::descriptor::Agent;
-use crate::mdlist::Position;
+use crate::mdlist::{Found, Position};
 use crate::memory::layout::{BUCKET, WRITE};
 use crate::memory::{Memory, Seen};
 use crate::vertex_list::{self, Part, Vertex, bucket_of};
@@ -27,16 +27,6 @@ pub(super) struct Item<'g> {
     pub(super) position: Position,
 }
 
-impl Item<'_> {
-    pub(super) const NONE: Self = Self {
-        place: Place::NONE,
-        vertex: Vertex::NONE,
-        value: None,
-        own: None,
-        position: Position::NONE,
-    };
-}
-
 pub(super) struct View<'a, 'g> {
     pub(super) store: Store<'a, 'g>,
     pub(super) writes: Writes<'g>,
@@ -50,7 +40,7 @@ impl<'a, 'g> View<'a, 'g> {
         let block = agent.memory().words(start, len as usize);
         Self {
             store: Store::new(agent),
-            writes: Writes::new(block),
+            writes: Writes::new(block.as_chunks().0),
             reads: Reads::new(scratch, block),
         }
     }
@@ -70,60 +60,108 @@ impl<'a, 'g> View<'a, 'g> {
         Place::new(Part::Vertex, Stage::Stored, bucket_of(self.memory().layout, v).root, v)
     }
 
-    /// Looks at a vertex. The item's value says only whether it is there, unless it is our own.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    pub(super) fn look_at_vertex(&mut self, item: &mut Item<'g>, v: u32) -> Result<(), Conflict> {
-        item.place = self.place_of_vertex(v);
-        item.own = self.writes.find(item.place);
-        if let Some(own) = item.own {
-            (item.vertex, item.value) = (Vertex::NONE, own.after());
+    #[inline(always)]
+    pub(super) fn own_vertex(&self, v: u32) -> Option<Write<'g>> {
+        if self.writes.may_have_vertex(v) {
+            self.writes.find(self.place_of_vertex(v))
         } else {
-            let (vertex, found) = self.store.vertex(v)?;
-            (item.vertex, item.value, item.position) = (vertex, found.value, found.position);
+            None
         }
-        Ok(())
     }
 
-    /// Goes on from a vertex that is there to a key in one of its lists.
+    /// A vertex, if it is there. One that the attempt inserts has no slot.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
-    pub(super) fn look_under(
+    pub(super) fn vertex(&mut self, v: u32) -> Result<Option<Vertex>, Conflict> {
+        Ok(match self.own_vertex(v) {
+            Some(own) => own.is(Flag::Stays).then_some(Vertex::NONE),
+            None => Some(self.store.vertex(v)?).filter(|vertex| vertex.is_stored()),
+        })
+    }
+
+    /// A vertex's place in the vertex list. Its value says only whether it is there.
+    #[inline(always)]
+    pub(super) fn vertex_entry(&mut self, v: u32) -> Result<Item<'g>, Conflict> {
+        let (place, own) = (self.place_of_vertex(v), self.own_vertex(v));
+        let (vertex, Found { position, value }) = match own {
+            Some(own) => (Vertex::NONE, Found { position: Position::NONE, value: own.after() }),
+            None => self.store.vertex_entry(v)?,
+        };
+        Ok(Item { place, vertex, value, own, position })
+    }
+
+    /// A key in a list of `v`, which is there.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn entry(
         &mut self,
-        item: &mut Item<'g>,
+        v: u32,
+        vertex: Vertex,
         part: Part,
         key: u32,
-    ) -> Result<(), Conflict> {
-        let stage = self.stage_of(item, part);
-        item.place = Place::new(part, stage, item.place.key, key);
-        item.own = self.writes.find(item.place);
-        item.value = item.own.and_then(Write::after);
-        if item.own.is_none() && stage == Stage::Stored {
-            let found = self.store.find(item.vertex.list(part), key)?;
-            (item.value, item.position) = (found.value, found.position);
-        }
-        Ok(())
+    ) -> Result<Item<'g>, Conflict> {
+        let stage = self.stage_of(v, vertex, part);
+        let place = Place::new(part, stage, v, key);
+        let own = self.writes.find(place);
+        let Found { position, value } = if own.is_none() && stage == Stage::Stored {
+            self.store.find(vertex.list(part), key)?
+        } else {
+            Found { position: Position::NONE, value: own.and_then(Write::after) }
+        };
+        Ok(Item { place, vertex, value, own, position })
     }
 
     #[inline(always)]
-    fn stage_of(&self, vertex: &Item<'g>, part: Part) -> Stage {
-        let is_cleared = self.writes.ends_lists && self.clears(vertex.place.key, part);
-        if vertex.vertex.is_stored() && !is_cleared { Stage::Stored } else { Stage::Fresh }
+    fn stage_of(&self, v: u32, vertex: Vertex, part: Part) -> Stage {
+        let is_cleared = self.writes.ends_lists && self.clears(v, part);
+        if vertex.is_stored() && !is_cleared { Stage::Stored } else { Stage::Fresh }
     }
 
-    fn clears(&self, v: u32, part: Part) -> bool {
+    #[inline(never)]
+    pub(super) fn clears(&self, v: u32, part: Part) -> bool {
         self.writes.find(Place::new(part, Stage::Clear, v, 0)).is_some()
     }
 
     /// Whether the attempt has ended this stored list.
     pub(super) fn has_ended(&self, v: u32, part: Part) -> bool {
-        self.writes.find(self.place_of_vertex(v)).is_some() || self.clears(v, part)
+        self.own_vertex(v).is_some() || self.clears(v, part)
     }
 
-    /// Goes on from a stored vertex to the root of one of its lists, in order to clear it.
-    pub(super) fn look_at_root(&mut self, item: &mut Item<'g>, part: Part) -> Result<(), Conflict> {
-        item.place = Place::new(part, Stage::Clear, item.place.key, 0);
-        (item.own, item.value) = (self.writes.find(item.place), None);
-        item.position = Position { at: self.store.root(item.vertex.list(part))?, ..Position::NONE };
+    /// Has a stored list of `v` end, unless it does already. The caller has made sure of room.
+    pub(super) fn clear_list(
+        &mut self,
+        v: u32,
+        vertex: Vertex,
+        part: Part,
+    ) -> Result<(), Conflict> {
+        if self.stage_of(v, vertex, part) == Stage::Stored {
+            let place = Place::new(part, Stage::Clear, v, 0);
+            let position = Position { at: self.store.root(vertex.list(part))?, ..Position::NONE };
+            self.put(&Item { place, vertex, value: None, own: None, position }, None);
+            self.writes.ends_lists = true;
+        }
         Ok(())
+    }
+
+    /// Relies on what [`View::vertex`] has said.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn keep_vertex(&mut self, v: u32, vertex: Option<Vertex>) -> Result<(), Stop> {
+        match vertex {
+            Some(vertex) if vertex.is_stored() => {
+                self.rely_on(&Read::of_vertices(vertex, Vertex::NONE))
+            }
+            Some(_) => Ok(()),
+            None => self.keep_missing(v),
+        }
+    }
+
+    #[inline(never)]
+    fn keep_missing(&mut self, v: u32) -> Result<(), Stop> {
+        let item = self.vertex_entry(v)?;
+        if item.value.is_some() { Err(Stop::Conflict) } else { self.keep(&item, Vertex::NONE) }
+    }
+
+    #[inline(always)]
+    fn rely_on(&mut self, read: &Read) -> Result<(), Stop> {
+        self.reads.add(read, self.writes.len() * WRITE)
     }
 
     /// Relies on an item, and on `target` staying.
@@ -138,7 +176,7 @@ impl<'a, 'g> View<'a, 'g> {
             let (finding, version) = (Finding::of(part, item.value), item.position.version());
             Read { owner, target, part, key: item.place.key, finding, version }
         };
-        self.reads.add(&read, self.writes.len() * WRITE)
+        self.rely_on(&read)
     }
 
     /// Whether this many more writes fit beside the reads.
@@ -155,14 +193,15 @@ impl<'a, 'g> View<'a, 'g> {
             Part::Vertex => place.list,
             part => item.vertex.list(part).root,
         };
-        let write = match item.own {
-            Some(own) => own,
-            None => self.writes.add(|write| {
-                write.start(place, item.vertex.0, root, item.value.is_some());
-                write.claim().aim(&item.position.aim());
-            }),
-        };
-        self.writes.set(endpoints, write, after);
+        if let Some(own) = item.own {
+            self.writes.set(endpoints, own, after);
+            return own;
+        }
+        let growth = i32::from(after.is_some()) - i32::from(item.value.is_some());
+        let found = Found { position: item.position, value: item.value };
+        let write = self.writes.vacant();
+        write.start(place, item.vertex.0, root, &found, after);
+        self.writes.add(write, place, growth * place.weight(endpoints));
         write
     }
 
@@ -176,13 +215,9 @@ impl<'a, 'g> View<'a, 'g> {
         from: u32,
         visit: &mut dyn FnMut(u32, u32) -> bool,
     ) -> Result<bool, Stop> {
-        let mut item = Item::NONE;
-        self.look_at_vertex(&mut item, v)?;
-        if item.value.is_none() {
-            return self.keep(&item, Vertex::NONE).map(|()| false);
-        }
+        let Some(vertex) = self.vertex(v)? else { return self.keep_missing(v).map(|()| false) };
         let (memory, stage, list) =
-            (self.memory(), self.stage_of(&item, part), item.vertex.list(part));
+            (self.memory(), self.stage_of(v, vertex, part), vertex.list(part));
         let (is_stored, is_checked) = (stage == Stage::Stored, self.endpoints().are_checked());
         if is_checked {
             self.reads.depend_on_deletions(self.store.deletions());
@@ -213,9 +248,9 @@ impl<'a, 'g> View<'a, 'g> {
         }
         if is_stored {
             let version = if cursor.is_old { Seen::STALE } else { counter };
-            let (owner, target, finding) = (item.vertex, Vertex::NONE, Finding::Scanned);
+            let (owner, target, finding) = (vertex, Vertex::NONE, Finding::Scanned);
             let read = Read { owner, target, part, key: v, finding, version };
-            self.reads.add(&read, self.writes.len() * WRITE)?;
+            self.rely_on(&read)?;
         }
         outcome
     }
@@ -231,7 +266,7 @@ impl<'a, 'g> View<'a, 'g> {
         let (memory, mut cursor) = (self.memory(), VertexCursor::new(&self.store));
         self.reads.all_vertices.get_or_insert_with(|| vertex_list::changes(memory));
         while let Some(v) = cursor.next(&mut self.store)? {
-            if self.writes.find(self.place_of_vertex(v)).is_none() {
+            if self.own_vertex(v).is_none() {
                 visit(v);
             }
         }

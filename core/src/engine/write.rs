@@ -5,7 +5,7 @@ use txgraph_pool::sync::Word;
 use super::{Conflict, Store};
 use crate::Endpoints;
 use crate::descriptor::Claim;
-use crate::mdlist::MdList;
+use crate::mdlist::{Edit, Found, MdList};
 use crate::memory::layout::{CLAIM, WRITE};
 use crate::memory::{Addr, Seen};
 use crate::vertex_list::Part;
@@ -16,9 +16,10 @@ const VALUE: usize = LIST + 2;
 const CHILDREN: usize = LIST + 3;
 const SLOT: usize = LIST + 4;
 
-// The claim's notes: a place's kind, then flags, then the next entry.
+// The claim's notes: a place's kind, flags, the key's rank in its line, and the next entry.
 const KIND: u32 = 0xf;
-const NEXT_SHIFT: u32 = 10;
+const RANK_SHIFT: u32 = 10;
+const NEXT_SHIFT: u32 = 14;
 
 /// Which life of a list an entry belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +33,7 @@ pub(super) enum Stage {
 }
 
 /// A key in a list. Places of one list are neighbours in this order.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub(super) struct Place {
     kind: u32,
     /// The key of the list's vertex, or a bucket's address.
@@ -69,6 +70,12 @@ impl Place {
     }
 
     #[inline(always)]
+    pub(super) fn is_before(self, other: Self) -> bool {
+        let rest = |place: Self| u64::from(place.list) << 32 | u64::from(place.key);
+        self.kind < other.kind + u32::from(rest(self) < rest(other))
+    }
+
+    #[inline(always)]
     pub(super) fn shares_list_with(self, other: Self) -> bool {
         (self.kind, self.list) == (other.kind, other.list)
     }
@@ -76,12 +83,10 @@ impl Place {
     /// What an entry here counts for in the ledger.
     #[inline(always)]
     pub(super) fn weight(self, endpoints: Endpoints) -> i32 {
-        match self.part() {
-            Part::Value => 0,
-            // A loop is both halves of its edge.
-            Part::Out if endpoints == Endpoints::Undirected && self.list == self.key => 2,
-            _ => 1,
-        }
+        // A loop is both halves of its edge.
+        let is_loop = (self.part() == Part::Out) & (self.list == self.key);
+        i32::from(self.part() != Part::Value)
+            + i32::from(is_loop && endpoints == Endpoints::Undirected)
     }
 }
 
@@ -107,12 +112,22 @@ pub(super) struct Write<'g>(pub(super) &'g [Word; WRITE as usize]);
 impl<'g> Write<'g> {
     /// `guard` is the header of the place's vertex, and `root` the stored list's, if there are such.
     #[inline(always)]
-    pub(super) fn start(self, place: Place, guard: Seen, root: Addr, was_present: bool) {
-        let flags = (Flag::WasPresent as u32 | Flag::Stays as u32) * u32::from(was_present);
-        self.claim().start(guard, root + 1);
-        self.claim().set_notes(place.kind | flags);
+    pub(super) fn start(
+        self,
+        place: Place,
+        guard: Seen,
+        root: Addr,
+        found: &Found,
+        after: Option<u32>,
+    ) {
+        let flags = (Flag::WasPresent as u32 * u32::from(found.value.is_some()))
+            | (Flag::Stays as u32 * u32::from(after.is_some()));
+        let rank = u32::from(found.position.rank) << RANK_SHIFT;
+        self.claim().start(guard, root + 1, place.kind | flags | rank);
+        self.claim().aim(&found.position.aim());
         self.0[LIST].stage(place.list);
         self.0[KEY].stage(place.key);
+        self.0[VALUE].stage(after.unwrap_or(0));
         self.0[CHILDREN].stage(0);
         self.0[SLOT].stage(0);
     }
@@ -128,10 +143,33 @@ impl<'g> Write<'g> {
         Place { kind, list: self.0[LIST].staged(), key: self.0[KEY].staged() }
     }
 
+    #[inline(always)]
+    pub(super) fn part(self) -> Part {
+        Part::from_bits(self.claim().notes())
+    }
+
+    #[inline(always)]
+    pub(super) fn stage(self) -> Stage {
+        Place { kind: self.claim().notes() & KIND, ..Place::NONE }.stage()
+    }
+
+    /// The change to its list, in which a vertex's value is its slot.
+    #[inline(always)]
+    pub(super) fn edit(self) -> Edit {
+        let notes = self.claim().notes();
+        let value = if Part::from_bits(notes) == Part::Vertex { SLOT } else { VALUE };
+        Edit {
+            key: self.0[KEY].staged(),
+            rank: (notes >> RANK_SHIFT & 0xf) as u8,
+            was_present: notes & Flag::WasPresent as u32 != 0,
+            after: (notes & Flag::Stays as u32 != 0).then_some(self.0[value].staged()),
+        }
+    }
+
     /// The stored list. A vertex's entry has its own header for a guard, but its bucket has none.
     #[inline(always)]
     pub(super) fn list(self) -> MdList {
-        let is_bucket = self.place().part() == Part::Vertex;
+        let is_bucket = self.part() == Part::Vertex;
         let owner = if is_bucket { Seen::NOTHING } else { self.claim().guard() };
         MdList { root: self.claim().counter() - 1, owner }
     }
@@ -143,8 +181,7 @@ impl<'g> Write<'g> {
 
     #[inline(always)]
     pub(super) fn flag(self, flag: Flag, on: bool) {
-        let others = self.claim().notes() & !(flag as u32);
-        self.claim().set_notes(others | (flag as u32 * u32::from(on)));
+        self.claim().set_notes(flag as u32, flag as u32 * u32::from(on));
     }
 
     /// The value that the edge or vertex is to have.
@@ -161,7 +198,7 @@ impl<'g> Write<'g> {
 
     /// Whether it ends this stored list of its vertex.
     pub(super) fn ends(self, part: Part) -> bool {
-        match (self.place().part(), self.place().stage()) {
+        match (self.part(), self.stage()) {
             (Part::Vertex, _) => self.is(Flag::WasPresent),
             (cleared, stage) => cleared == part && stage == Stage::Clear && !self.is(Flag::Ended),
         }
@@ -173,7 +210,7 @@ impl<'g> Write<'g> {
         let (memory, claim) = (store.memory(), self.claim());
         if !memory.holds(claim.guard()) {
             Err(Conflict)
-        } else if self.place().stage() == Stage::Fresh || claim.is_current(memory) {
+        } else if self.stage() == Stage::Fresh || claim.is_current(memory) {
             Ok(true)
         } else {
             self.aim_again(store).map(|()| false)
@@ -189,6 +226,7 @@ impl<'g> Write<'g> {
         }
         let found = store.find(self.list(), place.key)?;
         self.claim().aim(&found.position.aim());
+        self.claim().set_notes(0xf << RANK_SHIFT, u32::from(found.position.rank) << RANK_SHIFT);
         let is_same =
             place.part() == Part::Value || found.value.is_some() == self.is(Flag::WasPresent);
         if is_same { Ok(()) } else { Err(Conflict) }
@@ -213,7 +251,7 @@ impl<'g> Write<'g> {
 
     #[inline(always)]
     pub(super) fn set_next(self, next: u32) {
-        self.claim().set_notes((self.claim().notes() % (1 << NEXT_SHIFT)) | next << NEXT_SHIFT);
+        self.claim().set_notes(u32::MAX << NEXT_SHIFT, next << NEXT_SHIFT);
     }
 
     #[inline(always)]

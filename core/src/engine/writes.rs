@@ -1,7 +1,7 @@
 //! A transaction's write set, in its handle's block.
 //!
-//! Entries stay where they were made, since they are the descriptor's claims. A treap finds them by
-//! place, and a chain runs through them in that order, so a long list of ops costs a logarithm.
+//! Entries stay where they were made, since they are the descriptor's claims. A chain runs through
+//! them in the order of their places. A long list of ops also has a treap, so each costs a logarithm.
 
 use txgraph_pool::sync::Word;
 
@@ -11,13 +11,20 @@ use crate::ledger::Amounts;
 use crate::memory::layout::WRITE;
 use crate::vertex_list::Part;
 
+/// The most entries that are only chained. Small targets keep the flash, and have no treap.
+const CHAINED: u32 = match (usize::BITS, cfg!(any(txgraph_hooks, txgraph_loom))) {
+    (_, true) => 2,
+    (64, _) => 8,
+    _ => u32::MAX,
+};
+
 pub(super) struct Writes<'g> {
-    room: &'g [Word],
+    room: &'g [[Word; WRITE as usize]],
     len: u32,
     root: u32,
     first: u32,
-    /// A filter over the entries' vertices.
-    filter: u32,
+    /// A filter over the entries' vertices, with one bit for a vertex and another for its lists.
+    filter: usize,
     /// What the entries add to the ledger.
     pub(super) growth: Amounts,
     /// Whether any of them deletes a stored vertex, or clears a stored list.
@@ -26,7 +33,7 @@ pub(super) struct Writes<'g> {
 
 impl<'g> Writes<'g> {
     #[inline(always)]
-    pub(super) fn new(room: &'g [Word]) -> Self {
+    pub(super) fn new(room: &'g [[Word; WRITE as usize]]) -> Self {
         Self { room, len: 0, root: 0, first: 0, filter: 0, growth: [0; 2], ends_lists: false }
     }
 
@@ -43,13 +50,13 @@ impl<'g> Writes<'g> {
     /// Entries are numbered from 1.
     #[inline(always)]
     pub(super) fn get(&self, number: u32) -> Option<Write<'g>> {
-        self.room.as_chunks().0.get((number as usize).wrapping_sub(1)).map(Write)
+        self.room.get((number as usize).wrapping_sub(1)).map(Write)
     }
 
     /// In the order in which they were made.
     #[inline(always)]
     pub(super) fn iter(&self) -> impl Iterator<Item = Write<'g>> + use<'g> {
-        self.room.as_chunks::<{ WRITE as usize }>().0.iter().take(self.len as usize).map(Write)
+        self.room.get(..self.len as usize).unwrap_or_default().iter().map(Write)
     }
 
     #[inline(always)]
@@ -62,19 +69,30 @@ impl<'g> Writes<'g> {
         self.first_from(place).filter(|write| write.place().key == place.key)
     }
 
+    #[inline(always)]
+    pub(super) fn may_have_vertex(&self, v: u32) -> bool {
+        self.filter & filter_bit(v, true) != 0
+    }
+
     /// The first entry of the place's list, from its key on.
     #[inline(always)]
     pub(super) fn first_from(&self, place: Place) -> Option<Write<'g>> {
-        if self.filter & filter_bit(place.vertex()) == 0 { None } else { self.descend(place) }
+        if self.filter & filter_bit(place.vertex(), place.part() == Part::Vertex) == 0 {
+            None
+        } else {
+            self.descend(place)
+        }
     }
 
     #[inline(never)]
     fn descend(&self, place: Place) -> Option<Write<'g>> {
-        let (mut node, mut least) = (self.root, None);
+        let is_tree = self.len > CHAINED;
+        let (mut node, mut least) = (if is_tree { self.root } else { self.first }, None);
         while let Some(write) = self.get(node) {
-            let is_before = write.place() < place;
+            let is_before = write.place().is_before(place);
             least = if is_before { least } else { Some(write) };
-            node = write.child(is_before);
+            node =
+                if is_tree { write.child(is_before) } else { write.next() * u32::from(is_before) };
         }
         least.filter(|write| write.place().shares_list_with(place))
     }
@@ -84,27 +102,60 @@ impl<'g> Writes<'g> {
         self.get(write.next()).filter(|next| next.place().shares_list_with(write.place()))
     }
 
-    /// Adds an entry, which `start` fills in. The caller has made sure of room.
+    /// Where the next entry is to be started. The caller has made sure of room.
     #[inline(always)]
-    pub(super) fn add(&mut self, start: impl FnOnce(Write<'g>)) -> Write<'g> {
-        let write = Write(&self.room.as_chunks().0[self.len as usize]);
-        start(write);
+    pub(super) fn vacant(&self) -> Write<'g> {
+        Write(&self.room[self.len as usize])
+    }
+
+    /// Adds the entry that has been started.
+    #[inline(always)]
+    pub(super) fn add(&mut self, write: Write<'g>, place: Place, growth: i32) {
         self.len += 1;
-        self.filter |= filter_bit(write.place().vertex());
+        self.filter |= filter_bit(place.vertex(), place.part() == Part::Vertex);
+        self.growth[usize::from(place.part() != Part::Vertex)] += growth;
         if self.len == 1 {
             (self.root, self.first) = (1, 1);
+        } else if self.len > CHAINED {
+            self.plant(write);
         } else {
-            self.link(write);
+            let (mut previous, mut next) = (None, self.first);
+            while let Some(other) = self.get(next).filter(|other| other.place().is_before(place)) {
+                (previous, next) = (Some(other), other.next());
+            }
+            self.chain(write, previous);
         }
-        write
+    }
+
+    #[inline(always)]
+    fn chain(&mut self, last: Write<'g>, previous: Option<Write<'g>>) {
+        last.set_next(previous.map_or(self.first, Write::next));
+        match previous {
+            Some(previous) => previous.set_next(self.len),
+            None => self.first = self.len,
+        }
     }
 
     #[inline(never)]
-    fn link(&mut self, new: Write<'g>) {
-        let (number, place) = (self.len, new.place());
+    fn plant(&mut self, last: Write<'g>) {
+        if self.len - 1 == CHAINED {
+            (2..).zip(self.iter().skip(1)).take(CHAINED as usize - 1).for_each(
+                |(number, write)| {
+                    self.link(number, write);
+                },
+            );
+        }
+        let previous = self.link(self.len, last);
+        self.chain(last, previous);
+    }
+
+    /// Puts an entry in the treap, and returns the one before it.
+    #[inline(never)]
+    fn link(&mut self, number: u32, new: Write<'g>) -> Option<Write<'g>> {
+        let place = new.place();
         let (mut node, mut parent, mut previous) = (self.root, None, None);
         while let Some(write) = self.get(node).filter(|_| spread(node) > spread(number)) {
-            let is_before = write.place() < place;
+            let is_before = write.place().is_before(place);
             previous = if is_before { Some(write) } else { previous };
             (node, parent) = (write.child(is_before), Some((write, is_before)));
         }
@@ -115,22 +166,16 @@ impl<'g> Writes<'g> {
         // What hung here is split between the new entry's two sides.
         let mut open = [(new, false), (new, true)];
         while let Some(write) = self.get(node) {
-            let is_before = write.place() < place;
+            let is_before = write.place().is_before(place);
             previous = if is_before { Some(write) } else { previous };
             let (holder, side) = &mut open[usize::from(!is_before)];
             holder.set_child(*side, node);
             (*holder, *side, node) = (write, is_before, write.child(is_before));
         }
         open.iter().for_each(|(holder, side)| holder.set_child(*side, 0));
-
-        new.set_next(previous.map_or(self.first, Write::next));
-        match previous {
-            Some(previous) => previous.set_next(number),
-            None => self.first = number,
-        }
+        previous
     }
 
-    #[inline(always)]
     pub(super) fn set(&mut self, endpoints: Endpoints, write: Write<'g>, after: Option<u32>) {
         let (place, gain) =
             (write.place(), i32::from(after.is_some()) - i32::from(write.is(Flag::Stays)));
@@ -143,7 +188,7 @@ impl<'g> Writes<'g> {
     pub(super) fn end_vertex(&mut self, endpoints: Endpoints, deletion: Write<'g>) {
         let v = deletion.place().key;
         self.ends_lists |= deletion.is(Flag::WasPresent);
-        if self.len > 1 {
+        if self.filter & filter_bit(v, false) != 0 {
             for &part in [Part::Value].iter().chain(Part::of_edges(endpoints)) {
                 self.end_list(endpoints, v, part);
                 let clearing = self.find(Place::new(part, Stage::Clear, v, 0));
@@ -181,6 +226,6 @@ fn spread(number: u32) -> u32 {
 }
 
 #[inline(always)]
-fn filter_bit(vertex: u32) -> u32 {
-    1 << (spread(vertex) >> 27)
+fn filter_bit(vertex: u32, is_itself: bool) -> usize {
+    1 << (spread(vertex) >> (u32::BITS - usize::BITS.ilog2()) ^ u32::from(is_itself))
 }

@@ -46,19 +46,6 @@ pub(crate) enum Rewrite {
 }
 
 impl Rewrite {
-    /// One change to a line that stays a line: the copy, and whether it is thin. Claiming `at`
-    /// validates what this reads of it.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    pub(crate) fn by_editing(
-        slots: &mut Slots<'_>,
-        at: &Hop,
-        key: u32,
-        after: Option<u32>,
-    ) -> Option<(Link, bool)> {
-        let (link, len) = run::edit(slots, at, key, after)?;
-        Some((link, (at.holder.addr != 0) & (len < MIN_FILL)))
-    }
-
     /// A vertex's list of one key.
     pub(crate) fn cell(slots: &mut Slots<'_>, key: u32, value: u32) -> Link {
         run::store_cell(slots, Some((key, value)))

@@ -8,7 +8,7 @@ use core::ops::Range;
 use txgraph_pool::sync::{Word, before_recheck};
 
 use super::build::store_line;
-use super::{Miss, is_below};
+use super::{Miss, count_below};
 use crate::memory::history::History;
 use crate::memory::layout::LINE;
 use crate::memory::node::{Header, Hop, Kind, LINKS, Link};
@@ -19,9 +19,7 @@ const FIRST_LINK: usize = 8;
 
 #[inline(always)]
 pub(super) fn child_for(line: &Line, key: u32) -> usize {
-    let below = |index| is_below(line, index, key);
-    let even = 2 * (below(2) + below(4) + below(6));
-    even + below(even + 1)
+    count_below(line, 0, key)
 }
 
 /// The greatest key under a child, as far as this directory bounds it.

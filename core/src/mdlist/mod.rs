@@ -11,13 +11,13 @@ mod run;
 mod shape;
 
 pub(crate) use build::{Form, Rewrite, discard_tree};
-pub(crate) use run::Run;
+pub(crate) use run::{Edit, Run};
 pub(crate) use shape::{Reshape, Reshaped};
 
 use txgraph_pool::sync::before_recheck;
 
 use crate::memory::history::{History, Instant};
-use crate::memory::node::{Hop, Link};
+use crate::memory::node::{Header, Hop, Link};
 use crate::memory::{Addr, Line, Memory, Seen};
 
 /// Why a search must start again.
@@ -43,6 +43,8 @@ pub(crate) struct Position {
     pub(crate) at: Hop,
     /// The greatest key that belongs in this run.
     pub(crate) last: u32,
+    /// How many keys of a line are below the one that was looked up.
+    pub(crate) rank: u8,
     /// Whether the search stepped into the past, so that the present may differ.
     pub(crate) is_old: bool,
 }
@@ -67,45 +69,48 @@ impl MdList {
         if memory.holds(self.owner) { Ok(at) } else { Err(Miss::Moved) }
     }
 
-    /// Whether the list had no node, at an instant when its owner stood.
+    /// For a list whose values are never zero: what `then` makes of the key's value, or of zero,
+    /// while the key has it. Gives up if anything is in the way.
     #[inline(always)]
-    pub(crate) fn is_empty(self, memory: Memory<'_>) -> bool {
-        Link(memory.word(self.root).load()).is_empty() & memory.holds(self.owner)
+    pub(crate) fn glance<T>(
+        self,
+        memory: Memory<'_>,
+        key: u32,
+        then: impl FnOnce(u32) -> Option<T>,
+    ) -> Option<T> {
+        let (position, line) = self.descend::<false>(memory, None, key).ok()?;
+        let (line, header) = (line.filter(|_| key != u32::MAX)?, position.at.header());
+        let value = run::value_or_zero(line, key);
+        before_recheck();
+        then(value).filter(|_| line[0].load() == header.0)
     }
 
     /// Looks a key up, now or at an instant of the past.
-    #[inline(always)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn find(
         self,
         memory: Memory<'_>,
         past: Option<Instant>,
         key: u32,
     ) -> Result<Found, Miss> {
-        let found = self.seek(memory, past, key)?;
-        // A dead vertex's list empties as it is swept, but not for a reader of the past.
-        let stands =
-            memory.holds(found.position.at.node) && (past.is_some() || memory.holds(self.owner));
-        if stands { Ok(found) } else { Err(Miss::Moved) }
-    }
-
-    /// [`MdList::find`], good only if the run's header and the owner's hold afterwards.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    pub(crate) fn seek(
-        self,
-        memory: Memory<'_>,
-        past: Option<Instant>,
-        key: u32,
-    ) -> Result<Found, Miss> {
         let past = past.filter(|_| cfg!(feature = "history"));
-        let (position, line) = self.descend::<false>(memory, past, key)?;
-        let value = match line {
-            Some(line) => run::get(line, position.at.header(), key),
+        let (mut position, line) = self.descend::<false>(memory, past, key)?;
+        let header = position.at.header();
+        let (value, first) = match line {
+            Some(line) => {
+                let rank = run::rank(line, header, key);
+                position.rank = rank as u8;
+                (run::get(line, header, rank, key), &line[0])
+            }
             None => {
-                run::get_in_cell(memory.array(position.at.node.addr), position.at.header(), key)
+                let cell = memory.array(position.at.node.addr);
+                (run::get_in_cell(cell, header, key), &cell[0])
             }
         };
         before_recheck();
-        Ok(Found { position, value })
+        // A dead vertex's list empties as it is swept, but not for a reader of the past.
+        let stands = first.load() == header.0 && (past.is_some() || memory.holds(self.owner));
+        if stands { Ok(Found { position, value }) } else { Err(Miss::Moved) }
     }
 
     /// Copies the run in which `key` belongs. The runs after it start to come into the cache.
@@ -135,7 +140,7 @@ impl MdList {
             is_old = step_back(memory, &mut at, instant)?;
         }
         if at.target().is_cell() {
-            return Ok((Position { at, last, is_old }, None));
+            return Ok((Position { at, last, rank: 0, is_old }, None));
         }
         let mut line = memory.try_line(at.node.addr).ok_or(Miss::Moved)?;
         while at.header().has_links() {
@@ -153,12 +158,12 @@ impl MdList {
                 (is_old, line) = (true, memory.array(at.node.addr));
             }
         }
-        Ok((Position { at, last, is_old }, Some(line)))
+        Ok((Position { at, last, rank: 0, is_old }, Some(line)))
     }
 }
 
 impl Position {
-    pub(crate) const NONE: Self = Self { at: Hop::NONE, last: 0, is_old: false };
+    pub(crate) const NONE: Self = Self { at: Hop::NONE, last: 0, rank: 0, is_old: false };
 
     /// What a write aims at. A kept node's header stands still, so it must not vouch for the node.
     #[inline(always)]
@@ -215,21 +220,40 @@ fn follow_child<'g>(
 }
 
 /// Moves a hop to the node that its link named at `instant`, and says whether that is another.
-#[inline]
+#[inline(always)]
 fn step_back(memory: Memory<'_>, at: &mut Hop, instant: Instant) -> Result<bool, Miss> {
-    let (history, mut stepped) = (History(memory), false);
+    let (link, header) = as_of(memory, at.target(), at.header(), instant).ok_or(Miss::Moved)?;
+    at.node = Seen { addr: link.node(), word: header.0 };
+    Ok(core::mem::replace(&mut at.link.word, link.0) != link.0)
+}
+
+#[inline(never)]
+fn as_of(
+    memory: Memory<'_>,
+    mut link: Link,
+    mut header: Header,
+    instant: Instant,
+) -> Option<(Link, Header)> {
+    let history = History(memory);
     loop {
-        let earlier = history.step_back(at.node.addr, instant);
-        if !memory.holds(at.node) || !history.stands(instant) {
-            return Err(Miss::Moved);
+        let earlier = history.step_back(link.node(), instant);
+        if memory.word(link.node()).load() != header.0 || !history.stands(instant) {
+            return None;
         }
-        let Some(earlier) = earlier else { return Ok(stepped) };
-        (at.link.word, at.node, stepped) = (earlier.0, memory.see(earlier.node()), true);
+        let Some(earlier) = earlier else { return Some((link, header)) };
+        (link, header) = (earlier, Header(memory.word(earlier.node()).load()));
     }
 }
 
-/// 1 if the word is below `key`. Padding is `u32::MAX`, which never is.
+/// How many of the seven sorted words after `start` are below `key`. Padding, `u32::MAX`, never is.
 #[inline(always)]
-fn is_below(line: &Line, index: usize, key: u32) -> usize {
-    usize::from(line[index % line.len()].peek() < key)
+fn count_below(line: &Line, start: usize, key: u32) -> usize {
+    let below = |index: usize| usize::from(line[(start + index) % line.len()].peek() < key);
+    // A host overlaps the loads, and a microcontroller would rather do fewer.
+    if cfg!(target_pointer_width = "64") {
+        return below(1) + below(2) + below(3) + below(4) + below(5) + below(6) + below(7);
+    }
+    let half = 4 * below(4);
+    let quarter = half + 2 * below(half + 2);
+    quarter + below(quarter + 1)
 }

@@ -1,10 +1,12 @@
 //! Runs: a header, then sorted keys padded with `u32::MAX`, then any values.
 
+use core::hint::select_unpredictable;
+
 use txgraph_pool::sync::{Word, before_recheck};
 
-use super::{Miss, is_below};
+use super::{Miss, count_below};
 use crate::memory::layout::{LINE, SlotKind};
-use crate::memory::node::{Header, Hop, KEYS, Kind, Link, PAIRS};
+use crate::memory::node::{Header, Hop, KEYS, Kind, Link, MIN_FILL, PAIRS};
 use crate::memory::slots::Slots;
 use crate::memory::{Line, Memory};
 
@@ -13,18 +15,32 @@ const VALUE: usize = 7;
 
 /// How many of the run's keys are below `key`.
 #[inline(always)]
-fn rank(line: &Line, header: Header, key: u32) -> usize {
-    let below = |index| is_below(line, index, key);
-    let skipped = 4 * (below(4) + usize::from(header.is(Kind::Keys)) * (below(8) + below(12)));
-    skipped + below(skipped + 1) + below(skipped + 2) + below(skipped + 3)
+pub(super) fn rank(line: &Line, header: Header, key: u32) -> usize {
+    let half = (VALUE + 1) * usize::from(header.is(Kind::Keys) & (line[VALUE + 1].peek() < key));
+    half + count_below(line, half, key)
 }
 
 #[inline(always)]
-pub(super) fn get(line: &Line, header: Header, key: u32) -> Option<u32> {
-    let place = 1 + rank(line, header, key);
-    let found = (place <= header.len()) & (line[place % line.len()].peek() == key);
-    let value = line[(place + VALUE) % line.len()].peek() * u32::from(header.is(Kind::Pairs));
+pub(super) fn get(line: &Line, header: Header, rank: usize, key: u32) -> Option<u32> {
+    let found = (rank < header.len()) & (line[(1 + rank) % line.len()].peek() == key);
+    let value = line[(1 + rank + VALUE) % line.len()].peek() * u32::from(header.is(Kind::Pairs));
     found.then_some(value)
+}
+
+/// For a line with values, or the one at address zero, and any key but the padding.
+#[inline(always)]
+pub(super) fn value_or_zero(line: &Line, key: u32) -> u32 {
+    let mut value = 0;
+    for place in 1..VALUE + 1 {
+        let other = line[place].peek();
+        // A host would rather not branch, and a microcontroller would rather stop.
+        if cfg!(target_pointer_width = "64") {
+            value = select_unpredictable(other == key, line[place + VALUE].peek(), value);
+        } else if other >= key {
+            return if other == key { line[place + VALUE].peek() } else { 0 };
+        }
+    }
+    value
 }
 
 #[inline(always)]
@@ -32,54 +48,64 @@ pub(super) fn get_in_cell([_, only, value]: &[Word; 3], header: Header, key: u32
     ((header.len() == 1) & (only.peek() == key)).then_some(value.peek())
 }
 
-/// Copies a line with one key put in, set or taken out, if the result is a line like it of at
-/// least two keys. The copy is good only if the old header holds afterwards.
-#[inline(always)]
-pub(super) fn edit(
-    slots: &mut Slots<'_>,
-    at: &Hop,
-    key: u32,
-    after: Option<u32>,
-) -> Option<(Link, usize)> {
-    let (memory, header) = (slots.memory, at.header());
-    if at.target().is_cell() || at.node.addr == 0 {
-        return None;
-    }
-    let old: &Line = memory.array(at.node.addr);
-    let place = 1 + rank(old, header, key);
-    let was = (place <= header.len()) & (old[place % old.len()].peek() == key);
-    let len = header.len() + usize::from(after.is_some()) - usize::from(was);
-    let (valued, value) = (header.is(Kind::Pairs), after.unwrap_or(0));
-    if len < 2
-        || len > Run::capacity(valued)
-        || value != 0 && !valued
-        || len == header.len() && !was
-    {
-        return None;
-    }
-    let addr = slots.allocate(SlotKind::Line);
-    let new: &Line = memory.array(addr);
-    // The words from `place` on move by -1, 0 or 1, modulo a line.
-    let shift = old.len() + header.len() - len;
-    let source = |to: usize| if to < place { to } else { to + shift };
-    let last = if valued { VALUE } else { old.len() - 1 };
-    let copy = |to: usize, from: usize| new[to % new.len()].stage(old[from % old.len()].peek());
-    if valued {
-        for to in 1..VALUE + 1 {
-            copy(to, source(to));
-            copy(to + VALUE, source(to) + VALUE);
+/// One key put in, set or taken out, where a search has found its place.
+#[derive(Clone, Copy)]
+pub(crate) struct Edit {
+    pub(crate) key: u32,
+    pub(crate) rank: u8,
+    pub(crate) was_present: bool,
+    pub(crate) after: Option<u32>,
+}
+
+impl Edit {
+    /// Copies the line that `link` names with this change, if the result is a line like it, of at
+    /// `least` so many keys. Also says whether that is thin. Claiming the link validates the copy.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn apply(
+        self,
+        slots: &mut Slots<'_>,
+        link: Link,
+        header: Header,
+        least: usize,
+    ) -> Option<(Link, bool)> {
+        let (memory, stays, value) = (slots.memory, self.after.is_some(), self.after.unwrap_or(0));
+        let (valued, place) = (header.is(Kind::Pairs), 1 + usize::from(self.rank));
+        let len = (header.len() + usize::from(stays)).wrapping_sub(self.was_present.into());
+        let fits = (least..=Run::capacity(valued)).contains(&len) & (valued | (value == 0));
+        if !(fits & link.is_line() & (stays | self.was_present)) {
+            return None;
         }
-        // The last word of such a line is unused.
-        new[if after.is_some() { place + VALUE } else { 2 * VALUE + 1 } % new.len()].stage(value);
-    } else {
-        (1..new.len()).for_each(|to| copy(to, source(to)));
+        let addr = slots.allocate(SlotKind::Line);
+        // From `place` on, the words are those of a line that starts one word earlier or later.
+        let moved = link.payload() + u32::from(self.was_present) - u32::from(stays);
+        let [old, moved, new]: [&Line; 3] =
+            [memory.array(link.payload()), memory.array(moved), memory.array(addr)];
+        let source = |to: usize| select_unpredictable(to < place, old, moved);
+        let last = if valued {
+            for to in 1..VALUE + 1 {
+                new[to].stage(source(to)[to].peek());
+                new[to + VALUE].stage(source(to)[to + VALUE].peek());
+            }
+            // The last word of such a line is unused.
+            new[select_unpredictable(stays, place + VALUE, 2 * VALUE + 1) % new.len()].stage(value);
+            VALUE
+        } else {
+            for to in 1..2 * VALUE + 1 {
+                new[to].stage(source(to)[to].peek());
+            }
+            new[2 * VALUE + 1].stage(select_unpredictable(stays, moved, old)[2 * VALUE + 1].peek());
+            2 * VALUE + 1
+        };
+        // A removal has pulled in what lay beyond the last key.
+        new[select_unpredictable(stays, place, last) % new.len()].stage(select_unpredictable(
+            stays,
+            self.key,
+            u32::MAX,
+        ));
+        before_recheck();
+        slots.seal(addr, Header::new(if valued { Kind::Pairs } else { Kind::Keys }, len));
+        Some((Link::line(addr), len < MIN_FILL))
     }
-    // A removal has pulled in what lay beyond the last key.
-    let (index, word) = if after.is_some() { (place, key) } else { (last, u32::MAX) };
-    new[index % new.len()].stage(word);
-    before_recheck();
-    slots.seal(addr, Header::new(if valued { Kind::Pairs } else { Kind::Keys }, len));
-    Some((Link::line(addr), len))
 }
 
 /// A private copy of a run, laid out as in a line.

@@ -416,18 +416,18 @@ impl Reshape {
         let deepest = self.replaced.iter().map(|replaced| replaced.depth).max().unwrap_or(0);
         if self.replaced.iter().all(|replaced| replaced.depth > 0) {
             let claim = next();
-            claim.start(self.root.at.node, 0);
+            claim.start(self.root.at.node, 0, 0);
             claim.add(Role::End);
         }
         for depth in 0..=deepest {
             for replaced in self.replaced.iter().filter(|replaced| replaced.depth == depth) {
                 let claim = next();
                 let Some(after) = replaced.after else {
-                    claim.start(replaced.at.node, 0);
+                    claim.start(replaced.at.node, 0, 0);
                     claim.add(Role::End);
                     continue;
                 };
-                claim.start(Seen::NOTHING, self.list.counter());
+                claim.start(Seen::NOTHING, self.list.counter(), 0);
                 claim.aim(&replaced.at);
                 claim.swap_for(after);
                 if after.node() == 0 {

@@ -23,7 +23,8 @@ const MAX_OPS: usize = 4096;
 const MAX_WORDS: u64 = if usize::BITS > 32 { 1 << 30 } else { 1 << 29 };
 const MAX_BATCH: u8 = 32;
 
-// The first line is seldom written. Its word 0 stays zero.
+// The first line is seldom written. Its word 0 and its second half stay zero, so it reads as an
+// empty run.
 pub(crate) const GATE: Addr = 1;
 /// The high part of the clock.
 pub(crate) const ERA: Addr = 2;

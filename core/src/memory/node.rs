@@ -80,8 +80,8 @@ impl Link {
     const TAG_BITS: u32 = 2;
     const TAG: u32 = 3;
     const LINE: u32 = 1;
-    const CELL: u32 = 2;
-    const MARK: u32 = 3;
+    const MARK: u32 = 2;
+    const CELL: u32 = 3;
 
     /// An empty link that differs from those made from earlier values of this counter or header.
     #[inline(always)]
@@ -133,7 +133,7 @@ impl Link {
     #[inline(always)]
     pub(crate) const fn node(self) -> Addr {
         // Without a branch: in a sparse graph, empty links are as likely as not.
-        self.payload() & ((self.0 ^ self.0 >> 1) & 1).wrapping_neg()
+        self.payload() & (self.0 & Self::LINE).wrapping_neg()
     }
 }
 

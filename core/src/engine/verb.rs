@@ -1,0 +1,147 @@
+//! What an op wants of the vertex, value or edge that it is about.
+
+use core::hint::black_box;
+
+use crate::vertex_list::Part;
+use crate::{Op, Reason};
+
+const NEEDS_ABSENT: u8 = 1;
+const NEEDS_PRESENT: u8 = 2;
+const COMPARES: u8 = 4;
+const WRITES: u8 = 8;
+const STAYS: u8 = 16;
+const ON_VALUE: u8 = 32;
+const ON_EDGE: u8 = 64;
+
+const INSERT: u8 = NEEDS_ABSENT | WRITES | STAYS;
+const DELETE: u8 = NEEDS_PRESENT | WRITES;
+const SET: u8 = NEEDS_PRESENT | WRITES | STAYS;
+const IS: u8 = NEEDS_PRESENT | COMPARES;
+
+/// As bits, since which op comes next is hard to foretell, and a branch on it would be slow.
+#[derive(Clone, Copy)]
+pub(super) struct Verb(u8);
+
+/// An op on one key, taken apart.
+#[derive(Clone, Copy)]
+pub(super) struct Action {
+    pub(super) verb: Verb,
+    pub(super) vertex: u32,
+    /// An edge's target.
+    pub(super) target: u32,
+    pub(super) value: u32,
+}
+
+impl Verb {
+    /// `None` for an op on a whole list.
+    #[inline(always)]
+    pub(super) fn of(op: &Op) -> Option<Self> {
+        let bits = match op {
+            Op::InsertVertex(_) | Op::InsertVertexWith(..) => INSERT,
+            Op::DeleteVertex(_) => DELETE,
+            Op::FindVertex(_) => NEEDS_PRESENT,
+            Op::NoVertex(_) => NEEDS_ABSENT,
+            Op::SetVertex(..) => ON_VALUE | SET,
+            Op::VertexIs(..) => ON_VALUE | IS,
+            Op::InsertEdge(..) | Op::InsertEdgeWith(..) => ON_EDGE | INSERT,
+            Op::DeleteEdge(..) => ON_EDGE | DELETE,
+            Op::FindEdge(..) => ON_EDGE | NEEDS_PRESENT,
+            Op::NoEdge(..) => ON_EDGE | NEEDS_ABSENT,
+            Op::SetEdge(..) => ON_EDGE | SET,
+            Op::EdgeIs(..) => ON_EDGE | IS,
+            Op::NoEdgesFrom(_)
+            | Op::NoEdgesTo(_)
+            | Op::DeleteEdgesFrom(_)
+            | Op::DeleteEdgesTo(_) => 0,
+        };
+        // Hidden from the optimiser, which would turn this table back into a jump.
+        let bits = if cfg!(target_pointer_width = "64") { black_box(bits) } else { bits };
+        (bits != 0).then_some(Self(bits))
+    }
+
+    #[inline(always)]
+    pub(super) fn part(self) -> Part {
+        Part::from_bits(u32::from(self.0 / ON_VALUE))
+    }
+
+    #[inline(always)]
+    pub(super) fn is_on_edge(self) -> bool {
+        self.0 & ON_EDGE != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn writes(self) -> bool {
+        self.0 & WRITES != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn stays(self) -> bool {
+        self.0 & STAYS != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn inserts(self) -> bool {
+        self.0 & INSERT == INSERT
+    }
+
+    /// Whether it fails if a vertex is missing, on top of what it needs of its own key.
+    #[inline(always)]
+    pub(super) fn needs_vertices(self) -> bool {
+        self.0 & (NEEDS_PRESENT | WRITES) != 0
+    }
+
+    /// Whether the key's presence or absence makes it fail.
+    #[inline(always)]
+    pub(super) fn objects_to(self, is_present: bool) -> bool {
+        self.0 & (NEEDS_PRESENT >> u8::from(is_present)) != 0
+    }
+
+    /// Whether it looks at presence alone.
+    #[inline(always)]
+    pub(super) fn ignores_values(self) -> bool {
+        self.0 & (COMPARES | ON_VALUE) == 0
+    }
+}
+
+/// Why an op objects to a vertex or an edge.
+#[inline(always)]
+pub(super) fn objection(is_edge: bool, is_present: bool) -> Reason {
+    const REASONS: [Reason; 4] =
+        [Reason::VertexMissing, Reason::VertexExists, Reason::EdgeMissing, Reason::EdgeExists];
+    REASONS[2 * usize::from(is_edge) + usize::from(is_present)]
+}
+
+impl Action {
+    #[inline(always)]
+    pub(super) fn of(op: &Op) -> Option<Self> {
+        let value = match *op {
+            Op::InsertVertexWith(_, x) | Op::SetVertex(_, x) | Op::VertexIs(_, x) => x,
+            Op::InsertEdgeWith(.., x) | Op::SetEdge(.., x) | Op::EdgeIs(.., x) => x,
+            _ => 0,
+        };
+        Some(Self { verb: Verb::of(op)?, vertex: op.vertex(), target: op.target(), value })
+    }
+
+    /// Reads the value of a vertex, or of the edge from it to `target`.
+    pub(super) fn get(vertex: u32, target: Option<u32>) -> Self {
+        let verb = Verb(if target.is_some() { ON_EDGE } else { ON_VALUE });
+        Self { verb, vertex, target: target.unwrap_or(0), value: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn after(&self) -> Option<u32> {
+        self.verb.stays().then_some(self.value)
+    }
+
+    /// Whether its need is met by what is there.
+    #[inline(always)]
+    pub(super) fn check(&self, found: Option<u32>) -> Result<(), Reason> {
+        if self.verb.objects_to(found.is_some()) {
+            Err(objection(self.verb.is_on_edge(), found.is_some()))
+        } else if self.verb.0 & COMPARES != 0 && found != Some(self.value) {
+            Err(Reason::ValueDiffers)
+        } else {
+            Ok(())
+        }
+    }
+}
