@@ -365,6 +365,9 @@ impl<'g> Agent<'g> {
 
     /// A descriptor's status once any try that may already count as committed is decided.
     pub(crate) fn settled_status(&mut self, descriptor: Descriptor<'g>) -> Status {
+        if let Some(status) = Some(descriptor.status()).filter(|status| !status.is_active()) {
+            return status;
+        }
         while let Some(obstacle) = self.see_decided(descriptor) {
             self.help(obstacle);
         }
