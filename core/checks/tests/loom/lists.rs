@@ -1,42 +1,50 @@
-//! The MDList and the vertex list, while they change shape.
-//!
-//! 0x10, 0x11 and 0x12 part in the last dimension, and 0x20 parts from them in an earlier one.
+//! The MDList and the vertex list, while they change shape. Here a run holds two or three values.
 
-use txgraph::Op::*;
+use txgraph::Op::{self, *};
 
 use crate::race::{Race, call, ops};
 
-/// 0x10 displaces 0x11 and adopts its child 0x20, while that child is removed.
-#[test]
-fn adoption_races_removal_of_the_child() {
-    Race::given(&[InsertVertex(1), InsertEdge(1, 0x11), InsertEdge(1, 0x20)])
-        .thread([ops([InsertEdge(1, 0x10)])])
-        .thread([ops([DeleteEdge(1, 0x20)])])
-        .check(2);
+/// Vertex 1 with these edges, inserted in this order.
+fn list(targets: &[u32]) -> Race {
+    let edges = targets.iter().map(|&w| InsertEdgeWith(1, w, 1));
+    Race::given(&[InsertVertex(1)].into_iter().chain(edges).collect::<Vec<Op>>())
 }
 
 #[test]
-fn adoption_races_removal_of_the_donor() {
-    Race::given(&[InsertVertex(1), InsertEdge(1, 0x11), InsertEdge(1, 0x20)])
-        .thread([ops([InsertEdge(1, 0x10)])])
-        .thread([ops([DeleteEdge(1, 0x11)])])
-        .check(1);
+fn a_split_races_a_write_to_its_run() {
+    list(&[1, 2, 16]).thread([ops([InsertEdge(1, 17)])]).thread([ops([SetEdge(1, 1, 7)])]).check(1);
 }
 
-/// A copy of 0x11 takes the place of 0x10, while 0x12 is linked behind the original.
+/// The pivot 32 displaces 48 and adopts its run, while that run is written.
 #[test]
-fn promotion_races_an_insert_behind_the_heir() {
-    Race::given(&[InsertVertex(1), InsertEdge(1, 0x10), InsertEdge(1, 0x11)])
-        .thread([ops([DeleteEdge(1, 0x10)])])
-        .thread([ops([InsertEdge(1, 0x12)])])
+fn adoption_races_a_write_to_the_child() {
+    list(&[1, 32, 48, 49, 2])
+        .thread([ops([InsertEdge(1, 33)])])
+        .thread([ops([SetEdge(1, 49, 7)])])
         .check(1);
 }
 
 #[test]
-fn a_search_passes_a_promotion() {
-    Race::given(&[InsertVertex(1), InsertEdge(1, 0x10), InsertEdge(1, 0x11), InsertEdge(1, 0x20)])
-        .thread([ops([DeleteEdge(1, 0x10)])])
-        .thread([call(|graph| graph.contains_edge(1, 0x20))])
+fn a_join_races_an_insert_into_the_neighbour() {
+    list(&[1, 2, 16, 17])
+        .thread([ops([DeleteEdge(1, 17)])])
+        .thread([ops([InsertEdge(1, 3)])])
+        .check(1);
+}
+
+#[test]
+fn a_search_passes_a_join() {
+    list(&[1, 2, 16, 17])
+        .thread([ops([DeleteEdge(1, 1)])])
+        .thread([call(|graph| graph.edge_value(1, 17))])
+        .check(1);
+}
+
+#[test]
+fn clearing_a_list_races_a_write_deep_in_it() {
+    list(&[1, 2, 16, 17])
+        .thread([ops([DeleteEdgesFrom(1)])])
+        .thread([ops([InsertEdge(1, 18)])])
         .check(1);
 }
 

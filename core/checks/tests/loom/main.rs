@@ -7,6 +7,7 @@ mod explore;
 mod hazards;
 mod ledger;
 mod lists;
+mod past;
 mod pool;
 mod race;
 mod reuse;

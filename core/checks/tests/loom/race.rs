@@ -31,6 +31,7 @@ type Outcome = (Vec<Vec<String>>, String);
 pub struct Race {
     capacity: (usize, usize),
     endpoints: Endpoints,
+    history: u8,
     given: Vec<Op>,
     threads: Vec<Vec<Call>>,
 }
@@ -41,6 +42,7 @@ impl Race {
         Self {
             capacity: (6, 12),
             endpoints: Endpoints::Unchecked,
+            history: 0,
             given: ops.into(),
             threads: Vec::new(),
         }
@@ -54,6 +56,10 @@ impl Race {
         Self { endpoints, ..self }
     }
 
+    pub fn with_history(self) -> Self {
+        Self { history: 1, ..self }
+    }
+
     pub fn thread<const N: usize>(mut self, calls: [Call; N]) -> Self {
         self.threads.push(calls.into());
         self
@@ -62,7 +68,8 @@ impl Race {
     /// Panics unless the outcomes under loom are exactly those of the serial orders.
     pub fn check(self, preemptions: usize) {
         let config = Config::new(self.capacity.0, self.capacity.1, self.threads.len());
-        let config = config.with_max_ops(2).with_endpoints(self.endpoints);
+        let config =
+            config.with_max_ops(2).with_endpoints(self.endpoints).with_history(self.history);
         // Leaked, because loom's threads cannot borrow.
         let words = &*zeroed(config.bytes().unwrap() / size_of::<Word>()).leak();
         #[expect(unsafe_code)]

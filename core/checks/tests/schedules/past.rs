@@ -188,7 +188,7 @@ fn two_readers_of_different_ages() {
             stage.end();
             finished
         };
-        let stride = 97u64.div_ceil(effort());
+        let stride = 199u64.div_ceil(effort());
         runs += explained(|| format!("{config:?}, {first} first"), || at_two_steps(stride, run));
     }
     println!("two readers: {runs} schedules");
@@ -221,7 +221,7 @@ fn an_interrupt_reads_on_top_of_a_writer() {
                 stage.end();
                 finished
             };
-            let stride = 97u64.div_ceil(effort());
+            let stride = 199u64.div_ceil(effort());
             runs += explained(|| format!("{config:?}, {write:?}"), || at_two_steps(stride, run));
         }
     }

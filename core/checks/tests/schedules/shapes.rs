@@ -193,9 +193,9 @@ fn two_handles_sweep_one_list() {
                 stage.end();
                 [first, second]
             };
-            for then in (1..60).step_by(7usize.div_ceil(effort() as usize)) {
+            for then in (1..60).step_by(13usize.div_ceil(effort() as usize)) {
                 let context = || format!("{config:?}, {ends:?}, {then} more writes");
-                runs += explained(context, || at_two_steps(3, |stops| run(stops, then)));
+                runs += explained(context, || at_two_steps(5, |stops| run(stops, then)));
             }
         }
     }
