@@ -29,10 +29,12 @@ struct Contest {
 impl Contest {
     fn run(&self, name: &str) {
         let (mut runs, mut longest) = (0, 0);
-        for endpoints in ENDPOINTS {
+        for (endpoints, history) in ENDPOINTS.into_iter().flat_map(|kind| [(kind, 0), (kind, 1)]) {
             for (unit, turns) in schedules() {
-                let context = || format!("{endpoints:?}, turns of {turns:?} × {unit:?}");
-                longest = explained(context, || self.play(endpoints, unit, &turns)).max(longest);
+                let context =
+                    || format!("{endpoints:?}, history {history}, turns of {turns:?} × {unit:?}");
+                longest =
+                    explained(context, || self.play(endpoints, history, unit, &turns)).max(longest);
                 runs += 1;
             }
         }
@@ -40,12 +42,13 @@ impl Contest {
     }
 
     /// The first turn is a head start. Returns the most steps between two returns.
-    fn play(&self, endpoints: Endpoints, unit: Unit, turns: &[u64]) -> u64 {
+    fn play(&self, endpoints: Endpoints, history: u8, unit: Unit, turns: &[u64]) -> u64 {
         let (head_start, turns, work) = (turns[0], &turns[1..], self.work);
         let handles = turns.len() as u32;
         let config =
             Config::new(VERTICES as usize + self.room, self.setup.len() + self.room, turns.len());
-        let graph = new_graph(config.with_max_ops(4).with_endpoints(endpoints));
+        let graph =
+            new_graph(config.with_max_ops(4).with_endpoints(endpoints).with_history(history));
         Actor::new(&graph).commit_each((0..VERTICES).map(InsertVertex).chain(self.setup.to_vec()));
 
         let mut actors: Vec<_> = turns.iter().map(|_| (Actor::new(&graph), 0)).collect();
@@ -100,7 +103,7 @@ fn rotated<const N: usize>(handle: &mut Handle<'_>, me: u32, mut ops: [Op; N]) {
 }
 
 #[test]
-fn inserts_in_opposite_orders_share_placeholders() {
+fn inserts_in_opposite_orders() {
     let work: Work = |handle, me, _, round| match round % 2 {
         0 => rotated(handle, me, [InsertEdge(0, 1), InsertEdge(0, 2), InsertVertex(99)]),
         _ => rotated(handle, me, [DeleteEdge(0, 1), DeleteEdge(0, 2), DeleteVertex(99)]),
@@ -110,7 +113,7 @@ fn inserts_in_opposite_orders_share_placeholders() {
 }
 
 #[test]
-fn new_vertices_with_edges_share_incarnations() {
+fn new_vertices_with_edges() {
     let work: Work = |handle, me, _, round| {
         let [v, w] = [20 + round * 2 + me % 2, 21 + round * 2 - me % 2];
         let _ =
@@ -174,6 +177,48 @@ fn replacing_vertices_that_others_sweep() {
     };
     let setup = &[InsertEdge(0, 1), InsertEdge(1, 2), InsertEdge(2, 0)];
     Contest { room: 0, setup, work }.run("sweeps");
+}
+
+/// One handle's split leaves a thin run for another to join, and the reverse.
+#[test]
+fn splits_against_joins() {
+    let work: Work = |handle, me, _, round| {
+        let keys = [3, 6 + me, 9 + me];
+        let toggled = handle.transact(&mut [], |tx| {
+            for w in &keys[round as usize % 2..] {
+                if !tx.remove_edge(0, *w)? {
+                    tx.apply(InsertEdgeWith(0, *w, 1))?;
+                }
+            }
+            Ok(())
+        });
+        toggled.unwrap();
+    };
+    let setup = &[InsertEdgeWith(0, 1, 1), InsertEdge(0, 2), InsertEdge(0, 4), InsertEdge(0, 5)];
+    Contest { room: 64, setup, work }.run("splits and joins");
+}
+
+#[test]
+fn clearing_lists_that_others_fill() {
+    let work: Work = |handle, me, handles, _| {
+        let next = (me + 1) % handles;
+        let _ =
+            handle.execute(&[DeleteEdgesFrom(next), InsertEdge(me, next), InsertEdge(next, me)]);
+    };
+    let setup = &[InsertEdge(0, 1), InsertEdge(1, 2), InsertEdge(2, 0)];
+    Contest { room: 1, setup, work }.run("cleared lists");
+}
+
+/// Each reader that enters or leaves the past moves the gate under the writers.
+#[test]
+fn acyclic_inserts_beside_readers() {
+    let work: Work = |handle, me, handles, _| {
+        let (next, scratch) = ((me + 1) % handles, &mut [0; 256]);
+        _ = handle.insert_edge_acyclic(me, next, scratch).unwrap();
+        assert_eq!(handle.find_cycle(scratch), Ok(None));
+        handle.remove_edge(me, next);
+    };
+    Contest { room: 8, setup: &[], work }.run("acyclic inserts");
 }
 
 /// How far a closure has come.

@@ -4,18 +4,20 @@
 use std::ops::Range;
 
 use txgraph::Op::{self, *};
-use txgraph::{Config, Endpoints, Error, Handle, Reason};
-use txgraph_checks::ENDPOINTS;
+use txgraph::{Config, Error, Handle, Reason};
+use txgraph_checks::{every_kind, for_each_seed};
 
-use crate::actor::{Actor, at_steps, explained};
+use crate::actor::{Actor, Unit, at_steps, explained};
 use crate::new_graph;
+use crate::scenarios::scenario;
+use crate::stage::{Stage, rebuild};
 
 /// Enough that the last handle's own reserve cannot make up for a small shortfall in each other's.
 const HANDLES: u32 = 8;
 const MAX_OPS: u32 = 16;
 /// Vertices that no load touches, between which there is room for any number of edges.
-const FILLERS: Range<u32> = 1000..1020;
-const EDGES: usize = 180;
+const FILLERS: Range<u32> = 1000..1030;
+const EDGES: usize = 400;
 
 /// A transaction of [`MAX_OPS`] changes, on one handle's own vertices.
 #[derive(Clone, Copy, Debug)]
@@ -31,10 +33,14 @@ enum Load {
     DeleteVertexForEdges,
     ReplaceVertices,
     DeleteVertices,
+    /// Each makes a dead vertex to hold the old list.
+    ClearLists,
+    /// Each in another list, so that each copies a run.
+    InsertIntoEachList,
 }
 
 impl Load {
-    const ALL: [Self; 10] = [
+    const ALL: [Self; 12] = [
         Self::SetEdges,
         Self::SetVertices,
         Self::MoveEdges,
@@ -44,6 +50,8 @@ impl Load {
         Self::DeleteEdges,
         Self::DeleteVertexForEdges,
         Self::ReplaceVertices,
+        Self::ClearLists,
+        Self::InsertIntoEachList,
         Self::DeleteVertices,
     ];
 
@@ -58,12 +66,13 @@ impl Load {
                 .take(MAX_OPS as usize / 2)
                 .flat_map(|w| [DeleteEdge(first, w), InsertEdge(last, w)])
                 .collect(),
-            Self::InsertEdges => targets.map(|w| InsertEdge(last, w)).collect(),
+            Self::InsertEdges => targets.map(|w| InsertEdgeWith(last, w, 7)).collect(),
             Self::InsertVertices => new.map(InsertVertex).collect(),
-            Self::InsertValuedVertices => new
-                .take(MAX_OPS as usize / 2)
-                .flat_map(|v| [InsertVertex(v), SetVertex(v, 7)])
-                .collect(),
+            Self::InsertValuedVertices => new.map(|v| InsertVertexWith(v, 7)).collect(),
+            Self::ClearLists => own.map(DeleteEdgesFrom).collect(),
+            Self::InsertIntoEachList => {
+                own.map(|v| InsertEdgeWith(v, FILLERS.end - 1, 7)).collect()
+            }
             Self::DeleteEdges => targets.map(|w| DeleteEdge(first, w)).collect(),
             Self::DeleteVertexForEdges => {
                 let inserts = targets.skip(1).map(|w| InsertEdge(last, w));
@@ -108,15 +117,16 @@ fn fill(last: &mut Actor) {
 }
 
 /// Says whether every handle finished its load within `stop` steps.
-fn exhaust(endpoints: Endpoints, load: Load, stop: u64) -> bool {
+fn exhaust(kind: Config, load: Load, stop: u64) -> bool {
     let vertices = 2 * (HANDLES * MAX_OPS) as usize + FILLERS.len();
     let config = Config::new(vertices, EDGES, HANDLES as usize).with_max_ops(MAX_OPS as usize);
-    let graph = new_graph(config.with_endpoints(endpoints));
+    let graph = new_graph(config.with_endpoints(kind.endpoints()).with_history(kind.history()));
     let mut last = Actor::new(&graph);
     last.call(|handle| {
         for v in (0..HANDLES * MAX_OPS).chain(FILLERS) {
             insert_with_value(handle, v).unwrap();
         }
+        (0..HANDLES * MAX_OPS).for_each(|v| assert_eq!(handle.insert_edge(v, v), Ok(true)));
         for v in (0..HANDLES).map(|index| own_vertices(index).start) {
             for w in FILLERS.take(MAX_OPS as usize) {
                 handle.insert_edge(v, w).unwrap();
@@ -150,13 +160,34 @@ fn the_last_handle_finishes_while_all_others_hold_what_they_can() {
     // Slots are held for long stretches of a call, so a sample of the stops finds the peak.
     let stride = 199u64.div_ceil(txgraph_checks::effort());
     let mut runs = 0;
-    for endpoints in ENDPOINTS {
+    for kind in every_kind(Config::new(0, 0, 1)) {
         for load in Load::ALL {
             runs += explained(
-                || format!("{endpoints:?}, {load:?}"),
-                || at_steps(0, stride, |stop| exhaust(endpoints, load, stop)),
+                || format!("{kind:?}, {load:?}"),
+                || at_steps(0, stride, |stop| exhaust(kind, load, stop)),
             );
         }
     }
     println!("reserve: {runs} schedules");
+}
+
+/// In graphs this small the reserve is most of each pool. The others stop in whatever they do: a
+/// split, a join, a sweep, helping, or reading the past.
+#[test]
+fn the_last_handle_finishes_wherever_the_others_stop() {
+    const SCHEDULES_PER_SEED: u64 = 5;
+    let seeds = for_each_seed(600, |seed| {
+        let (mut generator, scenario) = scenario(seed, HANDLES as usize, 3);
+        for turn in 0..SCHEDULES_PER_SEED {
+            let mut stage = Stage::new(scenario.start.config(), &scenario.setup);
+            for (actor, calls) in scenario.threads.iter().enumerate().skip(1) {
+                stage.begin(actor, &calls[0]);
+                stage.actors[actor].turn(Unit::Write, generator.rng().u64(..8 << turn));
+            }
+            stage.run_all(0, &scenario.threads[0]);
+            stage.run_all(0, &rebuild(generator.keys(), turn as usize));
+            stage.end();
+        }
+    });
+    println!("stopped anywhere: {} schedules", seeds * SCHEDULES_PER_SEED);
 }

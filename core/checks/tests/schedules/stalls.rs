@@ -1,8 +1,8 @@
 //! A handle stays stopped while another turns the graph's whole capacity over and over.
 
 use txgraph::Op::{self, *};
-use txgraph::{Config, Endpoints, Reason};
-use txgraph_checks::{ENDPOINTS, effort};
+use txgraph::{Config, Reason};
+use txgraph_checks::{effort, every_kind};
 
 use crate::actor::{Actor, at_steps, explained};
 use crate::new_graph;
@@ -32,9 +32,8 @@ fn turn_over(churner: &mut Actor, base: u32) {
 }
 
 /// Says whether `ops` ended within `stop` steps.
-fn stall(endpoints: Endpoints, ops: &'static [Op], stop: u64, turnovers: u32) -> bool {
-    let config = Config::new(VERTICES as usize, EDGES as usize, HANDLES);
-    let graph = new_graph(config.with_max_ops(2).with_endpoints(endpoints));
+fn stall(config: Config, ops: &'static [Op], stop: u64, turnovers: u32) -> bool {
+    let graph = new_graph(config);
     let (mut stalled, mut churner) = (Actor::new(&graph), Actor::new(&graph));
     churner.commit_each([InsertVertex(1), InsertVertex(2), InsertVertex(3), SetVertex(1, 1)]);
     churner.commit_each([(1, 1), (1, 2), (1, 3), (2, 2), (2, 3)].map(|(v, w)| InsertEdge(v, w)));
@@ -59,13 +58,15 @@ fn stall(endpoints: Endpoints, ops: &'static [Op], stop: u64, turnovers: u32) ->
 
 fn stall_everywhere(name: &str, ops: &'static [Op]) {
     let (mut short, mut long) = (0, 0);
-    for endpoints in ENDPOINTS {
+    for config in
+        every_kind(Config::new(VERTICES as usize, EDGES as usize, HANDLES).with_max_ops(2))
+    {
         explained(
-            || format!("{endpoints:?}, {ops:?}"),
+            || format!("{config:?}, {ops:?}"),
             || {
-                short += at_steps(0, 1, |stop| stall(endpoints, ops, stop, 3));
+                short += at_steps(0, 1, |stop| stall(config, ops, stop, 3));
                 let stride = 151u64.div_ceil(effort());
-                long += at_steps(stride / 2, stride, |stop| stall(endpoints, ops, stop, 1000));
+                long += at_steps(stride / 2, stride, |stop| stall(config, ops, stop, 1000));
             },
         );
     }
@@ -79,7 +80,7 @@ fn in_an_insert() {
 
 #[test]
 fn in_a_split() {
-    stall_everywhere("in a split", &[InsertEdgeWith(1, 4, 1)]);
+    stall_everywhere("in a split", &[InsertVertex(4), InsertEdgeWith(1, 4, 1)]);
 }
 
 #[test]

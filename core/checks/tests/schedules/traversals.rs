@@ -2,7 +2,7 @@
 
 use txgraph::Op::*;
 use txgraph::{AcyclicInsert, Config, Endpoints, Handle, traversal_words};
-use txgraph_checks::{ENDPOINTS, Generator, for_each_seed};
+use txgraph_checks::{ENDPOINTS, Generator, every_kind, for_each_seed};
 
 use crate::actor::{Actor, at_every_step, at_two_steps, explained};
 use crate::new_graph;
@@ -36,6 +36,7 @@ fn of_three_racing_acyclic_inserts_exactly_one_is_refused() {
     for_each_seed(240, |seed| {
         let edges = if seed % 4 < 2 { 2 } else { 64 };
         let config = Config::new(3, edges, 3).with_endpoints(ENDPOINTS[seed as usize % 3]);
+        let config = config.with_history((seed % 8 / 4) as u8);
         schedules += Scheduler::either(seed).explore(seed, move || {
             let graph = new_graph(config);
             graph.handle().unwrap().execute(&[0, 1, 2].map(InsertVertex)).unwrap();
@@ -49,8 +50,8 @@ fn of_three_racing_acyclic_inserts_exactly_one_is_refused() {
 
 #[test]
 fn of_three_nested_acyclic_inserts_exactly_one_is_refused() {
-    let runs = at_two_steps(1, |stops| {
-        let graph = new_graph(Config::new(3, 32, 3).with_max_ops(1));
+    let run = |config, stops: [u64; 2]| {
+        let graph = new_graph(config);
         let mut actors = [(); 3].map(|()| Actor::new(&graph));
         actors[0].commit_each([0, 1, 2].map(InsertVertex));
         let pending =
@@ -59,7 +60,12 @@ fn of_three_nested_acyclic_inserts_exactly_one_is_refused() {
         actors.iter_mut().rev().for_each(Actor::finish);
         assert_one_refused(&pending.map(|outcome| outcome.get()), &graph);
         finished
-    });
+    };
+    let kinds = every_kind(Config::new(3, 32, 3).with_max_ops(1));
+    let runs: u64 = kinds
+        .zip([1, 5, 5, 5, 5, 5])
+        .map(|(config, stride)| at_two_steps(stride, |stops| run(config, stops)))
+        .sum();
     println!("nested acyclic inserts: {runs} schedules");
 }
 
@@ -67,9 +73,9 @@ fn of_three_nested_acyclic_inserts_exactly_one_is_refused() {
 #[test]
 fn a_cycle_that_existed_at_no_instant_is_never_reported() {
     let mut runs = 0;
-    for endpoints in ENDPOINTS {
+    for config in every_kind(Config::new(3, 32, 2).with_max_ops(2)) {
         let run = |stops: [u64; 2]| {
-            let graph = new_graph(Config::new(3, 32, 2).with_max_ops(2).with_endpoints(endpoints));
+            let graph = new_graph(config);
             let (mut reader, mut writer) = (Actor::new(&graph), Actor::new(&graph));
             writer.commit_each([0, 1, 2].map(InsertVertex));
             writer.commit_each([InsertEdge(0, 1), InsertEdge(1, 2)]);
@@ -87,19 +93,21 @@ fn a_cycle_that_existed_at_no_instant_is_never_reported() {
             graph.audit();
             finished
         };
-        let stride = if endpoints == Endpoints::Unchecked { 1 } else { 17 };
-        runs += explained(|| format!("{endpoints:?}"), || at_two_steps(stride, run));
+        let stride = if config.endpoints() == Endpoints::Unchecked { 1 } else { 17 };
+        runs += explained(|| format!("{config:?}"), || at_two_steps(stride, run));
     }
     println!("phantom cycles: {runs} schedules");
 }
 
 fn traverse(handle: &mut Handle<'_>, which: u64, v: u32, w: u32) -> String {
     let scratch = &mut [0; SCRATCH];
-    match which % 5 {
+    match which % 7 {
         0 => format!("{:?}", handle.reachable(v, w, scratch)),
         1 => format!("{:?}", handle.breadth_first(v, scratch)),
         2 => format!("{:?}", handle.shortest_path(v, w, scratch)),
         3 => format!("{:?}", handle.find_cycle(scratch)),
+        4 => format!("{:?}", handle.breadth_first_incoming(v, scratch)),
+        5 => format!("{:?}", handle.shortest_path_tree(v, scratch)),
         _ => format!("{:?}", handle.topological_order(scratch)),
     }
 }
