@@ -40,19 +40,23 @@ pub(super) fn reshape(
     }
 }
 
-/// Leaves the run at `place` not overflowing, and with `join`, not thin. `owner` is its vertex as last seen.
+/// Leaves the run at `place` not overflowing, and with `join`, not thin. `owner` is its vertex as
+/// last seen.
 #[cold]
 #[inline(never)]
 pub(super) fn tidy(agent: &mut Agent<'_>, place: Place, mut owner: Seen, join: bool) {
     let (memory, part) = (agent.memory(), place.part());
+    let mut rest = place.key;
     if part == Part::Vertex {
-        _ = tidy_list(agent, bucket_of(memory.layout, place.key), place.key, join);
+        _ = tidy_list(agent, bucket_of(memory.layout, place.key), place.key, &mut rest, join);
         return;
     }
     let mut has_ended = false;
     while let Ok(vertex) = Store::new(agent).vertex(place.list) {
         has_ended |= core::mem::replace(&mut owner, vertex.0) != vertex.0;
-        if !vertex.is_stored() || tidy_list(agent, vertex.list(part), place.key, join).is_ok() {
+        if !vertex.is_stored()
+            || tidy_list(agent, vertex.list(part), place.key, &mut rest, join).is_ok()
+        {
             break;
         }
     }
@@ -60,18 +64,25 @@ pub(super) fn tidy(agent: &mut Agent<'_>, place: Place, mut owner: Seen, join: b
     let mut is_owed = has_ended || owner.addr == 0;
     while is_owed {
         is_owed = dead::any(memory, &mut |dead| {
-            tidy_list(agent, dead.list(part), place.key, join).is_err()
+            tidy_list(agent, dead.list(part), place.key, &mut { rest }, join).is_err()
         });
     }
 }
 
-fn tidy_list(agent: &mut Agent<'_>, list: MdList, key: u32, join: bool) -> Result<(), Conflict> {
-    let (mut at, mut may_join) = (key, join);
+/// `rest` is a key of what remains of the overflow directory that it split last.
+fn tidy_list(
+    agent: &mut Agent<'_>,
+    list: MdList,
+    key: u32,
+    rest: &mut u32,
+    join: bool,
+) -> Result<(), Conflict> {
+    let (mut at, mut may_join) = (*rest, join);
     loop {
         let joins = may_join && at == key;
         match reshape(agent, list, 0, &|reshape, slots| reshape.tidy(slots, at, joins))? {
             // Whoever splits an overflow directory takes on the rest of it.
-            Reshaped::Split(pivot) => at = pivot - 1,
+            Reshaped::Split(pivot) => (at, *rest) = (pivot - 1, pivot - 1),
             Reshaped::Joined(is_thin) => may_join = is_thin,
             Reshaped::Nothing if at != key => at = key,
             Reshaped::Nothing | Reshaped::Dropped => return Ok(()),
