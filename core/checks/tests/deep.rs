@@ -9,15 +9,11 @@ use txgraph_std::{BuildError, Config, Endpoints, Handle, HeapGraph, Op, traversa
 const STACK: usize = 64 * 1024;
 const EDGES: usize = 1_000_000;
 
-/// The path to `u32::MAX` at its longest: a key of each size class, then each digit in turn counts
-/// up to 15. A search for the last key passes all 125.
+/// The path to `u32::MAX` at its longest: more than a run after each prefix of ones, so that each pivot is
+/// a child of the one before.
 fn deepest_path() -> Vec<u32> {
-    let mut keys = vec![0];
-    for shift in (0..32).step_by(4).rev() {
-        (0..15).for_each(|_| keys.push(keys[keys.len() - 1] + (1 << shift)));
-    }
-    keys.splice(1..1, [1 << 10, 1 << 14, 1 << 18, 1 << 23]);
-    keys
+    let prefixes = (0..28).map(|ones| !(u32::MAX >> ones));
+    prefixes.flat_map(|prefix| prefix..prefix + 16).chain([u32::MAX]).collect()
 }
 
 /// Builds, uses and drops a graph of these edges. Vertex 0 has the edge to `u32::MAX`.
@@ -65,13 +61,13 @@ fn on_a_small_stack(work: impl FnOnce() + Send + 'static) {
 }
 
 /// The longest path, and the largest keys, which all hang under its end. Going downwards, each
-/// insert adopts the children of the one before.
+/// pivot adopts the children of the one before.
 #[test]
 fn one_vertex_with_a_million_edges() {
     on_a_small_stack(|| {
-        const DENSE_FROM: u32 = u32::MAX - 999_949;
-        let path = deepest_path().into_iter().filter(|&w| w < DENSE_FROM);
-        let edges = (DENSE_FROM..=u32::MAX).rev().chain(path.rev()).map(|w| (0, w));
+        let path = deepest_path().into_iter().filter(|&w| w < u32::MAX << 20);
+        let dense = (0..=u32::MAX).rev().take(EDGES - path.clone().count());
+        let edges = dense.chain(path.rev()).map(|w| (0, w));
         assert_eq!(edges.clone().count(), EDGES);
         exercise(HeapGraph::new, Config::new(1, EDGES, 1), edges);
     });
@@ -81,7 +77,7 @@ fn one_vertex_with_a_million_edges() {
 #[test]
 fn checked_endpoints_on_the_other_reclaimer() {
     on_a_small_stack(|| {
-        const SOURCES: u32 = 1_000;
+        const SOURCES: u32 = 250;
         let path = deepest_path();
         let config = Config::new(SOURCES as usize + path.len(), SOURCES as usize * path.len(), 1);
         let edges = (0..SOURCES).flat_map(|v| path.iter().map(move |&w| (v, w)));

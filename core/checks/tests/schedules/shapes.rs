@@ -158,6 +158,21 @@ fn a_run_splits_under_a_stalled_overflow_directory() {
     }
 }
 
+/// With full-size nodes (`.ci/faults.d/full-size-nodes`), one run becomes three, and all the writes
+/// are in the last. So once that is split off, no key of the writer's leads to the rest.
+#[test]
+fn an_overflow_directory_is_split_to_the_end_though_its_vertex_moves() {
+    let vertices = (1..=16).map(InsertVertex);
+    let setup: Vec<_> = vertices.chain((2..=16).map(|w| InsertEdge(HUB, w))).collect();
+    at_every_step(|stop| {
+        let mut stage = Stage::new(config(2).with_endpoints(Endpoints::Directed), &setup);
+        let finished = stage.stop(0, &execute(&[13, 14, 15, 16].map(|w| SetEdge(HUB, w, 1))), stop);
+        stage.run(1, &execute(&[DeleteEdgesTo(HUB)]));
+        stage.end();
+        finished
+    });
+}
+
 /// The new pivot goes into the root, and the directory that held the run stays.
 #[test]
 fn a_search_is_overtaken_by_a_split_beneath_it() {

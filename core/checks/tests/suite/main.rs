@@ -14,6 +14,7 @@ mod graphs;
 mod histories;
 mod iterators;
 mod long_lists;
+mod neighbours;
 mod paper_faults;
 #[cfg(unix)]
 mod signals;
