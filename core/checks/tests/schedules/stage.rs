@@ -7,7 +7,7 @@ use txgraph::{Config, Op};
 use txgraph_checks::OwnedGraph;
 use txgraph_checks::{Call, Contents, Model, Outcome, Recorder};
 
-use crate::actor::{Actor, Pending};
+use crate::actor::{Actor, Pending, STEP_BOUND, pause};
 use crate::new_graph;
 
 pub struct Stage {
@@ -20,7 +20,13 @@ pub struct Stage {
 impl Stage {
     /// A graph on which the ops of `setup` have been tried one by one.
     pub fn new(config: Config, setup: &[Op]) -> Self {
+        Self::starting_at(0, config, setup)
+    }
+
+    /// The same, with the graph's clock at `time`.
+    pub fn starting_at(time: u64, config: Config, setup: &[Op]) -> Self {
         let graph = new_graph(config);
+        graph.start_clock_at(time);
         let (mut handle, mut model) = (graph.handle().unwrap(), Model::new(config));
         for &op in setup {
             assert_eq!(handle.execute(&[op]).is_ok(), model.apply(op).is_ok(), "{op:?}");
@@ -51,6 +57,25 @@ impl Stage {
     pub fn begin(&mut self, actor: usize, call: &Call) -> Pending<Outcome> {
         let (recorder, call) = (Rc::clone(&self.recorder), call.clone());
         self.actors[actor].begin(move |handle| recorder.run(actor, handle, &call))
+    }
+
+    /// Leaves a reader stopped in the past, if the graph has history. It needs vertex 1, whose value
+    /// `writer` changes.
+    pub fn hold_the_past(&mut self, reader: usize, writer: usize) {
+        self.actors[reader].begin(|handle| {
+            let mut pauses = 2;
+            handle.transact(&mut [0; 16], |tx| {
+                tx.vertex_value(1)?;
+                if pauses > 0 {
+                    pauses -= 1;
+                    pause();
+                }
+                tx.vertex_value(1)
+            })
+        });
+        self.actors[reader].advance(STEP_BOUND);
+        self.run(writer, &execute(&[Op::SetVertex(1, 77)]));
+        assert!(!self.actors[reader].advance(STEP_BOUND));
     }
 
     /// Resumes the actors from the last to the first, as interrupts return. Then checks the graph
