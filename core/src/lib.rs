@@ -168,6 +168,7 @@
 
 #![no_std]
 
+mod address_table;
 #[cfg(feature = "audit")]
 mod audit;
 mod config;
@@ -191,6 +192,7 @@ mod traversal;
 mod usage;
 mod vertex_list;
 
+pub use address_table::{AddressHandle, AddressTable, StaticAddressTable};
 pub use config::Config;
 pub use endpoints::Endpoints;
 pub use error::{BuildError, Error, NoFreeHandle};

@@ -14,9 +14,11 @@ const MOST_BYTES: usize = if usize::BITS > 32 { (1u64 << 32) as usize } else { 1
 
 /// A graph sized at run time, in one allocation that never passes through the stack.
 ///
-/// Share it by reference or in an `Arc`. It keeps [history](txgraph#consistency), for which it
-/// reserves five times [`Config::bytes`], up to 4 GiB, or less if the allocator refuses that. The
-/// operating system backs its pages as they are first used.
+/// Share it by reference, or in an `Arc` with an [`OwnedHandle`](crate::OwnedHandle) for each user.
+///
+/// It keeps [history](txgraph#consistency), for which it reserves five times [`Config::bytes`], up
+/// to 4 GiB, or less if the allocator refuses that. The operating system backs its pages as they are
+/// first used.
 ///
 /// ```
 /// use txgraph_std::{Config, HeapGraph};

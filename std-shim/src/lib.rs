@@ -1,5 +1,5 @@
-//! txgraph on hosts with `std`: a [`HeapGraph`] with threads to work on it, and a [`Snapshot`] of a
-//! whole graph.
+//! txgraph on hosts with `std`: a [`HeapGraph`] with threads to work on it, an [`OwnedHandle`] to
+//! store, a [`Snapshot`] of a whole graph, and a [`HeapAddressTable`].
 //!
 //! Everything in [`txgraph`] is re-exported, and its front page is the guide.
 //!
@@ -9,18 +9,22 @@
 //! | `dot` | `Snapshot::dot`, for Graphviz |
 //! | `haphazard` | `HeapGraph::with_haphazard`, another reclaimer |
 
+mod address_table;
 #[cfg(feature = "dot")]
 mod dot;
 #[cfg(feature = "petgraph")]
 mod graph_map;
 mod heap;
+mod owned;
 mod snapshot;
 mod words;
 
+pub use address_table::HeapAddressTable;
 #[cfg(feature = "dot")]
 pub use dot::Dot;
 #[cfg(feature = "petgraph")]
 pub use graph_map::ImportError;
 pub use heap::HeapGraph;
+pub use owned::OwnedHandle;
 pub use snapshot::Snapshot;
 pub use txgraph::*;

@@ -1,8 +1,9 @@
-//! Traversals against petgraph and under real threads, and the conversions.
+//! Traversals against petgraph and under real threads, the conversions, and owned handles.
 
 mod edge_cases;
 mod interop;
 mod oracle;
+mod owned;
 mod races;
 
 use fastrand::Rng;
