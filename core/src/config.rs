@@ -19,6 +19,7 @@ pub(crate) const DEFAULT_MAX_OPS: usize = 16;
 /// # Ok::<(), txgraph::BuildError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Config {
     vertices: usize,
     edges: usize,

@@ -4,6 +4,7 @@ use crate::memory::layout::Rates;
 
 /// What an edge demands of the vertices at its ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Endpoints {
     /// As in the paper: v→w belongs to `v`, and `w` is any key. Deleting `w` leaves the edge,

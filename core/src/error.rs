@@ -6,6 +6,7 @@ use crate::{Abort, Reason};
 
 /// Why a closure transaction, snapshot or traversal failed. It changed nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error {
     /// An op's need was not met.
@@ -60,6 +61,7 @@ impl core::error::Error for Error {}
 
 /// Why a graph could not be built. Its buffer is untouched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum BuildError {
     /// The [`Config`](crate::Config) is outside the limits that it documents.
@@ -89,6 +91,7 @@ impl core::error::Error for BuildError {}
 
 /// All of a graph's handles are in use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct NoFreeHandle;
 

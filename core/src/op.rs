@@ -9,6 +9,7 @@ use core::fmt;
 /// [checked endpoints](crate::Endpoints), an op that needs `v` for an edge needs `w` too. In an
 /// undirected graph, "from" and "to" mean the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Op {
     /// Adds `v`, with value 0 and no edges. Needs `v` absent (`VertexExists`) and room
@@ -84,6 +85,7 @@ impl Op {
 
 /// The need of an [`Op`] that was not met.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Reason {
     /// The vertex is in the graph.
@@ -126,6 +128,7 @@ impl core::error::Error for Reason {}
 
 /// A transaction that changed nothing, and why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Abort {
     index: usize,
     reason: Reason,

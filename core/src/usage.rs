@@ -8,6 +8,7 @@ use crate::memory::layout::SlotKind;
 ///
 /// The figures are exact while no call is in progress, and approximate otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Usage {
     capacity: usize,
     free: usize,
@@ -51,6 +52,7 @@ impl Usage {
 
 /// What a handle has met since it was taken. Counting writes nothing shared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Stats {
     pub(crate) helps: u64,
     pub(crate) retries: u64,

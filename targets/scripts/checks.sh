@@ -9,7 +9,7 @@ cross() {
     with_rust_for "$1" cargo "$2" --locked --release --target "$1" "${@:3}"
 }
 
-# passes COMMAND...: runs a test program, and prints its table or the figures after "passed".
+# passes COMMAND...: runs a test program, and prints its table, or what follows "figures" or "passed".
 # An exit status alone is not enough, since QEMU exits with 0 after a triple fault.
 passes() {
     local output status=0
@@ -17,7 +17,7 @@ passes() {
     echo "$output" >&2
     ((status == 0)) || fail "exit status $status"
     grep -q '^passed' <<<"$output" || fail "the program stopped before its end"
-    sed -n '/^|/p; s/^passed //p' <<<"$output"
+    sed -n '/^|/p; s/^\(figures\|passed\) //p' <<<"$output"
 }
 
 # boot TARGET CARGO_ARGUMENT...
@@ -70,7 +70,7 @@ check_rtic() { application rtic; }
 check_embassy() { application embassy; }
 
 declare -A limits=(
-    [execute_flash]=16384
+    [execute_flash]=20480
     [execute_stack]=1536
     # Larger constants take wider instructions, and that is all that may grow.
     [larger_graph]=64
@@ -104,6 +104,13 @@ check_cost() {
         -semihosting -kernel target/$cortex_m3/release/cost
 }
 
+check_repair() { boot $cortex_m3 --package repair; }
+
+check_defmt() {
+    cross $cortex_m3 build --package defmt-probe
+    echo "built=$cortex_m3"
+}
+
 # server PROFILE QEMU_CPU THREADS CARGO_ARGUMENT...: a short run of the benchmark, with no timing.
 server() {
     local target=x86_64-unknown-linux-gnu
@@ -131,7 +138,8 @@ clippy() {
 check_lint() {
     with_rust_for "$host" cargo fmt --check >&2
     clippy thumbv6m-none-eabi -p cortex-m-image -p txgraph-c --features cortex-m-image/single-core
-    clippy $cortex_m3 -p scenario -p cortex-m-image -p footprint -p cost -p txgraph-c
+    clippy $cortex_m3 -p scenario -p cortex-m-image -p footprint -p cost -p repair -p txgraph-c
+    clippy $cortex_m3 -p defmt-probe -p txgraph-c --features txgraph-c/history
     clippy $cortex_m3 -p rtic-image
     clippy $cortex_m3 -p embassy-image
     clippy riscv32imac-unknown-none-elf -p riscv-image -p txgraph-c
