@@ -1,4 +1,4 @@
-/* Prints the header's TXGRAPH_BYTES, with constants that it finds by asking txgraph_bytes. */
+/* Prints the header's sizing macros, with constants that it finds by asking the library. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -7,15 +7,32 @@
 /* Sizes are rounded up to this many bytes, so over this many items the rounding cancels. */
 enum { PERIOD = 64 };
 
-static long bytes(uint32_t endpoints, long v, long e, long h, long k) {
+/* Of endpoints, vertices, edges, handles and ops. */
+typedef long formula(uint32_t kind, long v, long e, long h, long k);
+
+static long with_history(uint32_t levels, uint32_t kind, long v, long e, long h, long k) {
     const txgraph_config config = {.size = sizeof config, .vertices = v, .edges = e,
-                                   .handles = h, .max_ops = k, .endpoints = endpoints};
+                                   .handles = h, .max_ops = k, .endpoints = kind};
     size_t bytes;
-    if (txgraph_bytes(&config, &bytes) != TXGRAPH_OK) abort();
+    if (txgraph_bytes_with_history(&config, levels, &bytes) != TXGRAPH_OK) abort();
     return bytes;
 }
 
-static void print_formula(uint32_t kind) {
+static long graph(uint32_t kind, long v, long e, long h, long k) {
+    return with_history(0, kind, v, e, h, k);
+}
+
+static long one_level(uint32_t kind, long v, long e, long h, long k) {
+    return with_history(1, kind, v, e, h, k) - graph(kind, v, e, h, k);
+}
+
+static long table(long capacity, long handles) {
+    size_t bytes;
+    if (txgraph_table_bytes(capacity, handles, &bytes) != TXGRAPH_OK) abort();
+    return bytes;
+}
+
+static void print_formula(formula *bytes, uint32_t kind) {
     const long least = bytes(kind, 0, 0, 1, 1);
     const long vertex = (bytes(kind, PERIOD, 0, 1, 1) - least) / PERIOD;
     const long edge = (bytes(kind, 0, PERIOD, 1, 1) - least) / PERIOD;
@@ -24,16 +41,38 @@ static void print_formula(uint32_t kind) {
 
     /* Enough for the worst rounding, which a few handles and ops suffice to reach. */
     long fixed = 0;
-    for (long v = 0; v < PERIOD; v++)
-        for (long e = 0; e < PERIOD; e++)
-            for (long h = 1; h <= 8; h++)
-                for (long k = 1; k <= 8; k++) {
+    for (long v = 0; v < PERIOD / 4; v++)
+        for (long e = 0; e < PERIOD / 4; e++)
+            for (long h = 1; h <= PERIOD / 4; h++)
+                for (long k = 1; k <= PERIOD / 4; k++) {
                     long rest = bytes(kind, v, e, h, k) - v * vertex - e * edge - h * (handle + k * op);
                     if (rest > fixed) fixed = rest;
                 }
     printf("%ldULL + %ldULL * (vertices) + %ldULL * (edges) + \\\n"
            "       (handles) * (%ldULL + %ldULL * ((max_ops) > 0 ? (max_ops) : 16))",
            fixed, vertex, edge, handle, op);
+}
+
+static void print_for_each_kind(formula *bytes) {
+    printf("  ((endpoints) == TXGRAPH_UNCHECKED \\\n     ? ");
+    print_formula(bytes, TXGRAPH_UNCHECKED);
+    printf(" \\\n   : (endpoints) == TXGRAPH_DIRECTED \\\n     ? ");
+    print_formula(bytes, TXGRAPH_DIRECTED);
+    printf(" \\\n     : ");
+    print_formula(bytes, TXGRAPH_UNDIRECTED);
+    printf(")\n");
+}
+
+static void print_table_formula(void) {
+    const long address = (table(PERIOD, 1) - table(0, 1)) / PERIOD;
+    const long handle = (table(0, 1 + PERIOD) - table(0, 1)) / PERIOD;
+    long fixed = 0;
+    for (long n = 0; n < PERIOD; n++)
+        for (long h = 1; h <= PERIOD; h++) {
+            long rest = table(n, h) - n * address - h * handle;
+            if (rest > fixed) fixed = rest;
+        }
+    printf("(%ldULL + %ldULL * (capacity) + %ldULL * (handles))\n", fixed, address, handle);
 }
 
 int main(void) {
@@ -43,12 +82,16 @@ int main(void) {
            " * The arguments are the fields of a valid `txgraph_config`, with no side effects.\n"
            " * It is a little more than `txgraph_bytes` gives, so that it holds on every target.\n"
            " */\n"
-           "#define TXGRAPH_BYTES(vertices, edges, handles, max_ops, endpoints) \\\n"
-           "  ((endpoints) == TXGRAPH_UNCHECKED \\\n     ? ");
-    print_formula(TXGRAPH_UNCHECKED);
-    printf(" \\\n   : (endpoints) == TXGRAPH_DIRECTED \\\n     ? ");
-    print_formula(TXGRAPH_DIRECTED);
-    printf(" \\\n     : ");
-    print_formula(TXGRAPH_UNDIRECTED);
-    printf(")\n");
+           "#define TXGRAPH_BYTES(vertices, edges, handles, max_ops, endpoints) \\\n");
+    print_for_each_kind(graph);
+    printf("\n/**\n"
+           " * What to add to `TXGRAPH_BYTES` for each level of `txgraph_init_with_history`.\n"
+           " */\n"
+           "#define TXGRAPH_HISTORY_BYTES(vertices, edges, handles, max_ops, endpoints) \\\n");
+    print_for_each_kind(one_level);
+    printf("\n/**\n"
+           " * Enough memory for `txgraph_table_init` on every target, as a constant expression.\n"
+           " */\n"
+           "#define TXGRAPH_TABLE_BYTES(capacity, handles) ");
+    print_table_formula();
 }

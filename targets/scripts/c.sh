@@ -4,14 +4,16 @@
 host=${host:?source tools.sh first}
 cortex_m3=${cortex_m3:?source checks.sh first}
 c_flags=(-std=c11 -O2 -Wall -Wextra -Wpedantic -Werror)
-c_tests=(c/tests/{configs,interface,released,traversals}.c)
+c_tests=(c/tests/{configs,history,interface,released,table,traversals}.c)
 
 generate_header() {
     local out=target/$host/release
-    cross "$host" build --package txgraph-c
-    cc "${c_flags[@]}" -Ic/include c/sizing.c "$out/libtxgraph_c.a" -o "$out/sizing"
+    cross "$host" build --package txgraph-c --features history
+    cbindgen --quiet --config c/cbindgen.toml c/src/lib.rs >"$out/unsized.h"
+    grep -v '^@SIZING@$' "$out/unsized.h" >"$out/txgraph.h"
+    cc "${c_flags[@]}" -I"$out" c/sizing.c "$out/libtxgraph_c.a" -o "$out/sizing"
     "$out/sizing" >"$out/sizing.h"
-    cbindgen --quiet --config c/cbindgen.toml c/src/lib.rs | sed -e "/^@SIZING@$/{r $out/sizing.h" -e 'd}'
+    sed -e "/^@SIZING@$/{r $out/sizing.h" -e 'd}' "$out/unsized.h"
 }
 
 write_header() {
@@ -24,11 +26,12 @@ declared_functions() {
     grep -oP '^\w[\w *]*\b\Ktxgraph_\w+(?=\()' c/include/txgraph.h | sort
 }
 
-# install_library TARGET: prints the prefix. The archive must export just what the header declares.
+# install_library TARGET CARGO_ARGUMENT...: prints the prefix. The archive must export just what the
+# header declares.
 install_library() {
     local prefix=$PWD/target/$1/installed
     rm -rf "$prefix"
-    with_rust_for "$1" c/install "$prefix" "$1"
+    with_rust_for "$1" c/install "$prefix" "$@"
     diff <(declared_functions) <(exported_symbols "$prefix/lib/libtxgraph_c.a") >&2 ||
         fail "the header and the installed library name different symbols"
     echo "$prefix"
@@ -46,15 +49,21 @@ check_c_header() {
     echo "functions=$(declared_functions | wc -l)"
 }
 
-# Finds the installed library through pkg-config.
-check_c_threads() {
+# hosted HISTORY CARGO_ARGUMENT...: finds the installed library through pkg-config.
+hosted() {
     local prefix flags out=target/$host/release
-    prefix=$(install_library "$host")
+    prefix=$(install_library "$host" "${@:2}")
     # Relative, because the flags are split at spaces.
     flags=$(PKG_CONFIG_PATH=${prefix#"$PWD"/}/lib/pkgconfig pkg-config --cflags --libs 'txgraph >= 0.1')
     read -ra flags <<<"$flags"
-    cc "${c_flags[@]}" -pthread c/tests/{threads,attempts}.c "${c_tests[@]}" "${flags[@]}" -o "$out/threads"
+    cc "${c_flags[@]}" -DHISTORY="$1" -pthread c/tests/{threads,attempts}.c "${c_tests[@]}" \
+        "${flags[@]}" -o "$out/threads"
     passes timeout 180 "$out/threads"
+}
+
+check_c_threads() {
+    hosted 1 --features history >&2
+    hosted 0
 }
 
 check_c_cmake() {
@@ -68,12 +77,12 @@ check_c_cmake() {
     echo "example=deadlock"
 }
 
-# freestanding FILE...: links the tests with those and nothing else, and boots them.
+# freestanding HISTORY FILE...: links the tests with those files and nothing else, and boots them.
 freestanding() {
     local image=target/$cortex_m3/release/freestanding
-    clang "${c_flags[@]}" -Ic/include --target="$cortex_m3" -ffreestanding -nostdlib \
+    clang "${c_flags[@]}" -DHISTORY="$1" -Ic/include --target="$cortex_m3" -ffreestanding -nostdlib \
         --ld-path="$(command -v ld.lld)" -Wl,--gc-sections -T c/tests/freestanding.ld \
-        c/tests/freestanding.c "${c_tests[@]}" "$@" -o "$image"
+        c/tests/freestanding.c "${c_tests[@]}" "${@:2}" -o "$image"
     forbid_allocator_and_lock_table "$image"
     at_most "masking instructions" "$(masking_instructions "$image")" 0
     passes timeout 180 qemu-system-arm -M mps2-an385 -display none -semihosting -kernel "$image"
@@ -81,9 +90,12 @@ freestanding() {
 }
 
 check_c_freestanding() {
-    local prefix
+    local prefix with_history
+    prefix=$(install_library "$cortex_m3" --features history)
+    with_history=$(freestanding 1 "$prefix/lib/libtxgraph_c.a" c/tests/runtime.c)
     prefix=$(install_library "$cortex_m3")
-    freestanding "$prefix/lib/libtxgraph_c.a" c/tests/runtime.c >&2
     # Cargo's own archive supplies that runtime too.
-    freestanding target/"$cortex_m3"/release/libtxgraph_c.a
+    freestanding 0 target/"$cortex_m3"/release/libtxgraph_c.a >&2
+    freestanding 0 "$prefix/lib/libtxgraph_c.a" c/tests/runtime.c
+    echo "with_history=${with_history#*=}"
 }

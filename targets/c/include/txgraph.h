@@ -16,13 +16,31 @@
  */
 #define TXGRAPH_BYTES(vertices, edges, handles, max_ops, endpoints) \
   ((endpoints) == TXGRAPH_UNCHECKED \
-     ? 627ULL + 76ULL * (vertices) + 56ULL * (edges) + \
-       (handles) * (1592ULL + 240ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
+     ? 635ULL + 76ULL * (vertices) + 44ULL * (edges) + \
+       (handles) * (1308ULL + 236ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
    : (endpoints) == TXGRAPH_DIRECTED \
-     ? 627ULL + 88ULL * (vertices) + 112ULL * (edges) + \
-       (handles) * (1652ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
-     : 627ULL + 88ULL * (vertices) + 112ULL * (edges) + \
-       (handles) * (1652ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)))
+     ? 635ULL + 88ULL * (vertices) + 92ULL * (edges) + \
+       (handles) * (1324ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
+     : 635ULL + 88ULL * (vertices) + 92ULL * (edges) + \
+       (handles) * (1324ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)))
+
+/**
+ * What to add to `TXGRAPH_BYTES` for each level of `txgraph_init_with_history`.
+ */
+#define TXGRAPH_HISTORY_BYTES(vertices, edges, handles, max_ops, endpoints) \
+  ((endpoints) == TXGRAPH_UNCHECKED \
+     ? 664ULL + 152ULL * (vertices) + 88ULL * (edges) + \
+       (handles) * (2232ULL + 440ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
+   : (endpoints) == TXGRAPH_DIRECTED \
+     ? 664ULL + 176ULL * (vertices) + 184ULL * (edges) + \
+       (handles) * (2264ULL + 784ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
+     : 664ULL + 176ULL * (vertices) + 184ULL * (edges) + \
+       (handles) * (2264ULL + 784ULL * ((max_ops) > 0 ? (max_ops) : 16)))
+
+/**
+ * Enough memory for `txgraph_table_init` on every target, as a constant expression.
+ */
+#define TXGRAPH_TABLE_BYTES(capacity, handles) (663ULL + 196ULL * (capacity) + 2628ULL * (handles))
 
 /**
  * An edge needs only its source vertex.
@@ -105,6 +123,31 @@
 #define TXGRAPH_OP_EDGE_IS 13
 
 /**
+ * Adds `vertex`, with the `value`.
+ */
+#define TXGRAPH_OP_INSERT_VERTEX_WITH 14
+
+/**
+ * Adds the edge from `vertex` to `target`, with the `value`.
+ */
+#define TXGRAPH_OP_INSERT_EDGE_WITH 15
+
+/**
+ * Removes all edges that leave `vertex`, as one change.
+ */
+#define TXGRAPH_OP_DELETE_EDGES_FROM 16
+
+/**
+ * Removes all edges that enter `vertex`, as one change. It needs checked endpoints.
+ */
+#define TXGRAPH_OP_DELETE_EDGES_TO 17
+
+/**
+ * Requires that no edge enters `vertex`. It needs checked endpoints.
+ */
+#define TXGRAPH_OP_NO_EDGES_TO 18
+
+/**
  * A search that meets `n` vertices needs at most `n + 1` times this many words of scratch space.
  * With unchecked endpoints, the targets that are not vertices count too.
  */
@@ -119,6 +162,16 @@ typedef struct txgraph txgraph;
  * Access to a graph for one call at a time. An interrupt handler needs a handle of its own.
  */
 typedef struct txgraph_handle txgraph_handle;
+
+/**
+ * A lock-free table from 64-bit addresses to vertex ids and back. It may be shared like a graph.
+ */
+typedef struct txgraph_table txgraph_table;
+
+/**
+ * Access to a table for one call at a time. An interrupt handler needs a handle of its own.
+ */
+typedef struct txgraph_table_handle txgraph_table_handle;
 
 /**
  * Zero for success, positive when the graph's contents refuse the call, negative when the call
@@ -207,6 +260,24 @@ typedef struct txgraph_visit {
 } txgraph_visit;
 
 /**
+ * The cheapest way to a vertex.
+ */
+typedef struct txgraph_route {
+  /**
+   * The vertex.
+   */
+  uint32_t vertex;
+  /**
+   * The vertex before it on that way. The start is its own parent.
+   */
+  uint32_t parent;
+  /**
+   * The sum of the edges' values from the start.
+   */
+  uint64_t cost;
+} txgraph_route;
+
+/**
  * A path: each vertex has an edge to the next.
  */
 typedef struct txgraph_path {
@@ -263,7 +334,7 @@ typedef struct txgraph_order {
 #define TXGRAPH_VERTEX_EXISTS 1
 
 /**
- * A vertex that had to be there is absent.
+ * A vertex that had to be there is absent, or an address or id is not in the table.
  */
 #define TXGRAPH_VERTEX_MISSING 2
 
@@ -283,7 +354,7 @@ typedef struct txgraph_order {
 #define TXGRAPH_VALUE_DIFFERS 5
 
 /**
- * The graph holds as many vertices as it was sized for.
+ * The graph holds as many vertices as it was sized for, or the table as many addresses.
  */
 #define TXGRAPH_VERTICES_FULL 6
 
@@ -348,7 +419,7 @@ typedef struct txgraph_order {
 #define TXGRAPH_HANDLE_RELEASED -8
 
 /**
- * The graph's kind of endpoints does not allow this call.
+ * The graph's kind of endpoints does not allow this call or op, or the library lacks history.
  */
 #define TXGRAPH_UNSUPPORTED -9
 
@@ -383,6 +454,26 @@ txgraph_status txgraph_init(const struct txgraph_config *config,
                             struct txgraph **graph);
 
 /**
+ * Stores in `*bytes` how much memory `txgraph_init_with_history` needs.
+ */
+txgraph_status txgraph_bytes_with_history(const struct txgraph_config *config,
+                                          uint32_t levels,
+                                          size_t *bytes);
+
+/**
+ * As `txgraph_init`, with room for old versions, so that writers do not starve long reads.
+ *
+ * One level is enough for most uses, and 255 is the most. Each takes `TXGRAPH_HISTORY_BYTES`, which
+ * is about twice the graph. Unless the library was built with its `history` feature, any level but
+ * 0 gets `TXGRAPH_UNSUPPORTED`.
+ */
+txgraph_status txgraph_init_with_history(const struct txgraph_config *config,
+                                         uint32_t levels,
+                                         void *memory,
+                                         size_t bytes,
+                                         struct txgraph **graph);
+
+/**
  * Takes one of the graph's handles, without waiting. It starts with no attempt limit.
  */
 txgraph_status txgraph_acquire(struct txgraph *graph, struct txgraph_handle **handle);
@@ -396,10 +487,11 @@ txgraph_status txgraph_release(struct txgraph_handle *handle);
  * Makes this handle's lists, counts and traversals fail with `TXGRAPH_TOO_MANY_ATTEMPTS` once
  * `limit` attempts have met a conflict. Zero is no limit.
  *
- * `txgraph_insert_edge_acyclic` is a traversal. `txgraph_execute` and the reads of one value never
- * give up.
+ * `txgraph_insert_edge_acyclic` is a traversal, and each round of repairing its search counts.
+ * `txgraph_execute`, `txgraph_clear`, `txgraph_next_neighbor` and the reads of one value never give up.
  */
-txgraph_status txgraph_set_attempt_limit(struct txgraph_handle *handle, uint32_t limit);
+txgraph_status txgraph_set_attempt_limit(struct txgraph_handle *handle,
+                                         uint32_t limit);
 
 /**
  * Applies all the ops at one instant, or none. Each sees the effects of those before it.
@@ -411,6 +503,11 @@ txgraph_status txgraph_execute(struct txgraph_handle *handle,
                                const struct txgraph_op *ops,
                                size_t count,
                                size_t *failed_op);
+
+/**
+ * Removes every vertex that is there throughout the call, each in a transaction of its own.
+ */
+txgraph_status txgraph_clear(struct txgraph_handle *handle);
 
 /**
  * Reads a vertex's value.
@@ -426,6 +523,17 @@ txgraph_status txgraph_edge_value(struct txgraph_handle *handle,
                                   uint32_t vertex,
                                   uint32_t target,
                                   uint32_t *value);
+
+/**
+ * Finds the edge that leaves a vertex for the least target that is at least `from`.
+ *
+ * The result is `TXGRAPH_EDGE_MISSING` if there is none, or no such vertex. It needs no array, and a
+ * loop over it may change the graph. End that loop at `UINT32_MAX`, after which `from` would wrap.
+ */
+txgraph_status txgraph_next_neighbor(struct txgraph_handle *handle,
+                                     uint32_t vertex,
+                                     uint32_t from,
+                                     struct txgraph_neighbor *next);
 
 /**
  * Counts the edges that leave a vertex.
@@ -484,6 +592,63 @@ txgraph_status txgraph_vertices(struct txgraph_handle *handle,
 const char *txgraph_status_name(txgraph_status status);
 
 /**
+ * Stores in `*bytes` how much memory `txgraph_table_init` needs.
+ */
+txgraph_status txgraph_table_bytes(uint32_t capacity, uint32_t handles, size_t *bytes);
+
+/**
+ * Builds an empty table for exactly `capacity` addresses. `memory` is as for `txgraph_init`.
+ */
+txgraph_status txgraph_table_init(uint32_t capacity,
+                                  uint32_t handles,
+                                  void *memory,
+                                  size_t bytes,
+                                  struct txgraph_table **table);
+
+/**
+ * Takes one of the table's handles, without waiting.
+ */
+txgraph_status txgraph_table_acquire(struct txgraph_table *table,
+                                     struct txgraph_table_handle **handle);
+
+/**
+ * Gives a table's handle back. It must not be used again.
+ */
+txgraph_status txgraph_table_release(struct txgraph_table_handle *handle);
+
+/**
+ * Stores in `*id` the address's id, which it is given if it has none.
+ *
+ * Ids are below the capacity, and racing callers get the same one. The result is
+ * `TXGRAPH_VERTICES_FULL` if the address is new and every id is in use.
+ */
+txgraph_status txgraph_table_intern(struct txgraph_table_handle *handle,
+                                    uint64_t address,
+                                    uint32_t *id);
+
+/**
+ * Stores in `*id` the address's id, or gives `TXGRAPH_VERTEX_MISSING`.
+ */
+txgraph_status txgraph_table_id(struct txgraph_table_handle *handle,
+                                uint64_t address,
+                                uint32_t *id);
+
+/**
+ * Stores in `*address` the address that has this id, or gives `TXGRAPH_VERTEX_MISSING`.
+ */
+txgraph_status txgraph_table_address(struct txgraph_table_handle *handle,
+                                     uint32_t id,
+                                     uint64_t *address);
+
+/**
+ * Frees the address's id for reuse, or gives `TXGRAPH_VERTEX_MISSING`.
+ *
+ * Delete the id's vertex first, and call this as you would `free`: when nobody else is using the
+ * address, and before its memory can be reused.
+ */
+txgraph_status txgraph_table_forget(struct txgraph_table_handle *handle, uint64_t address);
+
+/**
  * Gives `TXGRAPH_OK` if a path leads from `from` to `to`, and `TXGRAPH_NO_PATH` if none does.
  *
  * `from` must be a vertex, and reaches itself. Like every traversal, this is true at one instant,
@@ -508,6 +673,31 @@ txgraph_status txgraph_breadth_first(struct txgraph_handle *handle,
                                      struct txgraph_visit *visits,
                                      size_t capacity,
                                      size_t *count);
+
+/**
+ * As `txgraph_breadth_first`, against the edges: lists all that reaches `to`. It needs checked
+ * endpoints.
+ */
+txgraph_status txgraph_breadth_first_incoming(struct txgraph_handle *handle,
+                                              uint32_t to,
+                                              uint32_t *scratch,
+                                              size_t words,
+                                              struct txgraph_visit *visits,
+                                              size_t capacity,
+                                              size_t *count);
+
+/**
+ * Lists the cheapest way to all that `from` reaches, cheapest first, starting with `from`.
+ *
+ * `capacity` and `*count` are as for `txgraph_breadth_first`.
+ */
+txgraph_status txgraph_shortest_path_tree(struct txgraph_handle *handle,
+                                          uint32_t from,
+                                          uint32_t *scratch,
+                                          size_t words,
+                                          struct txgraph_route *routes,
+                                          size_t capacity,
+                                          size_t *count);
 
 /**
  * Finds a path from `from` to `to` with the least sum of edge values, or gives `TXGRAPH_NO_PATH`.
@@ -541,9 +731,12 @@ txgraph_status txgraph_topological_order(struct txgraph_handle *handle,
 /**
  * Adds the edge from `vertex` to `target`, with value 0, unless it would close a cycle.
  *
- * The search and the insert are one transaction. It meets only what `target` reaches, and works
- * in `scratch`, which has `words` items. On `TXGRAPH_WOULD_CYCLE`, `*cycle` gets a shortest
+ * The search and the insert are one transaction. It works in `scratch`, which has `words` items and
+ * needs room only for what `target` reaches. On `TXGRAPH_WOULD_CYCLE`, `*cycle` gets a shortest
  * cycle that starts with the refused edge, unless `cycle` is null.
+ *
+ * With `TXGRAPH_UNCHECKED`, deleting a vertex leaves the edges that lead to it, so a reused id can
+ * give a false deadlock. Use `TXGRAPH_DIRECTED`.
  */
 txgraph_status txgraph_insert_edge_acyclic(struct txgraph_handle *handle,
                                            uint32_t vertex,

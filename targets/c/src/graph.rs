@@ -1,13 +1,13 @@
 //! Builds a graph, and the handles that C will point to, inside the caller's memory.
 
-use core::alloc::{Layout, LayoutError};
-use core::{ffi::c_void, mem::MaybeUninit, slice};
+use core::ffi::c_void;
 
-use txgraph::{Config, Endpoints, Graph, Op};
+use txgraph::{Config, Endpoints, Graph};
 
 use crate::handle::CHandle;
+use crate::plan::{self, Plan};
 use crate::pointer;
-use crate::status::{self, Status, TXGRAPH_BAD_CONFIG, TXGRAPH_BUFFER_TOO_SMALL};
+use crate::status::{self, Status, TXGRAPH_BAD_CONFIG};
 
 /// An edge needs only its source vertex.
 pub const TXGRAPH_UNCHECKED: u32 = 0;
@@ -38,7 +38,7 @@ pub struct CGraph {
     pub(crate) handles: &'static [CHandle],
 }
 
-unsafe fn read_config(config: *const CConfig) -> Result<Config, Status> {
+unsafe fn read_config(config: *const CConfig, history: u32) -> Result<Config, Status> {
     // SAFETY: the first field of every version is the size, and it is checked before the rest.
     let fields = unsafe {
         if *pointer::input(config.cast::<u32>())? as usize != size_of::<CConfig>() {
@@ -55,79 +55,28 @@ unsafe fn read_config(config: *const CConfig) -> Result<Config, Status> {
     let config =
         Config::new(fields.vertices as usize, fields.edges as usize, fields.handles as usize)
             .with_endpoints(endpoints);
-    Ok(match fields.max_ops {
+    let config = match fields.max_ops {
         0 => config,
         max_ops => config.with_max_ops(max_ops as usize),
-    })
+    };
+    match u8::try_from(history).map_err(|_| TXGRAPH_BAD_CONFIG)? {
+        0 => Ok(config),
+        #[cfg(feature = "history")]
+        levels => Ok(config.with_history(levels)),
+        #[cfg(not(feature = "history"))]
+        _ => Err(status::TXGRAPH_UNSUPPORTED),
+    }
 }
 
-/// Where each part lies, as offsets from the `CGraph` that comes first.
-struct Plan {
-    graph: usize,
-    handles: usize,
-    ops: usize,
-    buffer: usize,
-    whole: Layout,
-}
-
-impl Plan {
-    fn new(config: Config) -> Result<Self, Status> {
-        let buffer_bytes = config.bytes().map_err(status::of_build_error)?;
-        Self::arrange(config, buffer_bytes).map_err(|_| TXGRAPH_BAD_CONFIG)
-    }
-
-    fn arrange(config: Config, buffer_bytes: usize) -> Result<Self, LayoutError> {
-        let op_count = config.handles().saturating_mul(config.max_ops());
-        let (whole, graph) = Layout::new::<CGraph>().extend(Layout::new::<Graph<'_>>())?;
-        let (whole, handles) = whole.extend(Layout::array::<CHandle>(config.handles())?)?;
-        let (whole, ops) = whole.extend(Layout::array::<Op>(op_count)?)?;
-        let (whole, buffer) =
-            whole.extend(Layout::from_size_align(buffer_bytes, whole.align())?)?;
-        Ok(Self { graph, handles, ops, buffer, whole })
-    }
-
-    /// With room to align any address.
-    fn bytes(&self) -> usize {
-        self.whole.size() + self.whole.align() - 1
-    }
-
-    /// # Safety
-    ///
-    /// `memory` must have `self.bytes()` bytes that nothing else uses while the graph is in use.
-    unsafe fn build(&self, config: Config, memory: *mut u8) -> Result<*mut CGraph, Status> {
-        // SAFETY: each part is aligned, within the memory and apart from the others, as `Layout`
-        // arranged them, and is written before it is read.
-        unsafe {
-            let base = memory.add(memory.addr().wrapping_neg() % self.whole.align());
-            let buffer_bytes = self.whole.size() - self.buffer;
-            let buffer = slice::from_raw_parts_mut(base.add(self.buffer).cast(), buffer_bytes);
-            let graph = base.add(self.graph).cast::<Graph<'static>>();
-            graph.write(Graph::new(config, buffer).map_err(status::of_build_error)?);
-
-            let handles = base.add(self.handles).cast::<CHandle>();
-            let ops = base.add(self.ops).cast::<MaybeUninit<Op>>();
-            for index in 0..config.handles() {
-                let handle = (*graph).handle().map_err(|_| status::TXGRAPH_FAILED)?;
-                let ops =
-                    slice::from_raw_parts_mut(ops.add(index * config.max_ops()), config.max_ops());
-                handles.add(index).write(CHandle::new(handle, ops));
-            }
-            let handles = slice::from_raw_parts(handles, config.handles());
-            base.cast::<CGraph>().write(CGraph { handles });
-            Ok(base.cast())
-        }
-    }
+fn plan(config: Config) -> Result<Plan<CGraph, Graph<'static>, CHandle>, Status> {
+    Plan::new(config.handles(), config.max_ops(), config.bytes())
 }
 
 /// Stores in `*bytes` how much memory `txgraph_init` needs for this configuration.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_bytes(config: *const CConfig, bytes: *mut usize) -> Status {
-    status::of(|| {
-        // SAFETY: the caller's pointers, under the contract in `pointer`.
-        let (config, bytes) = unsafe { (read_config(config)?, pointer::output(bytes)?) };
-        bytes.write(Plan::new(config)?.bytes());
-        Ok(())
-    })
+    // SAFETY: the same contract.
+    unsafe { txgraph_bytes_with_history(config, 0, bytes) }
 }
 
 /// Builds an empty graph in `memory`, which may have any alignment and contents.
@@ -141,17 +90,48 @@ pub unsafe extern "C" fn txgraph_init(
     bytes: usize,
     graph: *mut *mut CGraph,
 ) -> Status {
+    // SAFETY: the same contract.
+    unsafe { txgraph_init_with_history(config, 0, memory, bytes, graph) }
+}
+
+/// Stores in `*bytes` how much memory `txgraph_init_with_history` needs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_bytes_with_history(
+    config: *const CConfig,
+    levels: u32,
+    bytes: *mut usize,
+) -> Status {
     status::of(|| {
         // SAFETY: the caller's pointers, under the contract in `pointer`.
-        let (config, graph) = unsafe { (read_config(config)?, pointer::output(graph)?) };
-        let plan = Plan::new(config)?;
-        // SAFETY: likewise.
-        let memory = unsafe { pointer::output_array(memory.cast::<MaybeUninit<u8>>(), bytes)? };
-        if bytes < plan.bytes() {
-            return Err(TXGRAPH_BUFFER_TOO_SMALL);
-        }
-        // SAFETY: the memory is long enough, and the caller has given it up.
-        graph.write(unsafe { plan.build(config, memory.as_mut_ptr().cast())? });
+        let (config, bytes) = unsafe { (read_config(config, levels)?, pointer::output(bytes)?) };
+        bytes.write(plan(config)?.bytes());
+        Ok(())
+    })
+}
+
+/// As `txgraph_init`, with room for old versions, so that writers do not starve long reads.
+///
+/// One level is enough for most uses, and 255 is the most. Each takes `TXGRAPH_HISTORY_BYTES`, which
+/// is about twice the graph. Unless the library was built with its `history` feature, any level but
+/// 0 gets `TXGRAPH_UNSUPPORTED`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_init_with_history(
+    config: *const CConfig,
+    levels: u32,
+    memory: *mut c_void,
+    bytes: usize,
+    graph: *mut *mut CGraph,
+) -> Status {
+    status::of(|| {
+        // SAFETY: the caller's pointers, under the contract in `pointer`.
+        let (config, graph) = unsafe { (read_config(config, levels)?, pointer::output(graph)?) };
+        // SAFETY: likewise, and the caller gives up the memory.
+        let parts = unsafe { plan(config)?.divide(memory, bytes)? };
+        let body = Graph::new(config, parts.buffer).map_err(status::of_build_error)?;
+        let (body, mut ops) = (&*parts.body.write(body), parts.ops.chunks_mut(config.max_ops()));
+        let handles =
+            plan::fill(parts.handles, || Some(CHandle::new(body.handle().ok()?, ops.next()?)))?;
+        graph.write(parts.head.write(CGraph { handles }));
         Ok(())
     })
 }

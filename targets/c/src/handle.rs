@@ -1,23 +1,16 @@
-//! Lends C the handles that were made with the graph.
+//! A graph's handles from C.
 
-use core::{cell::UnsafeCell, mem::MaybeUninit, num::NonZeroU32, ptr};
+use core::{mem::MaybeUninit, num::NonZeroU32, ptr};
 
-use portable_atomic::{AtomicU32, Ordering};
 use txgraph::{Handle, Op};
 
 use crate::graph::CGraph;
+use crate::loan::Loan;
 use crate::pointer;
-use crate::status::{self, Status, TXGRAPH_HANDLE_RELEASED, TXGRAPH_NO_FREE_HANDLE};
-
-const FREE: u32 = 0;
-const LENT: u32 = 1;
+use crate::status::{self, Status, TXGRAPH_NO_FREE_HANDLE};
 
 /// Access to a graph for one call at a time. An interrupt handler needs a handle of its own.
-#[repr(align(64))]
-pub struct CHandle {
-    state: AtomicU32,
-    session: UnsafeCell<Session>,
-}
+pub struct CHandle(Loan<Session>);
 
 /// What the holder of a handle has to itself.
 pub(crate) struct Session {
@@ -28,7 +21,7 @@ pub(crate) struct Session {
 
 impl CHandle {
     pub(crate) fn new(graph: Handle<'static>, ops: &'static mut [MaybeUninit<Op>]) -> Self {
-        Self { state: AtomicU32::new(FREE), session: UnsafeCell::new(Session { graph, ops }) }
+        Self(Loan::new(Session { graph, ops }))
     }
 
     /// # Safety
@@ -36,18 +29,7 @@ impl CHandle {
     /// The contract in `pointer`, and no other call may be using the handle.
     pub(crate) unsafe fn session<'a>(handle: *mut Self) -> Result<&'a mut Session, Status> {
         // SAFETY: by the contract.
-        let handle = unsafe { pointer::input(handle)? };
-        // Relaxed: only the holder changes a lent handle's state.
-        if handle.state.load(Ordering::Relaxed) != LENT {
-            return Err(TXGRAPH_HANDLE_RELEASED);
-        }
-        // SAFETY: the handle is lent, and its holder makes one call at a time.
-        Ok(unsafe { &mut *handle.session.get() })
-    }
-
-    fn try_lend(&self) -> bool {
-        // Acquire: sees the session as its last holder left it.
-        self.state.swap(LENT, Ordering::Acquire) == FREE
+        unsafe { pointer::input(handle)?.0.item() }
     }
 }
 
@@ -57,7 +39,7 @@ pub unsafe extern "C" fn txgraph_acquire(graph: *mut CGraph, handle: *mut *mut C
     status::of(|| {
         // SAFETY: the caller's pointers, under the contract in `pointer`.
         let (graph, handle) = unsafe { (pointer::input(graph)?, pointer::output(handle)?) };
-        let lent = graph.handles.iter().find(|handle| handle.try_lend());
+        let lent = graph.handles.iter().find(|handle| handle.0.try_lend());
         let lent = ptr::from_ref(lent.ok_or(TXGRAPH_NO_FREE_HANDLE)?).cast_mut();
         // SAFETY: this call has just become the handle's only holder.
         unsafe { CHandle::session(lent)? }.graph.set_attempt_limit(None);
@@ -69,22 +51,15 @@ pub unsafe extern "C" fn txgraph_acquire(graph: *mut CGraph, handle: *mut *mut C
 /// Gives a handle back. It must not be used again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_release(handle: *mut CHandle) -> Status {
-    status::of(|| {
-        // SAFETY: the caller's pointer, under the contract in `pointer`.
-        let handle = unsafe { pointer::input(handle)? };
-        // Release: the next holder must see the session as this one left it.
-        match handle.state.swap(FREE, Ordering::Release) {
-            LENT => Ok(()),
-            _ => Err(TXGRAPH_HANDLE_RELEASED),
-        }
-    })
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    status::of(|| unsafe { pointer::input(handle)? }.0.give_back())
 }
 
 /// Makes this handle's lists, counts and traversals fail with `TXGRAPH_TOO_MANY_ATTEMPTS` once
 /// `limit` attempts have met a conflict. Zero is no limit.
 ///
-/// `txgraph_insert_edge_acyclic` is a traversal. `txgraph_execute` and the reads of one value never
-/// give up.
+/// `txgraph_insert_edge_acyclic` is a traversal, and each round of repairing its search counts.
+/// `txgraph_execute`, `txgraph_clear`, `txgraph_next_neighbor` and the reads of one value never give up.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_set_attempt_limit(handle: *mut CHandle, limit: u32) -> Status {
     status::of(|| {

@@ -8,10 +8,13 @@
 
 pub mod graph;
 pub mod handle;
+mod loan;
 pub mod op;
+mod plan;
 mod pointer;
 pub mod query;
 pub mod status;
+pub mod table;
 pub mod traversal;
 
 /// No input leads here, only a bug or overwritten memory. Nothing unwinds into C: it traps, as

@@ -34,6 +34,16 @@ pub const TXGRAPH_OP_SET_EDGE: u32 = 11;
 pub const TXGRAPH_OP_VERTEX_IS: u32 = 12;
 /// Requires that the edge from `vertex` to `target` has the `value`.
 pub const TXGRAPH_OP_EDGE_IS: u32 = 13;
+/// Adds `vertex`, with the `value`.
+pub const TXGRAPH_OP_INSERT_VERTEX_WITH: u32 = 14;
+/// Adds the edge from `vertex` to `target`, with the `value`.
+pub const TXGRAPH_OP_INSERT_EDGE_WITH: u32 = 15;
+/// Removes all edges that leave `vertex`, as one change.
+pub const TXGRAPH_OP_DELETE_EDGES_FROM: u32 = 16;
+/// Removes all edges that enter `vertex`, as one change. It needs checked endpoints.
+pub const TXGRAPH_OP_DELETE_EDGES_TO: u32 = 17;
+/// Requires that no edge enters `vertex`. It needs checked endpoints.
+pub const TXGRAPH_OP_NO_EDGES_TO: u32 = 18;
 
 /// One step of a transaction. Fields that its code does not name are ignored.
 #[repr(C)]
@@ -65,6 +75,11 @@ impl COp {
             TXGRAPH_OP_SET_EDGE => Op::SetEdge(v, w, x),
             TXGRAPH_OP_VERTEX_IS => Op::VertexIs(v, x),
             TXGRAPH_OP_EDGE_IS => Op::EdgeIs(v, w, x),
+            TXGRAPH_OP_INSERT_VERTEX_WITH => Op::InsertVertexWith(v, x),
+            TXGRAPH_OP_INSERT_EDGE_WITH => Op::InsertEdgeWith(v, w, x),
+            TXGRAPH_OP_DELETE_EDGES_FROM => Op::DeleteEdgesFrom(v),
+            TXGRAPH_OP_DELETE_EDGES_TO => Op::DeleteEdgesTo(v),
+            TXGRAPH_OP_NO_EDGES_TO => Op::NoEdgesTo(v),
             _ => return None,
         })
     }
@@ -111,4 +126,11 @@ pub unsafe extern "C" fn txgraph_execute(
             status
         })
     })
+}
+
+/// Removes every vertex that is there throughout the call, each in a transaction of its own.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_clear(handle: *mut CHandle) -> Status {
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    status::of(|| unsafe { CHandle::session(handle) }.map(|session| session.graph.clear()))
 }

@@ -99,6 +99,26 @@ pub unsafe extern "C" fn txgraph_edge_value(
     }
 }
 
+/// Finds the edge that leaves a vertex for the least target that is at least `from`.
+///
+/// The result is `TXGRAPH_EDGE_MISSING` if there is none, or no such vertex. It needs no array, and a
+/// loop over it may change the graph. End that loop at `UINT32_MAX`, after which `from` would wrap.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_next_neighbor(
+    handle: *mut CHandle,
+    vertex: u32,
+    from: u32,
+    next: *mut Neighbor,
+) -> Status {
+    // SAFETY: the caller's pointers, under the contract in `pointer`.
+    unsafe {
+        answer(handle, next, |graph| {
+            let (vertex, value) = graph.next_neighbor(vertex, from).ok_or(TXGRAPH_EDGE_MISSING)?;
+            Ok(Neighbor { vertex, value })
+        })
+    }
+}
+
 /// Counts the edges that leave a vertex.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_degree(

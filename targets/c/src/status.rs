@@ -12,7 +12,7 @@ pub type Status = i32;
 pub const TXGRAPH_OK: Status = 0;
 /// A vertex that had to be absent is there.
 pub const TXGRAPH_VERTEX_EXISTS: Status = 1;
-/// A vertex that had to be there is absent.
+/// A vertex that had to be there is absent, or an address or id is not in the table.
 pub const TXGRAPH_VERTEX_MISSING: Status = 2;
 /// An edge that had to be absent is there.
 pub const TXGRAPH_EDGE_EXISTS: Status = 3;
@@ -20,7 +20,7 @@ pub const TXGRAPH_EDGE_EXISTS: Status = 3;
 pub const TXGRAPH_EDGE_MISSING: Status = 4;
 /// A value is not the one expected.
 pub const TXGRAPH_VALUE_DIFFERS: Status = 5;
-/// The graph holds as many vertices as it was sized for.
+/// The graph holds as many vertices as it was sized for, or the table as many addresses.
 pub const TXGRAPH_VERTICES_FULL: Status = 6;
 /// The graph holds as many edges as it was sized for.
 pub const TXGRAPH_EDGES_FULL: Status = 7;
@@ -47,7 +47,7 @@ pub const TXGRAPH_BUFFER_TOO_SMALL: Status = -6;
 pub const TXGRAPH_NO_FREE_HANDLE: Status = -7;
 /// The handle has been released.
 pub const TXGRAPH_HANDLE_RELEASED: Status = -8;
-/// The graph's kind of endpoints does not allow this call.
+/// The graph's kind of endpoints does not allow this call or op, or the library lacks history.
 pub const TXGRAPH_UNSUPPORTED: Status = -9;
 /// A failure that has no code of its own.
 pub const TXGRAPH_FAILED: Status = -10;
@@ -90,6 +90,7 @@ pub(crate) fn of_reason(reason: Reason) -> Status {
         Reason::VerticesFull => TXGRAPH_VERTICES_FULL,
         Reason::EdgesFull => TXGRAPH_EDGES_FULL,
         Reason::TooManyOps => TXGRAPH_TOO_MANY_OPS,
+        Reason::Unsupported => TXGRAPH_UNSUPPORTED,
         _ => TXGRAPH_FAILED,
     }
 }

@@ -2,7 +2,7 @@
 
 use core::mem::MaybeUninit;
 
-use txgraph::{AcyclicInsert, Cycle, Handle, traversal_words};
+use txgraph::{AcyclicInsert, Cycle, Error, Handle, traversal_words};
 
 use crate::handle::CHandle;
 use crate::status::{self, Status};
@@ -61,6 +61,17 @@ pub struct Visit {
     pub depth: u32,
 }
 
+/// The cheapest way to a vertex.
+#[repr(C)]
+pub struct Route {
+    /// The vertex.
+    pub vertex: u32,
+    /// The vertex before it on that way. The start is its own parent.
+    pub parent: u32,
+    /// The sum of the edges' values from the start.
+    pub cost: u64,
+}
+
 /// Checks the arguments that all traversals share, and runs `search` with them.
 unsafe fn traverse(
     handle: *mut CHandle,
@@ -73,6 +84,39 @@ unsafe fn traverse(
             unsafe { (CHandle::session(handle)?, pointer::output_array(scratch, words)?) };
         search(&mut session.graph, scratch)
     })
+}
+
+/// Runs a search whose results go to the caller's array. Any bytes must make a valid `T`.
+unsafe fn list<T>(
+    handle: *mut CHandle,
+    scratch: (*mut u32, usize),
+    (items, capacity): (*mut T, usize),
+    count: *mut usize,
+    search: impl FnOnce(&mut Handle<'static>, &mut [u32], &mut [T]) -> Result<usize, Error>,
+) -> Status {
+    // SAFETY: the caller's pointers, under the contract in `pointer`.
+    unsafe {
+        traverse(handle, scratch, |graph, scratch| {
+            let (items, count) = (pointer::output_array(items, capacity)?, pointer::output(count)?);
+            count.write(0);
+            let length = search(graph, scratch, items).map_err(status::of_error)?;
+            query::report_length(length, capacity, count)
+        })
+    }
+}
+
+/// Copies as many results as fit, and counts them all.
+fn copy<T>(results: impl Iterator<Item = T>, items: &mut [T]) -> usize {
+    results.fold(0, |index, result| {
+        if let Some(item) = items.get_mut(index) {
+            *item = result;
+        }
+        index + 1
+    })
+}
+
+fn visit((vertex, depth): (u32, u32)) -> Visit {
+    Visit { vertex, depth }
 }
 
 /// Gives back `status`, and the cycle to a caller who asked for it.
@@ -120,16 +164,50 @@ pub unsafe extern "C" fn txgraph_breadth_first(
 ) -> Status {
     // SAFETY: the caller's pointers, under the contract in `pointer`. Any bytes make a visit.
     unsafe {
-        traverse(handle, (scratch, words), |graph, scratch| {
-            let (visits, count) =
-                (pointer::output_array(visits, capacity)?, pointer::output(count)?);
-            count.write(0);
-            let met = graph.breadth_first(from, scratch).map_err(status::of_error)?;
-            query::report_length(met.len(), capacity, count)?;
-            for (visit, (vertex, depth)) in visits.iter_mut().zip(met) {
-                *visit = Visit { vertex, depth };
-            }
-            Ok(())
+        list(handle, (scratch, words), (visits, capacity), count, |graph, scratch, visits| {
+            Ok(copy(graph.breadth_first(from, scratch)?.map(visit), visits))
+        })
+    }
+}
+
+/// As `txgraph_breadth_first`, against the edges: lists all that reaches `to`. It needs checked
+/// endpoints.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_breadth_first_incoming(
+    handle: *mut CHandle,
+    to: u32,
+    scratch: *mut u32,
+    words: usize,
+    visits: *mut Visit,
+    capacity: usize,
+    count: *mut usize,
+) -> Status {
+    // SAFETY: the caller's pointers, under the contract in `pointer`. Any bytes make a visit.
+    unsafe {
+        list(handle, (scratch, words), (visits, capacity), count, |graph, scratch, visits| {
+            Ok(copy(graph.breadth_first_incoming(to, scratch)?.map(visit), visits))
+        })
+    }
+}
+
+/// Lists the cheapest way to all that `from` reaches, cheapest first, starting with `from`.
+///
+/// `capacity` and `*count` are as for `txgraph_breadth_first`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_shortest_path_tree(
+    handle: *mut CHandle,
+    from: u32,
+    scratch: *mut u32,
+    words: usize,
+    routes: *mut Route,
+    capacity: usize,
+    count: *mut usize,
+) -> Status {
+    // SAFETY: the caller's pointers, under the contract in `pointer`. Any bytes make a route.
+    unsafe {
+        list(handle, (scratch, words), (routes, capacity), count, |graph, scratch, routes| {
+            let tree = graph.shortest_path_tree(from, scratch)?;
+            Ok(copy(tree.map(|(vertex, parent, cost)| Route { vertex, parent, cost }), routes))
         })
     }
 }
@@ -201,9 +279,12 @@ pub unsafe extern "C" fn txgraph_topological_order(
 
 /// Adds the edge from `vertex` to `target`, with value 0, unless it would close a cycle.
 ///
-/// The search and the insert are one transaction. It meets only what `target` reaches, and works
-/// in `scratch`, which has `words` items. On `TXGRAPH_WOULD_CYCLE`, `*cycle` gets a shortest
+/// The search and the insert are one transaction. It works in `scratch`, which has `words` items and
+/// needs room only for what `target` reaches. On `TXGRAPH_WOULD_CYCLE`, `*cycle` gets a shortest
 /// cycle that starts with the refused edge, unless `cycle` is null.
+///
+/// With `TXGRAPH_UNCHECKED`, deleting a vertex leaves the edges that lead to it, so a reused id can
+/// give a false deadlock. Use `TXGRAPH_DIRECTED`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_insert_edge_acyclic(
     handle: *mut CHandle,

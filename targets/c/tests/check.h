@@ -8,16 +8,22 @@
 _Noreturn void fail(const char *message);
 
 /* Tries every function and every code, on one thread. */
+void check_history(void);
 void check_interface(void);
 void check_released(void);
+void check_table(void);
 void check_traversals(void);
 
-/* Needs signals. */
+/* These need signals. */
 void check_attempt_limit(void);
+void check_long_reads(void);
 
 /* A new graph for 4 vertices, 4 edges and 6 ops, in place of the last one. */
 txgraph_handle *fresh_graph(uint32_t endpoints);
 void for_many_configs(void (*check)(const txgraph_config *));
+
+/* The sizing macros have the constants of 64-bit targets, where objects and handles are larger. */
+#define MACRO_SPARE(handles) (128 + (sizeof(void *) == 8 ? 0 : 512 * (1 + (handles))))
 
 #define TEXT(token) #token
 #define LINE_TEXT(line) TEXT(line)

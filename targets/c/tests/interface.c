@@ -96,13 +96,44 @@ static void every_op_commits_and_aborts(void) {
     FAILS(EDGES_FULL, 3, OP(INSERT_EDGE, 1, .target = 3), OP(INSERT_EDGE, 1, .target = 4),
           OP(INSERT_EDGE, 1, .target = 5), OP(INSERT_EDGE, 1, .target = 6));
     FAILS(UNKNOWN_OP, 1, OP(DELETE_VERTEX, 1), {.code = 0});
-    FAILS(UNKNOWN_OP, 0, {.code = TXGRAPH_OP_EDGE_IS + 1});
+    FAILS(UNKNOWN_OP, 0, {.code = TXGRAPH_OP_NO_EDGES_TO + 1});
     FAILS(UNKNOWN_OP, 0, {.code = UINT32_MAX});
     FAILS(TOO_MANY_OPS, 6, OP(DELETE_VERTEX, 1), OP(NO_VERTEX, 1), OP(NO_VERTEX, 2),
           OP(NO_VERTEX, 3), OP(NO_VERTEX, 4), OP(NO_VERTEX, 5), OP(NO_VERTEX, 6));
     /* None of those left a trace. */
     COMMITS(OP(FIND_VERTEX, 1), OP(FIND_EDGE, 1, .target = 2), OP(VERTEX_IS, 1, .value = 7),
             OP(EDGE_IS, 1, .target = 2, .value = 8), OP(NO_VERTEX, 2), OP(NO_EDGE, 1, .target = 3));
+}
+
+static void whole_lists_of_edges_are_replaced(void) {
+    txgraph_handle *handle = fresh_graph(TXGRAPH_DIRECTED);
+    COMMITS(OP(INSERT_VERTEX_WITH, 1, .value = 7), OP(INSERT_VERTEX, 2), OP(INSERT_VERTEX, 3),
+            OP(INSERT_EDGE, 1, .target = 2), OP(INSERT_EDGE, 3, .target = 1));
+    COMMITS(OP(DELETE_EDGES_FROM, 1), OP(INSERT_EDGE_WITH, 1, .target = 3, .value = 8));
+    COMMITS(OP(VERTEX_IS, 1, .value = 7), OP(EDGE_IS, 1, .target = 3, .value = 8), OP(NO_EDGES_TO, 2));
+    FAILS(EDGE_EXISTS, 0, OP(NO_EDGES_TO, 1));
+    FAILS(VERTEX_MISSING, 1, OP(DELETE_EDGES_TO, 1), OP(DELETE_EDGES_FROM, 4));
+    COMMITS(OP(FIND_EDGE, 3, .target = 1), OP(DELETE_EDGES_TO, 1));
+    COMMITS(OP(NO_EDGES_TO, 1), OP(FIND_EDGE, 1, .target = 3));
+
+    handle = fresh_graph(TXGRAPH_UNCHECKED);
+    FAILS(UNSUPPORTED, 1, OP(INSERT_VERTEX, 1), OP(DELETE_EDGES_TO, 1));
+    FAILS(UNSUPPORTED, 1, OP(NO_VERTEX, 1), OP(NO_EDGES_TO, 1));
+}
+
+static void a_graph_is_walked_and_cleared(void) {
+    txgraph_handle *handle = fresh_graph(TXGRAPH_UNCHECKED);
+    txgraph_neighbor next;
+    size_t count;
+    COMMITS(OP(INSERT_VERTEX, 1), OP(INSERT_VERTEX, 2), OP(INSERT_EDGE, 1, .target = 4),
+            OP(INSERT_EDGE_WITH, 1, .target = 9, .value = 70));
+    CHECK(txgraph_next_neighbor(handle, 1, 4, &next) == TXGRAPH_OK && next.vertex == 4);
+    CHECK(txgraph_next_neighbor(handle, 1, 5, &next) == TXGRAPH_OK && next.vertex == 9);
+    CHECK(txgraph_next_neighbor(handle, 1, 10, &next) == TXGRAPH_EDGE_MISSING);
+    CHECK(txgraph_next_neighbor(handle, 3, 0, &next) == TXGRAPH_EDGE_MISSING && next.value == 70);
+    OK(txgraph_clear(handle));
+    CHECK(txgraph_vertex_count(handle, &count) == TXGRAPH_OK && count == 0);
+    CHECK(txgraph_edge_count(handle, &count) == TXGRAPH_OK && count == 0);
 }
 
 static void reads_see_the_graph(void) {
@@ -187,11 +218,9 @@ static void every_status_has_a_name(void) {
 static void the_macro_gives_just_enough(const txgraph_config *config) {
     const uint64_t enough = TXGRAPH_BYTES(config->vertices, config->edges, config->handles,
                                           config->max_ops, config->endpoints);
-    /* Its constants are those of 64-bit targets, where the graph and its handles are larger. */
-    const uint64_t spare = 128 + (sizeof(void *) == 8 ? 0 : 512 * (1 + config->handles));
     size_t bytes;
     if (txgraph_bytes(config, &bytes) == TXGRAPH_OK)
-        CHECK(bytes <= enough && enough < bytes + spare);
+        CHECK(bytes <= enough && enough < bytes + MACRO_SPARE(config->handles));
     else
         CHECK(enough > INT32_MAX);
 }
@@ -237,6 +266,9 @@ static void bad_pointers_are_refused(void) {
         txgraph_vertices(handle, NULL, 1, &count),
         txgraph_vertices(handle, &value, 1, NULL),
         txgraph_set_attempt_limit(NULL, 1),
+        txgraph_next_neighbor(NULL, 1, 0, found),
+        txgraph_next_neighbor(handle, 1, 0, NULL),
+        txgraph_clear(NULL),
     };
     for (size_t i = 0; i < COUNT(null_pointers); i++)
         CHECK(null_pointers[i] == TXGRAPH_NULL_POINTER);
@@ -255,10 +287,14 @@ void check_interface(void) {
     a_graph_stays_inside_memory_of_any_alignment();
     handles_run_out_and_come_back();
     every_op_commits_and_aborts();
+    whole_lists_of_edges_are_replaced();
+    a_graph_is_walked_and_cleared();
     reads_see_the_graph();
     lists_are_counted_and_say_what_room_they_need();
     every_status_has_a_name();
     for_many_configs(the_macro_gives_just_enough);
     check_traversals();
+    check_table();
+    check_history();
     bad_pointers_are_refused();
 }

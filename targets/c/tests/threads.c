@@ -1,5 +1,5 @@
 /* Threads move money between the edges of one vertex, and every snapshot must add up. Then they
- * race to close a ring, and exactly one must be refused. */
+ * race to close a ring, and exactly one must be refused, and to intern the same addresses. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <pthread.h>
@@ -9,7 +9,7 @@
 #include "check.h"
 
 enum { THREADS = 4, TRANSFERS = 50000, BANK = 1000, ACCOUNTS = 8, OPENING_BALANCE = 1000000 };
-enum { RINGS = 2000 };
+enum { RINGS = 2000, ADDRESSES = 10000 };
 
 static txgraph *graph;
 
@@ -123,6 +123,30 @@ static void race_rings(void) {
     for (int ring = 0; ring < RINGS; ring++) CHECK(refusals[ring] == 1);
 }
 
+static txgraph_table *table;
+
+static void *intern_all(void *argument) {
+    uint32_t *ids = argument;
+    txgraph_table_handle *handle;
+    OK(txgraph_table_acquire(table, &handle));
+    for (uint64_t i = 0; i < ADDRESSES; i++) OK(txgraph_table_intern(handle, i << 28, &ids[i]));
+    OK(txgraph_table_release(handle));
+    return NULL;
+}
+
+static void race_interns(void) {
+    static unsigned char memory[TXGRAPH_TABLE_BYTES(ADDRESSES, THREADS)], uses[ADDRESSES];
+    static uint32_t ids[THREADS][ADDRESSES];
+    pthread_t threads[THREADS];
+    OK(txgraph_table_init(ADDRESSES, THREADS, memory, sizeof memory, &table));
+    for (int i = 0; i < THREADS; i++) CHECK(pthread_create(&threads[i], NULL, intern_all, ids[i]) == 0);
+    for (int i = 0; i < THREADS; i++) CHECK(pthread_join(threads[i], NULL) == 0);
+    for (int address = 0; address < ADDRESSES; address++) {
+        for (int i = 1; i < THREADS; i++) CHECK(ids[i][address] == ids[0][address]);
+        CHECK(ids[0][address] < ADDRESSES && uses[ids[0][address]]++ == 0);
+    }
+}
+
 int main(void) {
     const txgraph_config config = {
         .size = sizeof config, .vertices = 16, .edges = 32, .handles = THREADS + 1};
@@ -130,6 +154,7 @@ int main(void) {
     size_t bytes;
     check_interface();
     check_attempt_limit();
+    if (HISTORY) check_long_reads();
 
     OK(txgraph_bytes(&config, &bytes));
     void *memory = malloc(bytes);
@@ -137,6 +162,7 @@ int main(void) {
     OK(txgraph_acquire(graph, &handle));
     race_transfers(handle);
     race_rings();
+    race_interns();
     free(memory);
     printf("passed threads=%d transfers=%d rings=%d\n", THREADS, THREADS * TRANSFERS, RINGS);
 }

@@ -53,6 +53,36 @@ static void a_search_lists_what_it_meets(void) {
     for (uint32_t i = 0; i < 3; i++) CHECK(met[i].vertex == 3 - i && met[i].depth == i);
 }
 
+static void a_search_goes_against_the_edges(void) {
+    txgraph_handle *handle = triangle();
+    txgraph_visit met[3];
+    size_t count;
+    COMMITS(OP(DELETE_EDGE, 3, .target = 1));
+    OK(txgraph_breadth_first_incoming(handle, 1, scratch, WORDS, met, 3, &count));
+    CHECK(count == 3);
+    for (uint32_t i = 0; i < 3; i++) CHECK(met[i].vertex == 1 + i && met[i].depth == i);
+
+    handle = fresh_graph(TXGRAPH_UNCHECKED);
+    COMMITS(OP(INSERT_VERTEX, 1));
+    CHECK(txgraph_breadth_first_incoming(handle, 1, scratch, WORDS, met, 3, &count) ==
+          TXGRAPH_UNSUPPORTED);
+}
+
+static void one_search_gives_every_route(void) {
+    txgraph_handle *handle = triangle();
+    txgraph_route routes[3] = {[2] = {.vertex = UNTOUCHED}};
+    size_t count;
+    CHECK(txgraph_shortest_path_tree(handle, 3, scratch, WORDS, routes, 2, &count) ==
+          TXGRAPH_BUFFER_TOO_SMALL);
+    CHECK(count == 3 && routes[2].vertex == UNTOUCHED);
+    CHECK(txgraph_shortest_path_tree(handle, 7, scratch, WORDS, routes, 3, &count) ==
+          TXGRAPH_VERTEX_MISSING);
+    OK(txgraph_shortest_path_tree(handle, 3, scratch, WORDS, routes, 3, &count));
+    CHECK(count == 3 && routes[0].vertex == 3 && routes[0].parent == 3 && routes[0].cost == 0);
+    CHECK(routes[1].vertex == 2 && routes[1].parent == 3 && routes[1].cost == 4);
+    CHECK(routes[2].vertex == 1 && routes[2].parent == 2 && routes[2].cost == 9);
+}
+
 static void a_graph_has_an_order_or_a_cycle(void) {
     txgraph_handle *handle = triangle();
     txgraph_order order;
@@ -107,6 +137,10 @@ static void bad_pointers_change_nothing(void) {
         txgraph_breadth_first(handle, 3, NULL, WORDS, &met, 1, &count),
         txgraph_breadth_first(handle, 3, scratch, WORDS, NULL, 1, &count),
         txgraph_breadth_first(handle, 3, scratch, WORDS, &met, 1, NULL),
+        txgraph_breadth_first_incoming(NULL, 3, scratch, WORDS, &met, 1, &count),
+        txgraph_breadth_first_incoming(handle, 3, scratch, WORDS, NULL, 1, &count),
+        txgraph_shortest_path_tree(handle, 3, scratch, WORDS, NULL, 1, &count),
+        txgraph_shortest_path_tree(handle, 3, scratch, WORDS, NULL, 0, NULL),
         txgraph_shortest_path(NULL, 3, 1, scratch, WORDS, &path),
         txgraph_shortest_path(handle, 3, 1, NULL, WORDS, &path),
         txgraph_shortest_path(handle, 3, 1, scratch, WORDS, NULL),
@@ -136,6 +170,8 @@ static void bad_pointers_change_nothing(void) {
 void check_traversals(void) {
     paths_are_found();
     a_search_lists_what_it_meets();
+    a_search_goes_against_the_edges();
+    one_search_gives_every_route();
     a_graph_has_an_order_or_a_cycle();
     cycles_are_refused_and_named();
     bad_pointers_change_nothing();
