@@ -46,10 +46,6 @@ impl Retry {
         }
     }
 
-    pub(crate) fn has_failed(&self) -> bool {
-        self.failures != 0
-    }
-
     /// Fails if that was the last attempt allowed.
     pub(crate) fn count_failure(&mut self, attempt: &mut Attempt<'_, '_>) -> Result<(), Error> {
         self.failures = self.failures.wrapping_add(1);

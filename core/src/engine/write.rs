@@ -188,7 +188,7 @@ impl<'g> Write<'g> {
             return store.root(self.list()).map(|at| self.claim().aim(&at));
         }
         let found = store.find(self.list(), place.key)?;
-        self.claim().aim(&found.position.at);
+        self.claim().aim(&found.position.aim());
         let is_same =
             place.part() == Part::Value || found.value.is_some() == self.is(Flag::WasPresent);
         if is_same { Ok(()) } else { Err(Conflict) }

@@ -1,5 +1,6 @@
 //! A handle on a coroutine, which can be stopped before any shared access and resumed at will.
 
+use std::backtrace::Backtrace;
 use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;
 use std::rc::Rc;
@@ -9,8 +10,8 @@ use std::{mem, thread};
 use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, Yielder};
 use txgraph::{Handle, Op, Stats};
+use txgraph_checks::OwnedGraph;
 use txgraph_pool::sync::hooks::Access;
-use txgraph_std::HeapGraph;
 
 use crate::hook;
 
@@ -68,6 +69,9 @@ fn take_step(access: Access) {
         );
         turn.units_left.set(turn.units_left.get() - u64::from(counts));
         turn.steps_left.set(turn.steps_left.get() - 1);
+        if turn.steps_left.get() == 0 {
+            eprintln!("a call does not end: {}", Backtrace::capture());
+        }
     });
 }
 
@@ -94,7 +98,7 @@ pub struct Actor {
 }
 
 impl Actor {
-    pub fn new(graph: &Arc<HeapGraph>) -> Self {
+    pub fn new(graph: &Arc<OwnedGraph>) -> Self {
         let graph = Arc::clone(graph);
         let stack = STACKS.with_borrow_mut(Vec::pop);
         let stack = stack.unwrap_or_else(|| DefaultStack::new(STACK_BYTES).unwrap());
