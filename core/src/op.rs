@@ -42,8 +42,10 @@ pub enum Op {
     /// `(v, w, x)`: needs what `FindEdge` needs, and the value `x` (`ValueDiffers`).
     EdgeIs(u32, u32, u32),
     /// `(v, x)`: adds `v` with the value `x`. Needs what `InsertVertex` needs.
+    /// [`Op::DeleteEdgesFrom`] has an example.
     InsertVertexWith(u32, u32),
     /// `(v, w, x)`: adds v→w with the value `x`. Needs what `InsertEdge` needs.
+    /// [`Op::DeleteEdgesFrom`] has an example.
     InsertEdgeWith(u32, u32, u32),
     /// Removes all of `v`'s outgoing edges, as one change. Needs `v` (`VertexMissing`).
     ///
@@ -60,7 +62,7 @@ pub enum Op {
     /// ```
     DeleteEdgesFrom(u32),
     /// Removes all of `v`'s incoming edges, as one change. Needs checked endpoints (`Unsupported`)
-    /// and `v` (`VertexMissing`).
+    /// and `v` (`VertexMissing`). [`Op::NoEdgesTo`] has an example.
     DeleteEdgesTo(u32),
     /// Needs checked endpoints (`Unsupported`), and `v` to have no incoming edge (`EdgeExists`).
     /// Holds if `v` is absent.

@@ -21,6 +21,8 @@ use crate::{Config, GraphRef, Handle, NoFreeHandle, Usage};
 ///
 /// static ROUTES: StaticGraph<256, 1024, 4> = StaticGraph::new();
 /// static WAITS: StaticGraph<32, 32, 2, Directed, 4> = StaticGraph::new();
+/// # #[cfg(feature = "history")]
+/// static LINKS: StaticGraph<64, 256, 2, Directed, 16, 1> = StaticGraph::new(); // with history
 /// ```
 ///
 /// An impossible capacity does not compile:

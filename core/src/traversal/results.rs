@@ -9,6 +9,16 @@ use super::table::{KEY, PARENT, Row};
 
 /// A cheapest path, from [`Handle::shortest_path`](crate::Handle::shortest_path). It is displayed
 /// as `1 -> 2 -> 3`.
+///
+/// ```
+/// # use txgraph::{Op::*, StaticGraph, traversal_words};
+/// # static GRAPH: StaticGraph<8, 8, 1> = StaticGraph::new();
+/// # let (mut graph, mut scratch) = (GRAPH.handle()?, [0; traversal_words(8)]);
+/// graph.execute(&[InsertVertex(1), InsertEdgeWith(1, 2, 5)])?;
+/// let path = graph.shortest_path(1, 2, &mut scratch)?.unwrap();
+/// assert_eq!(format!("{path} costs {}", path.cost()), "1 -> 2 costs 5");
+/// # Ok::<(), txgraph::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Path<'s> {
     vertices: &'s [u32],
