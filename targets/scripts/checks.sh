@@ -37,7 +37,7 @@ image() {
 image_with_static_graph() {
     local graph
     image "$@"
-    graph=$(graph_bytes "target/$1/release/$2")
+    graph=$(bss_bytes "target/$1/release/$2" GRAPH)
     echo "graph=$graph"
 }
 
@@ -90,7 +90,7 @@ check_footprint() {
     stack=$(boot $cortex_m3 --package footprint --bin stack_depth)
     echo "$stack"
 
-    graph_bytes $probes/large_graph >&2
+    bss_bytes $probes/large_graph GRAPH >&2
     at_most "the flash of execute" "$execute" "${limits[execute_flash]}"
     at_most "the stack of execute" "${stack#*=}" "${limits[execute_stack]}"
     at_most "the flash added by a larger graph" $((large - small)) "${limits[larger_graph]}"
@@ -105,6 +105,14 @@ check_cost() {
 }
 
 check_repair() { boot $cortex_m3 --package repair; }
+
+check_addresses() {
+    local file=target/$cortex_m3/release/addresses table
+    image $cortex_m3 addresses
+    at_most "masking instructions" "$(masking_instructions $file)" 0
+    table=$(bss_bytes $file TABLE)
+    echo "table=$table"
+}
 
 check_defmt() {
     cross $cortex_m3 build --package defmt-probe
@@ -138,7 +146,7 @@ clippy() {
 check_lint() {
     with_rust_for "$host" cargo fmt --check >&2
     clippy thumbv6m-none-eabi -p cortex-m-image -p txgraph-c --features cortex-m-image/single-core
-    clippy $cortex_m3 -p scenario -p cortex-m-image -p footprint -p cost -p repair -p txgraph-c
+    clippy $cortex_m3 -p scenario -p cortex-m-image -p footprint -p cost -p repair -p addresses -p txgraph-c
     clippy $cortex_m3 -p defmt-probe -p txgraph-c --features txgraph-c/history
     clippy $cortex_m3 -p rtic-image
     clippy $cortex_m3 -p embassy-image

@@ -21,11 +21,11 @@ static_ram_bytes() {
     llvm-size -A "$1" | awk '$1 ~ /^\.(data|bss|uninit)$/ { sum += $2 } END { print sum }'
 }
 
-# The size of the static named GRAPH, which must be in .bss.
-graph_bytes() {
+# bss_bytes IMAGE NAME: the size of that static, which must be in .bss.
+bss_bytes() {
     local size
-    size=$(llvm-objdump --syms --demangle "$1" | awk '/ \.bss\t/ && /::GRAPH/ { print $5 }')
-    [[ -n $size ]] || fail "the graph of $1 is not in .bss"
+    size=$(llvm-objdump --syms --demangle "$1" | awk -v name="::$2" '/ \.bss\t/ && $0 ~ name { print $5 }')
+    [[ -n $size ]] || fail "the $2 of $1 is not in .bss"
     echo $((16#$size))
 }
 

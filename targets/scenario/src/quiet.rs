@@ -24,10 +24,17 @@ pub fn try_every_op(graph: &mut Handle<'_>, execute: Execute) {
         (&[DeleteEdge(A, B)], Some((0, Reason::EdgeMissing))),
         (&[NoEdgesFrom(A), DeleteVertex(A), DeleteVertex(B)], None),
         (&[InsertEdge(A, B)], Some((0, Reason::VertexMissing))),
+        (&[InsertVertexWith(A, 7), InsertVertex(B), InsertEdgeWith(A, B, 8)], None),
+        (&[EdgeIs(A, B, 8), DeleteEdgesFrom(A), InsertEdgeWith(A, A, 9)], None),
+        (&[VertexIs(A, 7), NoEdge(A, B), DeleteVertex(A), DeleteVertex(B)], None),
     ];
     for (case, &(ops, expected)) in CASES.iter().enumerate() {
         assert!(refusal(execute(graph, ops)) == expected, "wrong outcome in case {case}");
     }
+    let incoming = [InsertVertex(A), DeleteEdgesTo(A), NoEdgesTo(A), DeleteVertex(A)];
+    let is_unchecked = graph.config().endpoints() == txgraph::Endpoints::Unchecked;
+    let expected = is_unchecked.then_some((1, Reason::Unsupported));
+    assert!(refusal(execute(graph, &incoming)) == expected, "wrong outcome for incoming edges");
 }
 
 /// Checks that exactly the stated capacity fits.
