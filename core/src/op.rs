@@ -9,6 +9,7 @@ use core::fmt;
 /// [checked endpoints](crate::Endpoints), an op that needs `v` for an edge needs `w` too. In an
 /// undirected graph, "from" and "to" mean the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Op {
     /// Adds `v`, with value 0 and no edges. Needs `v` absent (`VertexExists`) and room
@@ -41,8 +42,10 @@ pub enum Op {
     /// `(v, w, x)`: needs what `FindEdge` needs, and the value `x` (`ValueDiffers`).
     EdgeIs(u32, u32, u32),
     /// `(v, x)`: adds `v` with the value `x`. Needs what `InsertVertex` needs.
+    /// [`Op::DeleteEdgesFrom`] has an example.
     InsertVertexWith(u32, u32),
     /// `(v, w, x)`: adds v→w with the value `x`. Needs what `InsertEdge` needs.
+    /// [`Op::DeleteEdgesFrom`] has an example.
     InsertEdgeWith(u32, u32, u32),
     /// Removes all of `v`'s outgoing edges, as one change. Needs `v` (`VertexMissing`).
     ///
@@ -59,7 +62,7 @@ pub enum Op {
     /// ```
     DeleteEdgesFrom(u32),
     /// Removes all of `v`'s incoming edges, as one change. Needs checked endpoints (`Unsupported`)
-    /// and `v` (`VertexMissing`).
+    /// and `v` (`VertexMissing`). [`Op::NoEdgesTo`] has an example.
     DeleteEdgesTo(u32),
     /// Needs checked endpoints (`Unsupported`), and `v` to have no incoming edge (`EdgeExists`).
     /// Holds if `v` is absent.
@@ -107,6 +110,7 @@ impl Op {
 
 /// The need of an [`Op`] that was not met.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Reason {
     /// The vertex is in the graph.
@@ -149,6 +153,7 @@ impl core::error::Error for Reason {}
 
 /// A transaction that changed nothing, and why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Abort {
     index: usize,
     reason: Reason,
