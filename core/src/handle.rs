@@ -47,17 +47,17 @@ impl<'g> Handle<'g> {
     /// concurrent writers, the [`Abort`] names exactly the first op that fails.
     #[inline]
     pub fn execute(&mut self, ops: &[Op]) -> Result<(), Abort> {
-        match ops {
-            [op] => self.execute_one(op).map_err(|reason| Abort::new(0, reason)),
-            _ => self.execute_list(ops),
+        if let [op] = ops
+            && let Some(outcome) = self.glance_at(op)
+        {
+            return outcome.map_err(|reason| Abort::new(0, reason));
         }
+        self.execute_list(ops)
     }
 
     #[inline(never)]
-    fn execute_one(&mut self, op: &Op) -> Result<(), Reason> {
-        glance::one(&mut self.agent, &mut self.ledger, op).unwrap_or_else(|| {
-            self.execute_list(core::slice::from_ref(op)).map_err(|abort| abort.reason())
-        })
+    fn glance_at(&mut self, op: &Op) -> Option<Result<(), Reason>> {
+        glance::one(&mut self.agent, &mut self.ledger, op)
     }
 
     #[inline(never)]

@@ -180,9 +180,9 @@ impl<'g> Agent<'g> {
         while valid && tried < claims.len {
             let claim = claims.get(memory, tried);
             if claim.has(Role::Swap) {
-                let at = claim.hop(memory);
-                self.slots.protect(at.holder.addr, at.node.addr);
-                let is_unchanged = memory.holds(at.holder) && memory.holds(at.node);
+                let at = claim.hop();
+                self.slots.protect(at.holder().addr, at.node().addr);
+                let is_unchanged = memory.holds(at.holder()) && memory.holds(at.node());
                 let mark = self.ticket.mark(tried).0;
                 if !(is_unchanged && memory.word(at.link.addr).compare_and_swap(at.link.word, mark))
                 {
@@ -192,7 +192,7 @@ impl<'g> Agent<'g> {
                 // Whoever replaces the holder sees our mark, or we see its new version.
                 after_update();
                 debug_assert!(self.is_link(at.link.addr), "a slot was used after it was freed");
-                (valid, protected) = (memory.holds(at.holder), at.holder.addr);
+                (valid, protected) = (memory.holds(at.holder()), at.holder().addr);
             }
             tried += 1;
         }
@@ -344,8 +344,8 @@ impl<'g> Agent<'g> {
         for index in 0..request.claims.len {
             let (claim, mark) = (request.claims.get(memory, index), ticket.mark(index).0);
             if claim.has(Role::Swap) {
-                let at = claim.hop(memory);
-                self.slots.protect(at.holder.addr, at.node.addr);
+                let at = claim.hop();
+                self.slots.protect(at.holder().addr, at.node().addr);
                 // Undecided, so both are still in the graph, and a late CAS will find another node.
                 if !descriptor.stands(status) {
                     return None;

@@ -68,8 +68,8 @@ impl Claim<'_> {
     pub(crate) fn aim(self, at: &Hop) {
         self.0[LINK].stage(at.link.addr);
         self.0[BEFORE].stage(at.link.word);
-        self.0[HOLDER].stage(at.holder.word);
-        self.0[TARGET].stage(at.node.word);
+        self.0[HOLDER].stage(at.holder.0);
+        self.0[TARGET].stage(at.header.0);
     }
 
     #[inline(always)]
@@ -95,14 +95,8 @@ impl Claim<'_> {
 
     /// The link and what it names. A holder that is not a directory is left to the guard.
     #[inline(always)]
-    pub(crate) fn hop(self, memory: Memory<'_>) -> Hop {
-        let link = self.link();
-        let holder = match memory.layout.directory_of(link.addr) {
-            0 => Seen::NOTHING,
-            addr => Seen { addr, word: self.0[HOLDER].staged() },
-        };
-        let node = Seen { addr: Link(link.word).node(), word: self.0[TARGET].staged() };
-        Hop { holder, link, node }
+    pub(crate) fn hop(self) -> Hop {
+        Hop { link: self.link(), holder: Header(self.0[HOLDER].staged()), header: self.target() }
     }
 
     #[inline(always)]
@@ -139,8 +133,8 @@ impl Claim<'_> {
     /// Whether the link, its holder and its node are all as they were seen.
     #[inline]
     pub(crate) fn is_current(self, memory: Memory<'_>) -> bool {
-        let at = self.hop(memory);
-        memory.holds(at.link) && memory.holds(at.holder) && memory.holds(at.node)
+        let at = self.hop();
+        memory.holds(at.link) && memory.holds(at.holder()) && memory.holds(at.node())
     }
 }
 

@@ -212,9 +212,9 @@ impl<'g> Descriptor<'g> {
         let holds = |seen: Seen| memory.try_word(seen.addr).is_some_and(|w| w.load() == seen.word);
         let mut claims = (0..request.claims.len).map(|at| (at, request.claims.get(memory, at)));
         let is_placed = |(index, claim): (u32, Claim<'_>)| {
-            let at = claim.hop(memory);
+            let at = claim.hop();
             let mark = Seen { word: ticket.mark(index).0, ..at.link };
-            !claim.has(Role::Swap) || holds(mark) && holds(at.holder)
+            !claim.has(Role::Swap) || holds(mark) && holds(at.holder())
         };
         !request.owner_only
             && claims.clone().all(is_placed)

@@ -200,7 +200,8 @@ impl<'a, 'g> Attempt<'a, 'g> {
                 Some(mirror) => Some(self.view.entry(w, target, mirror, v)?),
                 None => None,
             };
-            if near.value.is_none() || memory.holds(near.position.at.node) {
+            if near.value.is_none() || self.view.store.is_in_past() || memory.holds(near.at.node())
+            {
                 break (near, far);
             }
         };

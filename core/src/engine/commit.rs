@@ -15,23 +15,26 @@ pub(super) fn commit(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result
     if view.writes.ends_lists {
         budget.reserve(view.store.agent, Resource::Edges, view.writes.growth[1])?;
     }
-    let result = loop {
+    let (debt, result) = loop {
         match try_once(view, budget) {
-            Ok(true) => return Ok(()),
-            Ok(false) if view.refresh().is_ok() => {}
-            _ => break Err(Conflict),
+            Ok(Some(false)) => return Ok(()),
+            Ok(Some(true)) => break (Flag::Untidy, Ok(())),
+            Ok(None) if view.refresh().is_ok() => {}
+            _ => break (Flag::Split, Err(Conflict)),
         }
     };
-    tidy_flagged(view.store.agent, &view.writes, Flag::Split);
+    tidy_flagged(view.store.agent, &view.writes, debt);
     result
 }
 
-#[inline(always)]
-fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<bool, Conflict> {
+/// If it commits, says whether that has left a run untidy.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
+fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<Option<bool>, Conflict> {
     let (agent, writes, reads) = (&mut *view.store.agent, &view.writes, &mut view.reads);
     let (memory, gate) = (agent.memory(), agent.begin());
     if !budget.is_empty() && !budget.holds_under(agent, gate)? {
-        return Ok(false);
+        return Ok(None);
     }
     let draft = Draft::build(agent, writes);
     let (start, _) = memory.layout.plan(agent.slots.block);
@@ -49,15 +52,14 @@ fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<bool, Co
         let growth = [vertices as u32, edges as u32, draft.dead, 1];
         let mut validate = |validator: &mut Validator<'_>| {
             let mut ended = writes.iter().filter(|write| write.is(Flag::Ended));
-            ended.all(|write| validator.holds(write.claim().hop(memory).version()))
+            ended.all(|write| validator.holds(write.claim().hop().version()))
                 && reads.hold(memory, validator, request.counts_a_deletion)
         };
         match agent.commit(request, growth, &mut validate) {
             Outcome::Committed => {
                 budget.ledger.book(agent, Resource::Vertices, vertices);
                 budget.ledger.book(agent, Resource::Edges, edges);
-                draft.settle(agent);
-                return Ok(true);
+                return Ok(Some(draft.settle(agent)));
             }
             Outcome::Counted if request.owner_only => {
                 let own = &mut Validator::new(memory, claims);
@@ -68,5 +70,5 @@ fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<bool, Co
         }
     }
     draft.discard(&mut agent.slots);
-    Ok(false)
+    Ok(None)
 }

@@ -18,7 +18,7 @@ pub(crate) struct Cursor {
 impl Cursor {
     #[inline(always)]
     pub(crate) fn new(list: MdList, from: Option<u32>) -> Self {
-        Self { list, from, run: Run::new(false), passed: 0, is_old: false }
+        Self { list, from, run: Run::new(), passed: 0, is_old: false }
     }
 
     /// Between runs: goes on in another list, or ends.
@@ -33,7 +33,7 @@ impl Cursor {
     /// The next entry of the run in hand.
     #[inline(always)]
     pub(crate) fn next_in_run(&mut self) -> Option<(u32, u32)> {
-        let entry = (self.passed < self.run.len()).then(|| self.run.entry(self.passed))?;
+        let entry = self.run.get(self.passed)?;
         self.passed += 1;
         Some(entry)
     }
@@ -55,10 +55,13 @@ impl Cursor {
     #[inline(never)]
     fn next_run(&mut self, store: &mut Store<'_, '_>, from: u32) -> Result<(), Conflict> {
         self.passed = usize::MAX;
-        let position = store.run(self.list, from, &mut self.run)?;
-        self.passed = self.run.entries().take_while(|entry| entry.0 < from).count();
-        self.from = position.last.checked_add(1);
-        self.is_old |= position.is_old;
+        let (last, is_old) = store.run(self.list, from, &mut self.run)?;
+        self.passed = 0;
+        while self.run.get(self.passed).is_some_and(|(key, _)| key < from) {
+            self.passed += 1;
+        }
+        self.from = last.checked_add(1);
+        self.is_old |= is_old;
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use super::write::{Flag, Place, Stage, Write};
 use super::writes::Writes;
 use super::{dead, tidy};
 use crate::descriptor::{Agent, Role};
-use crate::mdlist::{Form, Reshaped, Rewrite, discard_tree};
+use crate::mdlist::{Form, Goal, Reshaped, Rewrite, discard_tree};
 use crate::memory::node::Link;
 use crate::memory::slots::Slots;
 use crate::memory::{Addr, Seen};
@@ -90,20 +90,21 @@ impl<'d, 'g> Draft<'d, 'g> {
     #[inline(never)]
     fn rebuild(&self, agent: &mut Agent<'g>, leader: Write<'g>, len: usize) -> bool {
         let (slots, claim) = (&mut agent.slots, leader.claim());
-        let at = claim.hop(slots.memory);
+        let at = claim.hop();
+        let changes = |visit: &mut dyn FnMut(u32, Option<u32>)| {
+            for edit in self.group(leader, len).map(Write::edit) {
+                visit(edit.key, edit.after);
+            }
+        };
         let rewrite =
-            Rewrite::new(slots, &at, Form::at(slots, leader.list(), at.link.addr), &|visit| {
-                for edit in self.group(leader, len).map(Write::edit) {
-                    visit(edit.key, edit.after);
-                }
-            });
+            Rewrite::new(slots, &at, Form::at(slots, leader.list(), at.link.addr), &changes, len);
         match rewrite {
             Ok(Rewrite::Built { link, is_untidy }) => {
                 claim.swap_for(link);
                 leader.flag(Flag::Untidy, is_untidy);
                 return true;
             }
-            Ok(Rewrite::SplitAt(pivot)) => self.split(agent, leader, len, at.node, pivot),
+            Ok(Rewrite::SplitAt(pivot)) => self.split(agent, leader, len, at.node(), pivot),
             Err(_) => {}
         }
         false
@@ -112,9 +113,7 @@ impl<'d, 'g> Draft<'d, 'g> {
     #[cold]
     fn split(&self, agent: &mut Agent<'g>, leader: Write<'g>, len: usize, run: Seen, pivot: u32) {
         self.group(leader, len).for_each(|write| write.flag(Flag::Split, true));
-        let done = tidy::reshape(agent, leader.list(), 0, &|reshape, slots| {
-            reshape.split(slots, run, pivot)
-        });
+        let done = tidy::reshape(agent, leader.list(), 0, pivot, Goal::Split(run));
         if matches!(done, Ok(Reshaped::Nothing)) {
             // The run may be under the overflow directory of a handle that has stalled.
             tidy::tidy(agent, leader.place(), leader.claim().guard(), false);
@@ -185,9 +184,9 @@ impl<'d, 'g> Draft<'d, 'g> {
         self.dead += 1;
     }
 
-    /// After a commit: gives back the old runs, and puts the new ones in shape.
+    /// After a commit: gives back the old runs. Says whether any new one is untidy.
     #[inline(always)]
-    pub(super) fn settle(self, agent: &mut Agent<'g>) {
+    pub(super) fn settle(self, agent: &mut Agent<'g>) -> bool {
         let mut is_untidy = false;
         for write in self.writes.iter() {
             is_untidy |= write.is(Flag::Untidy);
@@ -195,9 +194,7 @@ impl<'d, 'g> Draft<'d, 'g> {
                 agent.slots.retire(write.claim().before().node());
             }
         }
-        if is_untidy {
-            tidy_flagged(agent, self.writes, Flag::Untidy);
-        }
+        is_untidy
     }
 
     /// After a failure: gives back what was built.

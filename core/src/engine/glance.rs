@@ -55,18 +55,13 @@ fn edit(
     place: Place,
     after: Option<u32>,
 ) -> bool {
-    let (at, gate) = (&found.position.at, agent.begin());
+    let (at, gate) = (&found.at, agent.begin());
     let growth = i32::from(after.is_some()) - i32::from(found.value.is_some());
     if !ledger.has_permit(gate, Resource::Edges, growth) {
         return false;
     }
-    let edit = Edit {
-        key: place.key,
-        rank: found.position.rank,
-        was_present: found.value.is_some(),
-        after,
-    };
-    let Some((link, is_thin)) = edit.apply(&mut agent.slots, at.target(), at.header(), 2) else {
+    let edit = Edit { key: place.key, rank: found.rank, was_present: found.value.is_some(), after };
+    let Some((link, is_thin)) = edit.apply(&mut agent.slots, at.target(), at.header, 2) else {
         return false;
     };
     let (claims, claim) = agent.one_claim();
@@ -80,9 +75,9 @@ fn edit(
         agent.slots.discard(link.node());
         return false;
     }
-    agent.slots.retire(at.node.addr);
+    agent.slots.retire(at.node().addr);
     ledger.book(agent, Resource::Edges, growth);
-    if is_thin && at.holder.addr != 0 {
+    if is_thin && !at.is_root() {
         tidy(agent, place, vertex.0, true);
     }
     true

@@ -208,7 +208,7 @@ impl<'a, 'g> Reads<'a, 'g> {
             self.set(index, &self.get(self.hot));
             (index, self.hot) = (self.hot, self.hot + 1);
         }
-        self.set(index, &Read { version: found.position.version(), ..read });
+        self.set(index, &Read { version: found.at.version(), ..read });
         Ok(())
     }
 

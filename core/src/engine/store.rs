@@ -2,7 +2,7 @@
 
 use super::Conflict;
 use crate::descriptor::Agent;
-use crate::mdlist::{Found, MdList, Miss, Position, Run};
+use crate::mdlist::{Found, MdList, Miss, Run};
 use crate::memory::gate::Gate;
 use crate::memory::history::{History, Instant};
 use crate::memory::layout::{DELETIONS, SWEEPERS, SlotKind};
@@ -71,11 +71,11 @@ impl<'a, 'g> Store<'a, 'g> {
         loop {
             let found = self.find(bucket_of(memory.layout, key), key)?;
             let vertex = Vertex(memory.see(found.value.unwrap_or(0)));
-            if self.is_in_past() && found.position.is_old && vertex.is_stored() {
+            if found.at.is_old() {
                 return Ok((self.guard_of_old_vertex(key, vertex), found));
             }
             // A deletion moves the run's version before the vertex's.
-            if memory.holds(found.position.at.node) {
+            if memory.holds(found.at.node()) {
                 return Ok((vertex, found));
             }
         }
@@ -87,21 +87,21 @@ impl<'a, 'g> Store<'a, 'g> {
         let (memory, bucket) = (self.memory(), bucket_of(self.memory().layout, key));
         let now = Store::new(self.agent).find(bucket, key);
         let is_present = now.is_ok_and(|now| now.value == Some(old.0.addr)) && memory.holds(old.0);
-        if is_present { old } else { Vertex(old.0.spoiled()) }
+        if is_present || !old.is_stored() { old } else { Vertex(old.0.spoiled()) }
     }
 
-    /// Copies the run in which `key` belongs.
+    /// See [`MdList::copy_run`].
     #[inline]
     pub(crate) fn run(
         &mut self,
         list: MdList,
         key: u32,
         run: &mut Run,
-    ) -> Result<Position, Conflict> {
+    ) -> Result<(u32, bool), Conflict> {
         let (memory, past) = (self.memory(), self.instant());
         loop {
             match list.copy_run(memory, past, key, run) {
-                Ok(position) => return Ok(position),
+                Ok(copied) => return Ok(copied),
                 Err(miss) => self.recover(list.owner, miss)?,
             }
         }
@@ -157,7 +157,7 @@ impl<'a, 'g> Store<'a, 'g> {
             let mirror = Part::Out.mirror(endpoints, v, w).filter(|_| near.value.is_some());
             let Some(mirror) = mirror else { return Ok(near.value) };
             let dangles = self.may_dangle() && self.mirror(v, mirror, w)?.is_none();
-            if memory.holds(near.position.at.node) && memory.holds(source.0) {
+            if memory.holds(near.at.node()) && memory.holds(source.0) {
                 return Ok(near.value.filter(|_| !dangles));
             }
         }

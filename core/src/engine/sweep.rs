@@ -11,9 +11,10 @@ use super::write::{Place, Stage};
 use super::{Conflict, Stop, Store, dead, tidy};
 use crate::descriptor::Figure;
 use crate::ledger::{Budget, Resource};
-use crate::mdlist::Run;
+use crate::mdlist::{Goal, Run};
 use crate::memory::history::History;
 use crate::memory::layout::SWEEPERS;
+use crate::memory::node::Hop;
 use crate::vertex_list::{Part, Vertex};
 
 /// Commits writes that end lists. Leaves the view empty, if it does.
@@ -76,7 +77,7 @@ pub(super) fn make_room(view: &mut View<'_, '_>, budget: &mut Budget<'_>, edges:
 #[inline]
 fn unswept_part(store: &mut Store<'_, '_>, dead: Vertex) -> Result<Option<Part>, Conflict> {
     for &part in Part::of_edges(store.memory().layout.endpoints()) {
-        if store.root(dead.list(part))?.header().len() != 0 {
+        if store.root(dead.list(part))?.header.len() != 0 {
             return Ok(Some(part));
         }
     }
@@ -92,48 +93,57 @@ fn sweep_run(
     dead: Vertex,
 ) -> Result<bool, Conflict> {
     let Some(part) = unswept_part(&mut view.store, dead)? else { return Ok(false) };
-    let (endpoints, list, mut run) = (view.endpoints(), dead.list(part), Run::new(false));
-    let v = if endpoints.are_checked() { dead.key(view.memory()) } else { 0 };
-    let first = view.store.run(list, 0, &mut run)?.at.node;
-    let mut halves = 0;
-    for (key, _) in run.entries() {
-        halves += Place::new(part, Stage::Stored, v, key).weight(endpoints) as u32;
-        if let Some(mirror) = part.mirror(endpoints, v, key) {
-            while remove_if_dangling(view, budget, key, mirror, v).is_err() {}
-        }
-    }
-    if first.addr != 0 {
-        tidy::reshape(view.store.agent, list, halves, &|reshape, slots| {
-            reshape.drop_first(slots, first)
-        })?;
-    }
+    let (list, is_checked) = (dead.list(part), view.endpoints().are_checked());
+    let first = view.store.find(list, 0)?.at;
+    let halves = if is_checked {
+        remove_mirrors(view, budget, dead, part, &first)?
+    } else {
+        first.header.len() as u32
+    };
+    tidy::reshape(view.store.agent, list, halves, 0, Goal::Drop(first.node()))?;
     Ok(true)
 }
 
-/// Removes the half under `key` in a list of `v`, unless its edge has been inserted again.
+/// For one run of a dead list. Returns what the run's own halves count for.
 #[inline(never)]
-fn remove_if_dangling(
+fn remove_mirrors(
     view: &mut View<'_, '_>,
     budget: &mut Budget<'_>,
-    v: u32,
+    dead: Vertex,
     part: Part,
-    key: u32,
-) -> Result<(), Stop> {
+    at: &Hop,
+) -> Result<u32, Conflict> {
+    let (memory, endpoints, run) = (view.memory(), view.endpoints(), &mut Run::new());
+    let (v, mut halves) = (dead.key(memory), 0);
+    if run.load(memory, at).is_err() || !memory.holds(dead.0) {
+        return Err(Conflict);
+    }
+    for (key, _) in run.entries() {
+        halves += Place::new(part, Stage::Stored, v, key).weight(endpoints) as u32;
+        while let Some(mirror) = part.mirror(endpoints, v, key) {
+            match plan_removal(view, key, mirror, v) {
+                Ok(dangles) if !dangles || commit(view, budget).is_ok() => break,
+                _ => {}
+            }
+        }
+    }
+    Ok(halves)
+}
+
+/// Plans to remove the half under `key` in a list of `v`, if it dangles, and says whether it does.
+#[inline(never)]
+fn plan_removal(view: &mut View<'_, '_>, v: u32, part: Part, key: u32) -> Result<bool, Stop> {
     view.writes.clear();
     view.reads.clear();
-    let Some(vertex) = view.vertex(v)? else { return Ok(()) };
-    let half = view.entry(v, vertex, part, key)?;
-    let Some(mirror) = part.mirror(view.endpoints(), v, key).filter(|_| half.value.is_some())
-    else {
-        return Ok(());
-    };
+    let mirror = part.mirror(view.endpoints(), v, key).unwrap_or(part);
     match view.vertex(key)? {
         None => view.keep_vertex(key, None)?,
-        Some(other) => match view.entry(key, other, mirror, v)? {
-            mirror if mirror.value.is_none() => view.keep(&mirror, Vertex::NONE)?,
-            _ => return Ok(()),
+        Some(other) => match &view.entry(key, other, mirror, v)? {
+            mirror if mirror.value.is_none() => view.keep(mirror, Vertex::NONE)?,
+            _ => return Ok(false),
         },
     }
-    view.put(&half, None);
-    Ok(commit(view, budget)?)
+    let Some(vertex) = view.vertex(v)? else { return Ok(false) };
+    let half = &view.entry(v, vertex, part, key)?;
+    Ok(half.value.inspect(|_| _ = view.put(half, None)).is_some())
 }

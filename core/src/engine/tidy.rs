@@ -3,12 +3,9 @@
 use super::write::Place;
 use super::{Conflict, Store, dead};
 use crate::descriptor::{Agent, Outcome, Request};
-use crate::mdlist::{MdList, Miss, Reshape, Reshaped};
+use crate::mdlist::{Goal, MdList, Miss, Reshape, Reshaped};
 use crate::memory::Seen;
-use crate::memory::slots::Slots;
 use crate::vertex_list::{Part, bucket_of};
-
-type Plan<'p> = &'p dyn Fn(&mut Reshape, &mut Slots<'_>) -> Result<Reshaped, Miss>;
 
 /// Plans and commits one reshape, until it commits or has nothing to do. If it drops a run,
 /// `freed` is what that counts for. Fails if the list's owner changes.
@@ -17,12 +14,13 @@ pub(super) fn reshape(
     agent: &mut Agent<'_>,
     list: MdList,
     freed: u32,
-    plan: Plan<'_>,
+    key: u32,
+    goal: Goal,
 ) -> Result<Reshaped, Conflict> {
     let memory = agent.memory();
     loop {
         let (gate, mut reshape) = (agent.begin(), Reshape::new(list));
-        let planned = reshape.start(memory).and_then(|()| plan(&mut reshape, &mut agent.slots));
+        let planned = reshape.plan(&mut agent.slots, key, goal);
         let committed = planned.is_ok_and(|done| !matches!(done, Reshaped::Nothing)) && {
             let freed = if matches!(planned, Ok(Reshaped::Dropped)) { freed } else { 0 };
             let (claims, changes_keys) = (reshape.describe(&agent.slots), freed != 0);
@@ -68,8 +66,8 @@ pub(super) fn tidy(agent: &mut Agent<'_>, place: Place, mut owner: Seen, join: b
 fn tidy_list(agent: &mut Agent<'_>, list: MdList, key: u32, join: bool) -> Result<(), Conflict> {
     let (mut at, mut may_join) = (key, join);
     loop {
-        let joins = may_join && at == key;
-        match reshape(agent, list, 0, &|reshape, slots| reshape.tidy(slots, at, joins))? {
+        let goal = if may_join && at == key { Goal::Mend } else { Goal::Leave };
+        match reshape(agent, list, 0, at, goal)? {
             // Whoever splits an overflow directory takes on the rest of it.
             Reshaped::Split(pivot) => at = pivot - 1,
             Reshaped::Joined(is_thin) => may_join = is_thin,

@@ -9,8 +9,9 @@ use super::writes::Writes;
 use super::{Conflict, Stop, Store};
 use crate::Endpoints;
 use crate::descriptor::Agent;
-use crate::mdlist::{Found, Position};
+use crate::mdlist::Found;
 use crate::memory::layout::{BUCKET, WRITE};
+use crate::memory::node::Hop;
 use crate::memory::{Memory, Seen};
 use crate::vertex_list::{self, Part, Vertex, bucket_of};
 
@@ -24,7 +25,8 @@ pub(super) struct Item<'g> {
     /// The attempt's write to this place.
     pub(super) own: Option<Write<'g>>,
     /// Failing that, where it is stored.
-    pub(super) position: Position,
+    pub(super) at: Hop,
+    rank: u32,
 }
 
 pub(super) struct View<'a, 'g> {
@@ -82,11 +84,11 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(always)]
     pub(super) fn vertex_entry(&mut self, v: u32) -> Result<Item<'g>, Conflict> {
         let (place, own) = (self.place_of_vertex(v), self.own_vertex(v));
-        let (vertex, Found { position, value }) = match own {
-            Some(own) => (Vertex::NONE, Found { position: Position::NONE, value: own.after() }),
+        let (vertex, Found { at, rank, value }) = match own {
+            Some(own) => (Vertex::NONE, Found { at: Hop::NONE, rank: 0, value: own.after() }),
             None => self.store.vertex_entry(v)?,
         };
-        Ok(Item { place, vertex, value, own, position })
+        Ok(Item { place, vertex, value, own, at, rank })
     }
 
     /// A key in a list of `v`, which is there.
@@ -101,12 +103,12 @@ impl<'a, 'g> View<'a, 'g> {
         let stage = self.stage_of(v, vertex, part);
         let place = Place::new(part, stage, v, key);
         let own = self.writes.find(place);
-        let Found { position, value } = if own.is_none() && stage == Stage::Stored {
+        let Found { at, rank, value } = if own.is_none() && stage == Stage::Stored {
             self.store.find(vertex.list(part), key)?
         } else {
-            Found { position: Position::NONE, value: own.and_then(Write::after) }
+            Found { at: Hop::NONE, rank: 0, value: own.and_then(Write::after) }
         };
-        Ok(Item { place, vertex, value, own, position })
+        Ok(Item { place, vertex, value, own, at, rank })
     }
 
     #[inline(always)]
@@ -134,8 +136,8 @@ impl<'a, 'g> View<'a, 'g> {
     ) -> Result<(), Conflict> {
         if self.stage_of(v, vertex, part) == Stage::Stored {
             let place = Place::new(part, Stage::Clear, v, 0);
-            let position = Position { at: self.store.root(vertex.list(part))?, ..Position::NONE };
-            self.put(&Item { place, vertex, value: None, own: None, position }, None);
+            let at = self.store.root(vertex.list(part))?;
+            self.put(&Item { place, vertex, value: None, own: None, at, rank: 0 }, None);
             self.writes.ends_lists = true;
         }
         Ok(())
@@ -173,7 +175,7 @@ impl<'a, 'g> View<'a, 'g> {
         } else if item.place.stage() != Stage::Stored || part == Part::Vertex && owner.is_stored() {
             Read::of_vertices(owner, target)
         } else {
-            let (finding, version) = (Finding::of(part, item.value), item.position.version());
+            let (finding, version) = (Finding::of(part, item.value), item.at.version());
             Read { owner, target, part, key: item.place.key, finding, version }
         };
         self.rely_on(&read)
@@ -198,7 +200,7 @@ impl<'a, 'g> View<'a, 'g> {
             return own;
         }
         let growth = i32::from(after.is_some()) - i32::from(item.value.is_some());
-        let found = Found { position: item.position, value: item.value };
+        let found = Found { at: item.at, rank: item.rank, value: item.value };
         let write = self.writes.vacant();
         write.start(place, item.vertex.0, root, &found, after);
         self.writes.add(write, place, growth * place.weight(endpoints));

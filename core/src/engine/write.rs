@@ -122,9 +122,9 @@ impl<'g> Write<'g> {
     ) {
         let flags = (Flag::WasPresent as u32 * u32::from(found.value.is_some()))
             | (Flag::Stays as u32 * u32::from(after.is_some()));
-        let rank = u32::from(found.position.rank) << RANK_SHIFT;
+        let rank = found.rank << RANK_SHIFT;
         self.claim().start(guard, root + 1, place.kind | flags | rank);
-        self.claim().aim(&found.position.aim());
+        self.claim().aim(&found.at);
         self.0[LIST].stage(place.list);
         self.0[KEY].stage(place.key);
         self.0[VALUE].stage(after.unwrap_or(0));
@@ -160,7 +160,7 @@ impl<'g> Write<'g> {
         let value = if Part::from_bits(notes) == Part::Vertex { SLOT } else { VALUE };
         Edit {
             key: self.0[KEY].staged(),
-            rank: (notes >> RANK_SHIFT & 0xf) as u8,
+            rank: notes >> RANK_SHIFT & 0xf,
             was_present: notes & Flag::WasPresent as u32 != 0,
             after: (notes & Flag::Stays as u32 != 0).then_some(self.0[value].staged()),
         }
@@ -225,8 +225,8 @@ impl<'g> Write<'g> {
             return store.root(self.list()).map(|at| self.claim().aim(&at));
         }
         let found = store.find(self.list(), place.key)?;
-        self.claim().aim(&found.position.aim());
-        self.claim().set_notes(0xf << RANK_SHIFT, u32::from(found.position.rank) << RANK_SHIFT);
+        self.claim().aim(&found.at);
+        self.claim().set_notes(0xf << RANK_SHIFT, found.rank << RANK_SHIFT);
         let is_same =
             place.part() == Part::Value || found.value.is_some() == self.is(Flag::WasPresent);
         if is_same { Ok(()) } else { Err(Conflict) }

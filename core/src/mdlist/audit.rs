@@ -5,8 +5,9 @@ extern crate std;
 use std::{vec, vec::Vec};
 
 use super::directory::Directory;
+use super::hop::follow_child;
 use super::shape::dimension;
-use super::{MdList, Run, follow_child};
+use super::{MdList, Run};
 use crate::memory::node::{Hop, Kind, MIN_FILL};
 use crate::memory::{Addr, Memory};
 
@@ -18,12 +19,13 @@ impl MdList {
         // Each MDList node: its link, its pivot, and the least dimension open to its children.
         let mut nodes: Vec<(Hop, u32, u32)> = vec![(root, 0, 0)];
         while let Some((mut at, pivot, mut open)) = nodes.pop() {
-            while at.header().has_links() {
-                assert!(at.header().is(Kind::Directory), "an overflow directory was left");
-                visit(at.node.addr);
-                let children = Directory::load(memory, &at).expect("a link is claimed");
+            while at.header.has_links() {
+                assert!(at.header.is(Kind::Directory), "an overflow directory was left");
+                visit(at.node().addr);
+                let mut children = Directory::new();
+                children.load(memory, &at).expect("a link is claimed");
                 assert!(children.entries().len() > 1, "a directory has no pivot");
-                let hop = |index| follow_child(memory, at.node, memory.array(at.node.addr), index);
+                let hop = |index| follow_child(memory, &at, memory.array(at.node().addr), index);
                 for (index, &(child, _)) in children.entries().iter().enumerate().skip(1).rev() {
                     // Definition 1: at most one child in each dimension from the node's own on.
                     // Definition 2: it shares the digits before that, and has a greater one there.
@@ -33,14 +35,14 @@ impl MdList {
                 }
                 at = hop(0).unwrap().0;
             }
-            let mut run = Run::new(false);
+            let mut run = Run::new();
             run.load(memory, &at).unwrap();
-            if at.node.addr != 0 {
-                visit(at.node.addr);
+            if at.node().addr != 0 {
+                visit(at.node().addr);
             }
             if at != root {
                 assert!(run.len() >= MIN_FILL && !at.target().is_cell(), "a run was left thin");
-            } else if self.owner.addr != 0 && at.node.addr != 0 {
+            } else if self.owner.addr != 0 && at.node().addr != 0 {
                 assert_eq!(at.target().is_cell(), run.len() <= 1, "a list is in the wrong pool");
             }
             pivots.push(pivot);

@@ -4,7 +4,6 @@ use super::directory::{self, Directory};
 use super::run::{self, Run};
 use super::{MdList, Miss};
 use crate::memory::Addr;
-use crate::memory::layout::{LINE, SlotKind};
 use crate::memory::node::{Header, Hop, Kind, LINKS, Link, MIN_FILL};
 use crate::memory::slots::Slots;
 
@@ -34,6 +33,14 @@ impl Form {
         let empty = Link::empty_after(slots.memory.word(list.counter()).load());
         if list.owner.addr == 0 { Self::Bucket(empty) } else { Self::Whole(empty) }
     }
+
+    /// A whole list with no keys. A reader of the past needs a node to step back from.
+    pub(super) fn emptied(self, slots: &mut Slots<'_>) -> Link {
+        match self {
+            Self::Bucket(empty) | Self::Whole(empty) if !slots.is_stamping() => empty,
+            _ => run::store_cell(slots, None),
+        }
+    }
 }
 
 /// A run with changes made.
@@ -53,50 +60,51 @@ impl Rewrite {
 
     /// A whole list, and whether it overflows.
     pub(crate) fn whole(slots: &mut Slots<'_>, form: Form, entries: Entries<'_>) -> (Link, bool) {
-        let census = Census::of(entries);
-        (census.build(slots, form, entries), census.runs() > 1)
+        let run = &mut Run::new();
+        entries(&mut |key, value| run.push(key, value));
+        let overflows = run.runs() > 1;
+        (store(slots, form, run, entries), overflows)
     }
 
-    /// Any changes to the run at `at`.
+    /// Any changes to the run at `at`. There are `count` of them.
     #[inline(never)]
     pub(crate) fn new(
         slots: &mut Slots<'_>,
         at: &Hop,
         form: Form,
         changes: Changes<'_>,
+        count: usize,
     ) -> Result<Self, Miss> {
-        let mut run = Run::new(false);
-        run.load(slots.memory, at)?;
-        let merged = |visit: &mut dyn FnMut(u32, u32)| merge(&run, changes, visit);
-        let census = Census::of(&merged);
-        if census.runs() > 1 && run.len() > 1 {
-            let mut count = 0;
-            changes(&mut |_, _| count += 1);
-            if census.lines() > count {
-                return Ok(Self::SplitAt(choose_pivot(&merged, census.len)));
-            }
+        let (old, new) = (&mut Run::new(), &mut Run::new());
+        old.load(slots.memory, at)?;
+        let merged = |visit: &mut dyn FnMut(u32, u32)| merge(old, changes, visit);
+        merged(&mut |key, value| new.push(key, value));
+        let (runs, len) = (new.runs(), new.len());
+        if runs > 1 && old.len() > 1 && runs + (runs - 1).div_ceil(LINKS - 1) > count {
+            return Ok(Self::SplitAt(choose_pivot(&merged, len)));
         }
-        let is_untidy = census.runs() > 1 || form == Form::Inner && census.len < MIN_FILL;
-        Ok(Self::Built { link: census.build(slots, form, &merged), is_untidy })
+        let is_untidy = runs > 1 || form == Form::Inner && len < MIN_FILL;
+        Ok(Self::Built { link: store(slots, form, new, &merged), is_untidy })
     }
 }
 
 fn merge(run: &Run, changes: Changes<'_>, visit: &mut dyn FnMut(u32, u32)) {
     let mut next = 0;
-    let mut pass = |bound: Option<(u32, Option<u32>)>| {
-        while next < run.len() && bound.is_none_or(|(key, _)| run.entry(next).0 <= key) {
-            let (key, value) = run.entry(next);
-            if bound.is_none_or(|(changed, _)| key != changed) {
+    changes(&mut |changed, after| {
+        while let Some((key, value)) = run.get(next).filter(|entry| entry.0 <= changed) {
+            if key != changed {
                 visit(key, value);
             }
             next += 1;
         }
-        if let Some((key, Some(value))) = bound {
-            visit(key, value);
+        if let Some(value) = after {
+            visit(changed, value);
         }
-    };
-    changes(&mut |key, after| pass(Some((key, after))));
-    pass(None);
+    });
+    while let Some((key, value)) = run.get(next) {
+        visit(key, value);
+        next += 1;
+    }
 }
 
 /// The number between two keys with the most trailing zeros, which keeps the MDList shallow.
@@ -118,86 +126,68 @@ fn choose_pivot(entries: Entries<'_>, len: usize) -> u32 {
     best.1
 }
 
-/// What it takes to hold some entries.
-#[derive(Clone, Copy)]
-pub(super) struct Census {
-    pub(super) len: usize,
-    valued: bool,
-    last: Option<(u32, u32)>,
+/// The entries of two runs, of which the first may be [`Hop::NONE`].
+#[inline(never)]
+pub(super) fn joined(
+    slots: &mut Slots<'_>,
+    form: Form,
+    low: &Hop,
+    high: &Hop,
+) -> Result<Link, Miss> {
+    let [first, second, both] = &mut [Run::new(), Run::new(), Run::new()];
+    first.load(slots.memory, low)?;
+    second.load(slots.memory, high)?;
+    let entries = |visit: &mut dyn FnMut(u32, u32)| {
+        first.entries().for_each(|(key, value)| visit(key, value));
+        second.entries().for_each(|(key, value)| visit(key, value));
+    };
+    entries(&mut |key, value| both.push(key, value));
+    Ok(store(slots, form, both, &entries))
 }
 
-impl Census {
-    #[inline]
-    pub(super) fn of(entries: Entries<'_>) -> Self {
-        let mut census = Self { len: 0, valued: false, last: None };
-        entries(&mut |key, value| {
-            let valued = census.valued | (value != 0);
-            census = Self { len: census.len + 1, valued, last: Some((key, value)) };
-        });
-        census
-    }
+/// A run's entries below `pivot`, and the rest.
+#[inline(never)]
+pub(super) fn halves(slots: &mut Slots<'_>, at: &Hop, pivot: u32) -> Result<[Link; 2], Miss> {
+    let (whole, halves) = (&mut Run::new(), &mut [Run::new(), Run::new()]);
+    whole.load(slots.memory, at)?;
+    whole.entries().for_each(|(key, value)| halves[usize::from(key >= pivot)].push(key, value));
+    Ok([halves[0].store(slots), halves[1].store(slots)])
+}
 
-    fn runs(self) -> usize {
-        if self.len <= Run::capacity(self.valued) {
-            return 1;
-        }
-        self.len.div_ceil(Run::capacity(self.valued))
-    }
-
-    fn lines(self) -> usize {
-        self.runs() + (self.runs() - 1).div_ceil(LINKS - 1)
-    }
-
-    /// One run if they fit, and otherwise even runs under a chain of overflow directories.
-    pub(super) fn build(self, slots: &mut Slots<'_>, form: Form, entries: Entries<'_>) -> Link {
-        match (form, self.len) {
-            // A reader of the past needs a node to step back from.
-            (Form::Bucket(empty) | Form::Whole(empty), 0) if !slots.is_stamping() => return empty,
-            (Form::Bucket(_), 0) | (Form::Whole(_), 0 | 1) => {
-                return run::store_cell(slots, self.last);
-            }
-            _ => {}
-        }
-        let mut run = Run::new(self.valued);
-        if self.runs() == 1 {
-            entries(&mut |key, value| run.push(key, value));
-            return run.store(slots);
-        }
-        self.build_overflow(slots, &mut run, entries)
-    }
-
-    #[cold]
-    fn build_overflow(self, slots: &mut Slots<'_>, run: &mut Run, entries: Entries<'_>) -> Link {
-        let (mut above, mut pivot, mut previous) = (Directory::new(), 0, 0);
-        let (mut keys_left, mut runs_left) = (self.len, self.runs());
-        entries(&mut |key, value| {
-            if run.len() == 0 {
-                pivot = pivot_between(previous, key);
-            }
-            run.push(key, value);
-            previous = key;
-            if run.len() * runs_left >= keys_left {
-                (keys_left, runs_left) = (keys_left - run.len(), runs_left - 1);
-                above.push(pivot, run.store(slots));
-                *run = Run::new(self.valued);
-                if above.entries().len() == LINKS || runs_left == 0 {
-                    let chain = directory::store(slots, Kind::Overflow, above.entries());
-                    above = Directory::new();
-                    above.push(0, chain);
-                }
-            }
-        });
-        above.entries()[0].1
+/// For a run into which `entries` have been pushed: that run if they fit, and otherwise even runs
+/// under a chain of overflow directories.
+fn store(slots: &mut Slots<'_>, form: Form, run: &mut Run, entries: Entries<'_>) -> Link {
+    match (form, run.len()) {
+        (Form::Bucket(_) | Form::Whole(_), 0) => form.emptied(slots),
+        (Form::Whole(_), 1) => run::store_cell(slots, run.get(0)),
+        _ if run.runs() == 1 => run.store(slots),
+        _ => store_overflow(slots, run, entries),
     }
 }
 
-#[inline]
-pub(super) fn store_line(slots: &mut Slots<'_>, words: &[u32; LINE as usize]) -> Addr {
-    let addr = slots.allocate(SlotKind::Line);
-    let line = slots.memory.array::<{ LINE as usize }>(addr);
-    line.iter().zip(words).skip(1).for_each(|(word, &value)| word.stage(value));
-    slots.seal(addr, Header(words[0]));
-    addr
+#[cold]
+#[inline(never)]
+fn store_overflow(slots: &mut Slots<'_>, run: &mut Run, entries: Entries<'_>) -> Link {
+    let (above, mut pivot, mut previous) = (&mut Directory::new(), 0, 0);
+    let (mut keys_left, mut runs_left) = (run.len(), run.runs());
+    run.clear();
+    entries(&mut |key, value| {
+        if run.len() == 0 {
+            pivot = pivot_between(previous, key);
+        }
+        run.push(key, value);
+        previous = key;
+        if run.len() * runs_left >= keys_left {
+            (keys_left, runs_left) = (keys_left - run.len(), runs_left - 1);
+            above.push(pivot, run.store(slots));
+            run.clear();
+            if above.entries().len() == LINKS || runs_left == 0 {
+                above.entries_mut()[0].1 = directory::store(slots, Kind::Overflow, above.entries());
+                above.remove(1..above.entries().len());
+            }
+        }
+    });
+    above.entries()[0].1
 }
 
 /// Frees what was built and never linked: a run, or a chain of overflow directories with its runs.

@@ -7,10 +7,9 @@ use core::ops::Range;
 
 use txgraph_pool::sync::{Word, before_recheck};
 
-use super::build::store_line;
 use super::{Miss, count_below};
 use crate::memory::history::History;
-use crate::memory::layout::LINE;
+use crate::memory::layout::SlotKind;
 use crate::memory::node::{Header, Hop, Kind, LINKS, Link};
 use crate::memory::slots::Slots;
 use crate::memory::{Addr, Line, Memory};
@@ -67,19 +66,19 @@ impl Directory {
         Self { len: 0, entries: [(0, Link(0)); LINKS + 1] }
     }
 
-    pub(super) fn load(memory: Memory<'_>, at: &Hop) -> Result<Self, Miss> {
-        let (line, mut copy) = (memory.array(at.node.addr), Self::new());
-        for child in 0..at.header().len().min(LINKS) {
-            copy.push(pivot(line, child), Link(line[FIRST_LINK + child].load()));
+    /// Makes this a copy of the directory that a hop names.
+    pub(super) fn load(&mut self, memory: Memory<'_>, at: &Hop) -> Result<(), Miss> {
+        let (node, mut outcome) = (at.node(), Ok(()));
+        let line = memory.array(node.addr);
+        self.len = at.header.len().min(LINKS);
+        for (child, entry) in self.entries_mut().iter_mut().enumerate() {
+            *entry = (pivot(line, child), Link(link_in(line, child).load()));
+            if entry.1.is_mark() {
+                outcome = Err(Miss::Claimed(link(node.addr, child)));
+            }
         }
         before_recheck();
-        if !memory.holds(at.node) {
-            return Err(Miss::Moved);
-        }
-        match copy.entries().iter().position(|entry| entry.1.is_mark()) {
-            Some(child) => Err(Miss::Claimed(link(at.node.addr, child))),
-            None => Ok(copy),
-        }
+        if memory.holds(node) { outcome } else { Err(Miss::Moved) }
     }
 
     pub(super) fn entries(&self) -> &[(u32, Link)] {
@@ -112,11 +111,16 @@ impl Directory {
 
 /// Makes a directory of two to [`LINKS`] entries.
 pub(super) fn store(slots: &mut Slots<'_>, kind: Kind, entries: &[(u32, Link)]) -> Link {
-    let mut words = [0; LINE as usize];
-    words[..FIRST_LINK].fill(u32::MAX);
-    for (child, &(pivot, link)) in entries.iter().enumerate().take(LINKS) {
-        (words[child], words[FIRST_LINK + child]) = (pivot.wrapping_sub(1), link.0);
+    let addr = slots.allocate(SlotKind::Line);
+    let line: &Line = slots.memory.array(addr);
+    for child in 0..FIRST_LINK {
+        // A pivot of zero is stored as the padding.
+        let (pivot, link) = entries.get(child).copied().unwrap_or((0, Link(0)));
+        if child > 0 {
+            line[child].stage(pivot.wrapping_sub(1));
+        }
+        link_in(line, child).stage(link.0);
     }
-    words[0] = Header::new(kind, entries.len()).0;
-    Link::line(store_line(slots, &words))
+    slots.seal(addr, Header::new(kind, entries.len()));
+    Link::line(addr)
 }

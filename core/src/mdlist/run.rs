@@ -6,12 +6,12 @@ use txgraph_pool::sync::{Word, before_recheck};
 
 use super::{Miss, count_below};
 use crate::memory::layout::{LINE, SlotKind};
-use crate::memory::node::{Header, Hop, KEYS, Kind, Link, MIN_FILL, PAIRS};
+use crate::memory::node::{Header, Hop, KEYS, Kind, Link, PAIRS};
 use crate::memory::slots::Slots;
 use crate::memory::{Line, Memory};
 
 /// From a key to its value, in a line.
-const VALUE: usize = 7;
+pub(super) const VALUE: usize = 7;
 
 /// How many of the run's keys are below `key`.
 #[inline(always)]
@@ -48,69 +48,14 @@ pub(super) fn get_in_cell([_, only, value]: &[Word; 3], header: Header, key: u32
     ((header.len() == 1) & (only.peek() == key)).then_some(value.peek())
 }
 
-/// One key put in, set or taken out, where a search has found its place.
-#[derive(Clone, Copy)]
-pub(crate) struct Edit {
-    pub(crate) key: u32,
-    pub(crate) rank: u8,
-    pub(crate) was_present: bool,
-    pub(crate) after: Option<u32>,
-}
-
-impl Edit {
-    /// Copies the line that `link` names with this change, if the result is a line like it, of at
-    /// `least` so many keys. Also says whether that is thin. Claiming the link validates the copy.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    pub(crate) fn apply(
-        self,
-        slots: &mut Slots<'_>,
-        link: Link,
-        header: Header,
-        least: usize,
-    ) -> Option<(Link, bool)> {
-        let (memory, stays, value) = (slots.memory, self.after.is_some(), self.after.unwrap_or(0));
-        let (valued, place) = (header.is(Kind::Pairs), 1 + usize::from(self.rank));
-        let len = (header.len() + usize::from(stays)).wrapping_sub(self.was_present.into());
-        let fits = (least..=Run::capacity(valued)).contains(&len) & (valued | (value == 0));
-        if !(fits & link.is_line() & (stays | self.was_present)) {
-            return None;
-        }
-        let addr = slots.allocate(SlotKind::Line);
-        // From `place` on, the words are those of a line that starts one word earlier or later.
-        let moved = link.payload() + u32::from(self.was_present) - u32::from(stays);
-        let [old, moved, new]: [&Line; 3] =
-            [memory.array(link.payload()), memory.array(moved), memory.array(addr)];
-        let source = |to: usize| select_unpredictable(to < place, old, moved);
-        let last = if valued {
-            for to in 1..VALUE + 1 {
-                new[to].stage(source(to)[to].peek());
-                new[to + VALUE].stage(source(to)[to + VALUE].peek());
-            }
-            // The last word of such a line is unused.
-            new[select_unpredictable(stays, place + VALUE, 2 * VALUE + 1) % new.len()].stage(value);
-            VALUE
-        } else {
-            for to in 1..2 * VALUE + 1 {
-                new[to].stage(source(to)[to].peek());
-            }
-            new[2 * VALUE + 1].stage(select_unpredictable(stays, moved, old)[2 * VALUE + 1].peek());
-            2 * VALUE + 1
-        };
-        // A removal has pulled in what lay beyond the last key.
-        new[select_unpredictable(stays, place, last) % new.len()].stage(select_unpredictable(
-            stays,
-            self.key,
-            u32::MAX,
-        ));
-        before_recheck();
-        slots.seal(addr, Header::new(if valued { Kind::Pairs } else { Kind::Keys }, len));
-        Some((Link::line(addr), len < MIN_FILL))
-    }
-}
-
-/// A private copy of a run, laid out as in a line.
+/// A private copy of a run, laid out as in a line, but for the padding.
+///
+/// It also counts the entries that are pushed beyond its capacity, though it does not hold them.
 pub(crate) struct Run {
-    words: [u32; LINE as usize],
+    len: usize,
+    /// Whether any value may be other than zero.
+    valued: bool,
+    words: [u32; LINE as usize - 1],
 }
 
 impl Run {
@@ -119,65 +64,87 @@ impl Run {
         if valued { PAIRS } else { KEYS }
     }
 
-    #[inline]
-    pub(crate) fn new(valued: bool) -> Self {
-        let mut words = [u32::MAX; LINE as usize];
-        words[0] = Header::new(if valued { Kind::Pairs } else { Kind::Keys }, 0).0;
-        Self { words }
+    #[inline(always)]
+    pub(crate) const fn new() -> Self {
+        Self { len: 0, valued: false, words: [0; LINE as usize - 1] }
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        (self.len, self.valued) = (0, false);
     }
 
     /// Makes this a copy of the run that a hop names.
     #[inline]
     pub(crate) fn load(&mut self, memory: Memory<'_>, at: &Hop) -> Result<(), Miss> {
+        let node = at.node();
+        (self.len, self.valued) = (at.header.len(), at.header.is(Kind::Pairs));
         if at.target().is_cell() {
-            let [_, key, value] = memory.array(at.node.addr);
-            self.words.fill(u32::MAX);
-            (self.words[1], self.words[1 + VALUE]) = (key.peek(), value.peek());
-        } else if at.node.addr != 0 {
-            let line: &Line = memory.array(at.node.addr);
-            self.words.iter_mut().zip(line).skip(1).for_each(|(own, word)| *own = word.peek());
+            let [_, key, value] = memory.array(node.addr);
+            (self.words[0], self.words[VALUE]) = (key.peek(), value.peek());
+        } else {
+            let [_, line @ ..]: &Line = memory.array(node.addr);
+            // A host would rather not branch, and a microcontroller would rather stop.
+            let used = if cfg!(target_pointer_width = "64") {
+                line.len()
+            } else {
+                self.len + VALUE * usize::from(self.valued)
+            };
+            for at in 0..used.min(line.len()) {
+                self.words[at] = line[at].peek();
+            }
         }
-        self.words[0] = at.node.word;
         before_recheck();
-        if memory.holds(at.node) { Ok(()) } else { Err(Miss::Moved) }
+        if memory.holds(node) { Ok(()) } else { Err(Miss::Moved) }
     }
 
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
-        Header(self.words[0]).len()
+        self.len
+    }
+
+    /// How many runs its entries take.
+    pub(super) fn runs(&self) -> usize {
+        let capacity = Self::capacity(self.valued);
+        if self.len <= capacity { 1 } else { self.len.div_ceil(capacity) }
+    }
+
+    /// The key and value at an index, if there is one.
+    #[inline(always)]
+    pub(crate) fn get(&self, index: usize) -> Option<(u32, u32)> {
+        let key = *self.words.get(index).filter(|_| index < self.len)?;
+        Some((key, self.words.get(index + VALUE).filter(|_| self.valued).map_or(0, |&value| value)))
     }
 
     #[inline(always)]
-    fn is_valued(&self) -> bool {
-        Header(self.words[0]).is(Kind::Pairs)
-    }
-
-    /// The key and value at an index below [`Run::len`].
-    #[inline(always)]
-    pub(crate) fn entry(&self, index: usize) -> (u32, u32) {
-        let word = |at: usize| self.words[(1 + at) % self.words.len()];
-        (word(index), if self.is_valued() { word(index + VALUE) } else { 0 })
-    }
-
-    #[inline]
     pub(crate) fn entries(&self) -> impl Iterator<Item = (u32, u32)> {
-        (0..self.len()).map(|index| self.entry(index))
+        (0..).map_while(|index| self.get(index))
     }
 
-    /// The caller pushes in ascending order, up to the capacity.
+    /// The caller pushes in ascending order. Keys past the seventh take the place of the values.
     #[inline]
     pub(super) fn push(&mut self, key: u32, value: u32) {
-        let place = 1 + self.len();
-        self.words[place % LINE as usize] = key;
-        if self.is_valued() {
-            self.words[(place + VALUE) % LINE as usize] = value;
+        if let Some(word) = self.words.get_mut(self.len) {
+            *word = key;
         }
-        self.words[0] += 1;
+        if self.len < VALUE {
+            self.words[self.len + VALUE] = value;
+        }
+        self.len += 1;
+        self.valued |= value != 0;
     }
 
+    /// It must fit in one run.
     #[inline]
     pub(super) fn store(&self, slots: &mut Slots<'_>) -> Link {
-        Link::line(super::build::store_line(slots, &self.words))
+        let addr = slots.allocate(SlotKind::Line);
+        let [_, line @ ..]: &Line = slots.memory.array(addr);
+        let padding = self.len..if self.valued { VALUE } else { line.len() };
+        for (at, word) in line.iter().enumerate() {
+            word.stage(select_unpredictable(padding.contains(&at), u32::MAX, self.words[at]));
+        }
+        slots.seal(addr, Header::new(if self.valued { Kind::Pairs } else { Kind::Keys }, self.len));
+        Link::line(addr)
     }
 }
 

@@ -38,7 +38,7 @@ impl Seen {
     /// The same slot, with a header that it never has.
     #[inline(always)]
     pub(crate) const fn spoiled(self) -> Self {
-        Self { word: u32::MAX, ..self }
+        Self { word: node::Header::NEVER.0, ..self }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The two tagged words: a node's header, and a link to a node.
 
+use super::layout::LINE;
 use super::{Addr, Seen};
 
 /// Checkers get small nodes, so that a few keys reach splits, joins and adoption.
@@ -32,6 +33,9 @@ pub(crate) enum Kind {
 pub(crate) struct Header(pub(crate) u32);
 
 impl Header {
+    /// No slot has it: it would be a directory of fifteen links.
+    pub(crate) const NEVER: Self = Self(u32::MAX);
+
     const KIND_SHIFT: u32 = 4;
     const VERSION: u32 = 1 << 6;
 
@@ -137,31 +141,49 @@ impl Link {
     }
 }
 
-/// One hop of a search: a link, the header of its holder, and the header of what it names.
+/// One hop of a search: a link, the header of its directory, and the header of what it names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Hop {
-    pub(crate) holder: Seen,
     pub(crate) link: Seen,
-    pub(crate) node: Seen,
+    /// Zero for a list's root, as no directory's header is.
+    pub(crate) holder: Header,
+    pub(crate) header: Header,
 }
 
 impl Hop {
     pub(crate) const NONE: Self =
-        Self { holder: Seen::NOTHING, link: Seen::NOTHING, node: Seen::NOTHING };
-
-    #[inline(always)]
-    pub(crate) const fn header(&self) -> Header {
-        Header(self.node.word)
-    }
+        Self { link: Seen::NOTHING, holder: Header(0), header: Header(0) };
 
     #[inline(always)]
     pub(crate) const fn target(&self) -> Link {
         Link(self.link.word)
     }
 
+    #[inline(always)]
+    pub(crate) const fn is_root(&self) -> bool {
+        self.holder.0 == 0
+    }
+
+    #[inline(always)]
+    pub(crate) const fn holder(&self) -> Seen {
+        let addr = if self.is_root() { 0 } else { self.link.addr & !(LINE - 1) };
+        Seen { addr, word: self.holder.0 }
+    }
+
+    #[inline(always)]
+    pub(crate) const fn node(&self) -> Seen {
+        Seen { addr: self.target().node(), word: self.header.0 }
+    }
+
+    /// Whether it is from the past, so that the present may differ.
+    #[inline(always)]
+    pub(crate) const fn is_old(&self) -> bool {
+        cfg!(feature = "history") && self.header.0 == Header::NEVER.0
+    }
+
     /// The one word that changes before the node can be replaced.
     #[inline(always)]
     pub(crate) const fn version(&self) -> Seen {
-        if self.node.addr == 0 { self.link } else { self.node }
+        if self.target().is_empty() && !self.is_old() { self.link } else { self.node() }
     }
 }
