@@ -5,7 +5,7 @@
 
 use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
-use cortex_m::peripheral::syst::SystClkSource;
+use cortex_m::peripheral::{SYST, syst::SystClkSource};
 use cortex_m_rt::{entry, exception};
 use scenario::stack::{self, Painted};
 use semihosting::{println, process};
@@ -14,7 +14,7 @@ use txgraph::{AddressHandle, StaticAddressTable};
 /// One address that both intern, and one for each. None is spare, so a lost id fails an intern.
 const CAPACITY: usize = 3;
 const INTERRUPTS: u32 = 10_000;
-const TICK_CYCLES: u32 = 90_001;
+const TICK_CYCLES: u32 = 60_013;
 const PAINTED_BYTES: usize = 16 * 1024;
 const NONE: u32 = u32::MAX;
 
@@ -44,8 +44,13 @@ fn SysTick() {
     static mut HANDLE: Option<AddressHandle<'static>> = None;
 
     let table = HANDLE.get_or_insert_with(|| TABLE.handle().expect("a handle for the interrupt"));
-    hold(table, address(TICKS.fetch_add(1, Relaxed), 1), |table| {
-        if let round @ ..NONE = OPEN_ROUND.load(Relaxed) {
+    let tick = TICKS.fetch_add(1, Relaxed);
+    // A fixed period can fall into step with the main loop, and then always lands in one place.
+    // SAFETY: the main loop has set the timer up, and does not write this register again.
+    unsafe { (*SYST::PTR).rvr.write(TICK_CYCLES + tick * 7_919 % TICK_CYCLES) };
+    hold(table, address(tick, 1), |table| {
+        let round = OPEN_ROUND.load(Relaxed);
+        if round != NONE {
             RIVAL_ID.store(table.intern(address(round, 0)).expect("an id to share"), Relaxed);
         }
     });
