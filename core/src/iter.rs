@@ -50,7 +50,7 @@ impl<'g> Handle<'g> {
 pub struct Neighbors<'a, 'g> {
     store: Store<'a, 'g>,
     vertex: u32,
-    cursor: Cursor,
+    cursor: Cursor<'g>,
     /// Whether each half's mirror must be looked up. `None` until the vertex has been found.
     may_dangle: Option<bool>,
 }
@@ -114,7 +114,7 @@ impl fmt::Debug for Neighbors<'_, '_> {
 /// The iterator of [`Handle::iter_vertices`].
 pub struct Vertices<'a, 'g> {
     store: Store<'a, 'g>,
-    cursor: VertexCursor,
+    cursor: VertexCursor<'g>,
 }
 
 impl Iterator for Vertices<'_, '_> {

@@ -1,79 +1,71 @@
-//! Walks along stored lists, a run at a time.
+//! Walks along stored lists.
 
 use super::{Conflict, Store};
-use crate::mdlist::{MdList, Run};
+use crate::mdlist::{MdList, Stretch};
 use crate::vertex_list::bucket;
 
-/// Yields a list's entries in ascending order, each as of the instant at which its run was read.
-pub(crate) struct Cursor {
+const END: u64 = 1 << u32::BITS;
+
+/// Yields a list's entries in ascending order, each as of the instant at which its run was found.
+pub(crate) struct Cursor<'g> {
     list: MdList,
-    /// The least key beyond the run in hand, unless that is the last.
-    from: Option<u32>,
-    run: Run,
-    passed: usize,
+    /// The least key that has not been passed.
+    from: u64,
+    stretch: Stretch<'g>,
     /// Whether any run was from the past, so that the present may differ.
     pub(super) is_old: bool,
 }
 
-impl Cursor {
+impl<'g> Cursor<'g> {
     #[inline(always)]
     pub(crate) fn new(list: MdList, from: Option<u32>) -> Self {
-        Self { list, from, run: Run::new(), passed: 0, is_old: false }
+        Self { list, from: from.map_or(END, u64::from), stretch: Stretch::none(), is_old: false }
     }
 
-    /// Between runs: goes on in another list, or ends.
+    /// After a conflict: goes on in another list, or ends.
     #[inline(always)]
     pub(crate) fn move_to(&mut self, list: Option<MdList>) {
         match list {
             Some(list) => self.list = list,
-            None => self.from = None,
+            None => self.from = END,
         }
     }
 
-    /// The next entry of the run in hand.
+    /// The next entry, if it is in the run at hand.
     #[inline(always)]
     pub(crate) fn next_in_run(&mut self) -> Option<(u32, u32)> {
-        let entry = self.run.get(self.passed)?;
-        self.passed += 1;
+        let entry = self.stretch.next()?;
+        self.from = u64::from(entry.0) + 1;
         Some(entry)
     }
 
     #[inline(always)]
     pub(crate) fn next(
         &mut self,
-        store: &mut Store<'_, '_>,
+        store: &mut Store<'_, 'g>,
     ) -> Result<Option<(u32, u32)>, Conflict> {
         loop {
             if let Some(entry) = self.next_in_run() {
                 return Ok(Some(entry));
             }
-            let Some(from) = self.from else { return Ok(None) };
-            self.next_run(store, from)?;
+            self.from = self.from.max(self.stretch.passed());
+            if self.from == END {
+                return Ok(None);
+            }
+            store.stretch(&self.list, self.from as u32, &mut self.stretch)?;
+            self.is_old |= self.stretch.is_old;
         }
-    }
-
-    #[inline(never)]
-    fn next_run(&mut self, store: &mut Store<'_, '_>, from: u32) -> Result<(), Conflict> {
-        self.passed = usize::MAX;
-        let (last, is_old) = store.run(self.list, from, &mut self.run)?;
-        self.passed = 0;
-        while self.run.get(self.passed).is_some_and(|(key, _)| key < from) {
-            self.passed += 1;
-        }
-        self.from = last.checked_add(1);
-        self.is_old |= is_old;
-        Ok(())
     }
 }
 
 /// Yields the stored vertices, a bucket at a time.
-pub(crate) struct VertexCursor {
+pub(crate) struct VertexCursor<'g> {
     next_bucket: u32,
-    cursor: Cursor,
+    cursor: Cursor<'g>,
 }
 
-impl VertexCursor {
-    pub(crate) fn new(store: &Store<'_, '_>) -> Self {
+impl<'g> VertexCursor<'g> {
+    pub(crate) fn new(store: &Store<'_, 'g>) -> Self {
         Self { next_bucket: 1, cursor: Cursor::new(bucket(store.memory().layout, 0), Some(0)) }
     }
 
@@ -82,7 +74,7 @@ impl VertexCursor {
     }
 
     /// Fails only in the past.
-    pub(crate) fn next(&mut self, store: &mut Store<'_, '_>) -> Result<Option<u32>, Conflict> {
+    pub(crate) fn next(&mut self, store: &mut Store<'_, 'g>) -> Result<Option<u32>, Conflict> {
         let layout = store.memory().layout;
         loop {
             if let Some((key, _)) = self.cursor.next(store)? {
@@ -90,7 +82,8 @@ impl VertexCursor {
             } else if self.next_bucket == layout.bucket_count {
                 return Ok(None);
             }
-            (self.cursor.list, self.cursor.from) = (bucket(layout, self.next_bucket), Some(0));
+            let next = Cursor::new(bucket(layout, self.next_bucket), Some(0));
+            self.cursor = Cursor { is_old: self.cursor.is_old, ..next };
             self.next_bucket += 1;
         }
     }

@@ -66,30 +66,41 @@ impl Read {
         }
     }
 
+    /// Only a `long` record has a target.
     #[inline(always)]
-    fn encode(&self) -> [u32; READ as usize] {
+    fn encode(&self, long: bool, mut set: impl FnMut(usize, u32)) {
         let (tag, value) = match self.finding {
             Finding::Absent => (0, 0),
             Finding::Present(value) => (1, value),
             Finding::Scanned => (2, 0),
         };
-        let (owner, version, target) = (self.owner.0, self.version, self.target.0);
-        let tagged =
-            [owner.addr | (self.part as u32) << TAG_SHIFT, version.addr | tag << TAG_SHIFT];
-        [tagged[0], owner.word, tagged[1], version.word, self.key, value, target.addr, target.word]
+        set(0, self.owner.0.addr | (self.part as u32) << TAG_SHIFT);
+        set(1, self.owner.0.word);
+        set(2, self.version.addr | tag << TAG_SHIFT);
+        set(3, self.version.word);
+        set(4, self.key);
+        set(5, value);
+        if long {
+            set(6, self.target.0.addr);
+            set(7, self.target.0.word);
+        }
     }
 
     #[inline(always)]
-    fn decode(words: [u32; READ as usize]) -> Self {
-        let seen = |at: usize| Seen { addr: words[at] % (1 << TAG_SHIFT), word: words[at + 1] };
-        let finding = match words[2] >> TAG_SHIFT {
-            0 => Finding::Absent,
-            1 => Finding::Present(words[5]),
-            _ => Finding::Scanned,
-        };
-        let (owner, target) = (Vertex(seen(0)), Vertex(seen(6)));
-        let part = Part::from_bits(words[0] >> TAG_SHIFT);
-        Self { owner, target, part, key: words[4], finding, version: seen(2) }
+    fn decode(long: bool, get: impl Fn(usize) -> u32) -> Self {
+        let (owner, version) = (get(0), get(2));
+        Self {
+            owner: Vertex(Seen { addr: owner % (1 << TAG_SHIFT), word: get(1) }),
+            target: if long { Vertex(Seen { addr: get(6), word: get(7) }) } else { Vertex::NONE },
+            part: Part::from_bits(owner >> TAG_SHIFT),
+            key: get(4),
+            finding: match version >> TAG_SHIFT {
+                0 => Finding::Absent,
+                1 => Finding::Present(get(5)),
+                _ => Finding::Scanned,
+            },
+            version: Seen { addr: version % (1 << TAG_SHIFT), word: get(3) },
+        }
     }
 }
 
@@ -245,15 +256,21 @@ impl<'a, 'g> Reads<'a, 'g> {
             memory.word(SWEEPERS).load() == u32::from(deletion)
                 || memory.word(DELETIONS).load() == count.wrapping_add(own_count)
         };
-        self.deletions.is_none_or(is_whole)
-            && (0..self.len).map(|index| self.get(index)).all(|read| {
-                [read.version, read.owner.0, read.target.0]
-                    .iter()
-                    .all(|&seen| validator.holds(seen))
-            })
-            && self.all_vertices.is_none_or(|sum| {
-                sum.wrapping_add(validator.counts_in(memory.layout.buckets())) == changes(memory)
-            })
+        if !self.deletions.is_none_or(is_whole) {
+            return false;
+        }
+        for index in 0..self.len {
+            let Read { version, owner, target, .. } = self.get(index);
+            if !(validator.holds(version)
+                && validator.holds(owner.0)
+                && (!target.is_stored() || validator.holds(target.0)))
+            {
+                return false;
+            }
+        }
+        self.all_vertices.is_none_or(|sum| {
+            sum.wrapping_add(validator.counts_in(memory.layout.buckets())) == changes(memory)
+        })
     }
 
     /// After a try that counted and then failed: takes its own steps for no change.
@@ -311,44 +328,41 @@ impl<'a, 'g> Reads<'a, 'g> {
 
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn get(&self, index: u32) -> Read {
-        let (stride, mut words) = (self.scratch.stride, [0; READ as usize]);
-        let (head, tail) = words.split_at_mut(SEARCH_READ);
+        let stride = self.scratch.stride.max(SEARCH_READ);
         if index < self.in_scratch {
-            let own = &self.scratch.words[index as usize * stride..][..stride];
-            head.copy_from_slice(&own[..SEARCH_READ]);
-            if let [.., addr, word] = own[SEARCH_READ..] {
-                tail.copy_from_slice(&[addr, word]);
-            }
+            let words = &self.scratch.words[index as usize * stride..][..stride];
+            Read::decode(
+                words.len() >= READ as usize,
+                #[inline(always)]
+                |at| words[at],
+            )
         } else {
-            let own = self.spilled(index);
-            for (at, word) in own[..SEARCH_READ].iter().enumerate() {
-                head[at] = word.staged();
-            }
-            if let [.., addr, word] = &own[SEARCH_READ..] {
-                tail.copy_from_slice(&[addr.staged(), word.staged()]);
-            }
+            let words = &self.spilled(index)[..stride];
+            Read::decode(
+                words.len() >= READ as usize,
+                #[inline(always)]
+                |at| words[at].staged(),
+            )
         }
-        Read::decode(words)
     }
 
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn set(&mut self, index: u32, read: &Read) {
-        let (stride, words) = (self.scratch.stride, read.encode());
+        let stride = self.scratch.stride.max(SEARCH_READ);
         if index < self.in_scratch {
-            let own = &mut self.scratch.words[index as usize * stride..][..stride];
-            own[..SEARCH_READ].copy_from_slice(&words[..SEARCH_READ]);
-            if let [.., addr, word] = &mut own[SEARCH_READ..] {
-                (*addr, *word) = (words[6], words[7]);
-            }
+            let words = &mut self.scratch.words[index as usize * stride..][..stride];
+            read.encode(
+                words.len() >= READ as usize,
+                #[inline(always)]
+                |at, word| words[at] = word,
+            );
         } else {
-            let own = self.spilled(index);
-            for (at, word) in own[..SEARCH_READ].iter().enumerate() {
-                word.stage(words[at]);
-            }
-            if let [.., addr, word] = &own[SEARCH_READ..] {
-                addr.stage(words[6]);
-                word.stage(words[7]);
-            }
+            let words = &self.spilled(index)[..stride];
+            read.encode(
+                words.len() >= READ as usize,
+                #[inline(always)]
+                |at, word| words[at].stage(word),
+            );
         }
     }
 
@@ -361,6 +375,6 @@ impl<'a, 'g> Reads<'a, 'g> {
     #[inline(always)]
     fn spilled(&self, index: u32) -> &'g [Word] {
         let end = self.block.len() - (index - self.in_scratch) as usize * self.scratch.stride;
-        &self.block[end - self.scratch.stride..end]
+        &self.block[end - self.scratch.stride..]
     }
 }

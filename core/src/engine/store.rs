@@ -2,7 +2,7 @@
 
 use super::Conflict;
 use crate::descriptor::Agent;
-use crate::mdlist::{Found, MdList, Miss, Run};
+use crate::mdlist::{Found, MdList, Miss, Stretch};
 use crate::memory::gate::Gate;
 use crate::memory::history::{History, Instant};
 use crate::memory::layout::{DELETIONS, SWEEPERS, SlotKind};
@@ -90,21 +90,18 @@ impl<'a, 'g> Store<'a, 'g> {
         if is_present || !old.is_stored() { old } else { Vertex(old.0.spoiled()) }
     }
 
-    /// See [`MdList::copy_run`].
-    #[inline]
-    pub(crate) fn run(
+    /// See [`MdList::stretch`].
+    #[inline(never)]
+    pub(crate) fn stretch(
         &mut self,
-        list: MdList,
+        list: &MdList,
         key: u32,
-        run: &mut Run,
-    ) -> Result<(u32, bool), Conflict> {
-        let (memory, past) = (self.memory(), self.instant());
-        loop {
-            match list.copy_run(memory, past, key, run) {
-                Ok(copied) => return Ok(copied),
-                Err(miss) => self.recover(list.owner, miss)?,
-            }
+        stretch: &mut Stretch<'g>,
+    ) -> Result<(), Conflict> {
+        while let Err(miss) = list.stretch(self.memory(), self.instant(), key, stretch) {
+            self.recover(list.owner, miss)?;
         }
+        Ok(())
     }
 
     /// What a list's root names in the present.

@@ -227,37 +227,58 @@ impl<'a, 'g> View<'a, 'g> {
         let may_dangle = is_checked && (self.store.may_dangle() || self.writes.ends_lists);
         let counter = memory.see(list.counter());
         let mut cursor = Cursor::new(list, is_stored.then_some(from));
-        let mut own = self.writes.first_from(Place::new(part, stage, v, from));
-        let mut outcome = Ok(true);
-        'scan: while let Ok(stored) =
-            cursor.next(&mut self.store).inspect_err(|_| outcome = Err(Stop::Conflict))
-        {
-            while let Some(write) = own
-                && let key = write.place().key
-                && stored.is_none_or(|stored| key <= stored.0)
-            {
-                own = self.writes.next_in_list(write);
-                if write.after().is_some_and(|value| !visit(key, value)) {
-                    break 'scan;
-                } else if stored.is_some_and(|stored| key == stored.0) {
-                    continue 'scan;
+        let own = self.writes.first_from(Place::new(part, stage, v, from));
+        let outcome = if own.is_some() || may_dangle {
+            self.merge(&mut cursor, own, (v, part), may_dangle, visit)
+        } else {
+            loop {
+                match cursor.next(&mut self.store) {
+                    Ok(Some((key, value))) if visit(key, value) => {}
+                    Ok(_) => break Ok(()),
+                    Err(conflict) => break Err(conflict),
                 }
             }
-            let Some((key, value)) = stored else { break };
-            if !(may_dangle && self.dangles(v, part, key)? || visit(key, value)) {
-                break;
-            }
-        }
+        };
         if is_stored {
             let version = if cursor.is_old { Seen::STALE } else { counter };
             let (owner, target, finding) = (vertex, Vertex::NONE, Finding::Scanned);
             let read = Read { owner, target, part, key: v, finding, version };
             self.rely_on(&read)?;
         }
-        outcome
+        Ok(outcome.map(|()| true)?)
     }
 
+    /// A scan of a list that has writes of our own, from `own` on, or halves that may dangle.
     #[inline(never)]
+    fn merge(
+        &mut self,
+        cursor: &mut Cursor<'g>,
+        mut own: Option<Write<'g>>,
+        (v, part): (u32, Part),
+        may_dangle: bool,
+        visit: &mut dyn FnMut(u32, u32) -> bool,
+    ) -> Result<(), Conflict> {
+        'stored: loop {
+            let stored = cursor.next(&mut self.store)?;
+            while let Some(write) = own
+                && let key = write.place().key
+                && stored.is_none_or(|stored| key <= stored.0)
+            {
+                own = self.writes.next_in_list(write);
+                if write.after().is_some_and(|value| !visit(key, value)) {
+                    return Ok(());
+                } else if stored.is_some_and(|stored| key == stored.0) {
+                    continue 'stored;
+                }
+            }
+            match stored {
+                Some((key, value))
+                    if may_dangle && self.dangles(v, part, key)? || visit(key, value) => {}
+                _ => return Ok(()),
+            }
+        }
+    }
+
     fn dangles(&mut self, v: u32, part: Part, key: u32) -> Result<bool, Conflict> {
         let Some(mirror) = part.mirror(self.endpoints(), v, key) else { return Ok(false) };
         Ok(self.has_ended(key, mirror) || self.store.mirror(v, mirror, key)?.is_none())

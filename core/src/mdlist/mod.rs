@@ -11,11 +11,13 @@ mod edit;
 mod hop;
 mod run;
 mod shape;
+mod stretch;
 
 pub(crate) use build::{Form, Rewrite, discard_tree};
 pub(crate) use edit::Edit;
 pub(crate) use run::Run;
 pub(crate) use shape::{Goal, Reshape, Reshaped};
+pub(crate) use stretch::Stretch;
 
 use txgraph_pool::sync::before_recheck;
 
@@ -124,20 +126,19 @@ impl MdList {
         if stands { Ok(Found { at: leaf.hop(), rank, value }) } else { Err(Miss::Moved) }
     }
 
-    /// Copies the run in which `key` belongs, and has those after it start to come into the cache.
-    /// Returns the greatest key that belongs in it, and whether it is from the past.
+    /// Sets `stretch` to the keys from `key` on in its run. The runs after that start to come into
+    /// the cache.
     #[inline(always)]
-    pub(crate) fn copy_run(
+    pub(crate) fn stretch<'g>(
         self,
-        memory: Memory<'_>,
+        memory: Memory<'g>,
         past: Option<Instant>,
         key: u32,
-        run: &mut Run,
-    ) -> Result<(u32, bool), Miss> {
+        stretch: &mut Stretch<'g>,
+    ) -> Result<(), Miss> {
         let leaf = self.descend::<true>(memory, past, key)?;
-        run.load(memory, &leaf.at)?;
         if past.is_some() || memory.holds(self.owner) {
-            Ok((leaf.last, leaf.is_old))
+            stretch.start(memory, &leaf, key)
         } else {
             Err(Miss::Moved)
         }

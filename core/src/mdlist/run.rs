@@ -70,7 +70,7 @@ impl Run {
     }
 
     #[inline(always)]
-    pub(crate) fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         (self.len, self.valued) = (0, false);
     }
 
@@ -84,14 +84,8 @@ impl Run {
             (self.words[0], self.words[VALUE]) = (key.peek(), value.peek());
         } else {
             let [_, line @ ..]: &Line = memory.array(node.addr);
-            // A host would rather not branch, and a microcontroller would rather stop.
-            let used = if cfg!(target_pointer_width = "64") {
-                line.len()
-            } else {
-                self.len + VALUE * usize::from(self.valued)
-            };
-            for at in 0..used.min(line.len()) {
-                self.words[at] = line[at].peek();
+            for (own, word) in self.words.iter_mut().zip(line) {
+                *own = word.peek();
             }
         }
         before_recheck();

@@ -20,13 +20,13 @@ pub(super) const PARENT: usize = 1;
 const BUCKET: usize = 2;
 /// The next row in the same bucket.
 const CHAIN: usize = 3;
-/// The four columns from this one on are the algorithm's own, and start as zero.
+/// The four columns from this one on are the algorithm's own. The first and third start as zero.
 pub(super) const OWN: usize = 4;
 
 pub(super) struct Table<'w> {
     rows: &'w mut [Row],
     len: u32,
-    /// The largest power of two up to `len`.
+    /// At least half of `len`.
     buckets: u32,
     /// It is full at this many rows, even if there are more.
     pub(super) limit: u32,
@@ -38,7 +38,7 @@ impl<'w> Table<'w> {
     }
 
     pub(super) fn clear(&mut self) {
-        self.len = 0;
+        (self.len, self.buckets) = (0, 0);
     }
 
     pub(super) fn capacity(&self) -> u32 {
@@ -49,7 +49,7 @@ impl<'w> Table<'w> {
         self.len
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&self, key: u32) -> Option<u32> {
         let mut row = if self.len == 0 { NO_ROW } else { self[self.bucket_of(key)][BUCKET] };
         while row != NO_ROW {
@@ -67,15 +67,16 @@ impl<'w> Table<'w> {
         if row == self.limit || row as usize == self.rows.len() {
             return Err(Stop::ScratchFull);
         }
-        self[row] = [0; ROW_WORDS];
-        self[row][KEY] = key;
-        self[row][PARENT] = parent;
+        let new = &mut self[row];
+        (new[KEY], new[PARENT], new[OWN], new[OWN + 2]) = (key, parent, 0, 0);
         self.len += 1;
 
         let mut unindexed = row;
-        if self.len.is_power_of_two() {
+        if self.len.div_ceil(2) > self.buckets {
             (self.buckets, unindexed) = (self.len, 0);
-            (0..self.len).for_each(|bucket| self[bucket][BUCKET] = NO_ROW);
+            for bucket in 0..self.len {
+                self[bucket][BUCKET] = NO_ROW;
+            }
         }
         for row in unindexed..self.len {
             let bucket = self.bucket_of(self[row][KEY]);
@@ -119,25 +120,25 @@ impl<'w> Table<'w> {
     }
 
     /// Not the vertex list's hash: vertices arrive in that one's order, and would crowd together.
-    #[inline]
+    #[inline(always)]
     fn bucket_of(&self, key: u32) -> u32 {
-        let spread = u64::from(key).wrapping_mul(0xD6E8_FEB8_6659_FD93);
-        let mixed = (spread ^ (spread >> 32)) as u32;
-        ((u64::from(mixed.wrapping_mul(0x2C1B_3C6D)) * u64::from(self.buckets)) >> 32) as u32
+        let mixed = key.wrapping_mul(0x2C1B_3C6D);
+        let mixed = (mixed ^ mixed >> 16).wrapping_mul(0x297A_2D39);
+        ((u64::from(mixed) * u64::from(self.buckets)) >> 32) as u32
     }
 }
 
 impl Index<u32> for Table<'_> {
     type Output = Row;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, row: u32) -> &Row {
         &self.rows[row as usize]
     }
 }
 
 impl IndexMut<u32> for Table<'_> {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, row: u32) -> &mut Row {
         &mut self.rows[row as usize]
     }
