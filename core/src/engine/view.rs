@@ -9,8 +9,9 @@ use super::writes::Writes;
 use super::{Conflict, Stop, Store};
 use crate::Endpoints;
 use crate::descriptor::Agent;
-use crate::mdlist::{Found, Position};
+use crate::mdlist::Found;
 use crate::memory::layout::{BUCKET, WRITE};
+use crate::memory::node::Hop;
 use crate::memory::{Memory, Seen};
 use crate::vertex_list::{self, Part, Vertex, bucket_of};
 
@@ -24,7 +25,8 @@ pub(super) struct Item<'g> {
     /// The attempt's write to this place.
     pub(super) own: Option<Write<'g>>,
     /// Failing that, where it is stored.
-    pub(super) position: Position,
+    pub(super) at: Hop,
+    rank: u32,
 }
 
 pub(super) struct View<'a, 'g> {
@@ -82,11 +84,11 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(always)]
     pub(super) fn vertex_entry(&mut self, v: u32) -> Result<Item<'g>, Conflict> {
         let (place, own) = (self.place_of_vertex(v), self.own_vertex(v));
-        let (vertex, Found { position, value }) = match own {
-            Some(own) => (Vertex::NONE, Found { position: Position::NONE, value: own.after() }),
+        let (vertex, Found { at, rank, value }) = match own {
+            Some(own) => (Vertex::NONE, Found { at: Hop::NONE, rank: 0, value: own.after() }),
             None => self.store.vertex_entry(v)?,
         };
-        Ok(Item { place, vertex, value, own, position })
+        Ok(Item { place, vertex, value, own, at, rank })
     }
 
     /// A key in a list of `v`, which is there.
@@ -101,12 +103,12 @@ impl<'a, 'g> View<'a, 'g> {
         let stage = self.stage_of(v, vertex, part);
         let place = Place::new(part, stage, v, key);
         let own = self.writes.find(place);
-        let Found { position, value } = if own.is_none() && stage == Stage::Stored {
+        let Found { at, rank, value } = if own.is_none() && stage == Stage::Stored {
             self.store.find(vertex.list(part), key)?
         } else {
-            Found { position: Position::NONE, value: own.and_then(Write::after) }
+            Found { at: Hop::NONE, rank: 0, value: own.and_then(Write::after) }
         };
-        Ok(Item { place, vertex, value, own, position })
+        Ok(Item { place, vertex, value, own, at, rank })
     }
 
     #[inline(always)]
@@ -134,8 +136,8 @@ impl<'a, 'g> View<'a, 'g> {
     ) -> Result<(), Conflict> {
         if self.stage_of(v, vertex, part) == Stage::Stored {
             let place = Place::new(part, Stage::Clear, v, 0);
-            let position = Position { at: self.store.root(vertex.list(part))?, ..Position::NONE };
-            self.put(&Item { place, vertex, value: None, own: None, position }, None);
+            let at = self.store.root(vertex.list(part))?;
+            self.put(&Item { place, vertex, value: None, own: None, at, rank: 0 }, None);
             self.writes.ends_lists = true;
         }
         Ok(())
@@ -173,7 +175,7 @@ impl<'a, 'g> View<'a, 'g> {
         } else if item.place.stage() != Stage::Stored || part == Part::Vertex && owner.is_stored() {
             Read::of_vertices(owner, target)
         } else {
-            let (finding, version) = (Finding::of(part, item.value), item.position.version());
+            let (finding, version) = (Finding::of(part, item.value), item.at.version());
             Read { owner, target, part, key: item.place.key, finding, version }
         };
         self.rely_on(&read)
@@ -198,7 +200,7 @@ impl<'a, 'g> View<'a, 'g> {
             return own;
         }
         let growth = i32::from(after.is_some()) - i32::from(item.value.is_some());
-        let found = Found { position: item.position, value: item.value };
+        let found = Found { at: item.at, rank: item.rank, value: item.value };
         let write = self.writes.vacant();
         write.start(place, item.vertex.0, root, &found, after);
         self.writes.add(write, place, growth * place.weight(endpoints));
@@ -225,37 +227,58 @@ impl<'a, 'g> View<'a, 'g> {
         let may_dangle = is_checked && (self.store.may_dangle() || self.writes.ends_lists);
         let counter = memory.see(list.counter());
         let mut cursor = Cursor::new(list, is_stored.then_some(from));
-        let mut own = self.writes.first_from(Place::new(part, stage, v, from));
-        let mut outcome = Ok(true);
-        'scan: while let Ok(stored) =
-            cursor.next(&mut self.store).inspect_err(|_| outcome = Err(Stop::Conflict))
-        {
-            while let Some(write) = own
-                && let key = write.place().key
-                && stored.is_none_or(|stored| key <= stored.0)
-            {
-                own = self.writes.next_in_list(write);
-                if write.after().is_some_and(|value| !visit(key, value)) {
-                    break 'scan;
-                } else if stored.is_some_and(|stored| key == stored.0) {
-                    continue 'scan;
+        let own = self.writes.first_from(Place::new(part, stage, v, from));
+        let outcome = if own.is_some() || may_dangle {
+            self.merge(&mut cursor, own, (v, part), may_dangle, visit)
+        } else {
+            loop {
+                match cursor.next(&mut self.store) {
+                    Ok(Some((key, value))) if visit(key, value) => {}
+                    Ok(_) => break Ok(()),
+                    Err(conflict) => break Err(conflict),
                 }
             }
-            let Some((key, value)) = stored else { break };
-            if !(may_dangle && self.dangles(v, part, key)? || visit(key, value)) {
-                break;
-            }
-        }
+        };
         if is_stored {
             let version = if cursor.is_old { Seen::STALE } else { counter };
             let (owner, target, finding) = (vertex, Vertex::NONE, Finding::Scanned);
             let read = Read { owner, target, part, key: v, finding, version };
             self.rely_on(&read)?;
         }
-        outcome
+        Ok(outcome.map(|()| true)?)
     }
 
+    /// A scan of a list that has writes of our own, from `own` on, or halves that may dangle.
     #[inline(never)]
+    fn merge(
+        &mut self,
+        cursor: &mut Cursor<'g>,
+        mut own: Option<Write<'g>>,
+        (v, part): (u32, Part),
+        may_dangle: bool,
+        visit: &mut dyn FnMut(u32, u32) -> bool,
+    ) -> Result<(), Conflict> {
+        'stored: loop {
+            let stored = cursor.next(&mut self.store)?;
+            while let Some(write) = own
+                && let key = write.place().key
+                && stored.is_none_or(|stored| key <= stored.0)
+            {
+                own = self.writes.next_in_list(write);
+                if write.after().is_some_and(|value| !visit(key, value)) {
+                    return Ok(());
+                } else if stored.is_some_and(|stored| key == stored.0) {
+                    continue 'stored;
+                }
+            }
+            match stored {
+                Some((key, value))
+                    if may_dangle && self.dangles(v, part, key)? || visit(key, value) => {}
+                _ => return Ok(()),
+            }
+        }
+    }
+
     fn dangles(&mut self, v: u32, part: Part, key: u32) -> Result<bool, Conflict> {
         let Some(mirror) = part.mirror(self.endpoints(), v, key) else { return Ok(false) };
         Ok(self.has_ended(key, mirror) || self.store.mirror(v, mirror, key)?.is_none())
