@@ -158,7 +158,14 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(never)]
     fn keep_missing(&mut self, v: u32) -> Result<(), Stop> {
         let item = self.vertex_entry(v)?;
-        if item.value.is_some() { Err(Stop::Conflict) } else { self.keep(&item, Vertex::NONE) }
+        if item.value.is_none() {
+            return self.keep(&item, Vertex::NONE);
+        }
+        // A search that goes on after this must find a read to repair.
+        let (finding, version) = (Finding::Absent, Seen::STALE);
+        let read =
+            Read { key: v, finding, version, ..Read::of_vertices(Vertex::NONE, Vertex::NONE) };
+        self.rely_on(&read).and(Err(Stop::Conflict))
     }
 
     #[inline(always)]

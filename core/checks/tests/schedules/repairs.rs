@@ -54,6 +54,19 @@ fn a_path_that_opens_during_a_search_is_found() {
     println!("repaired searches: {runs} schedules");
 }
 
+/// With unchecked endpoints, the search finds its start missing just before that is inserted.
+#[test]
+fn a_vertex_that_appears_as_it_is_scanned_is_scanned_again() {
+    at_every_step(|stop| {
+        let mut stage = Stage::new(Config::new(4, 8, 2), &[InsertVertex(0)]);
+        let finished = stage.stop(0, &Call::InsertAcyclic(0, 1), stop);
+        stage.run(1, &execute(&[InsertVertex(1), InsertEdge(1, 0)]));
+        stage.run(1, &Call::Read(Query::EdgeValue(0, 1)));
+        stage.end();
+        finished
+    });
+}
+
 /// Steps, and not time: one conflict costs far less than the search did.
 #[test]
 fn a_conflict_does_not_send_the_insert_back_to_the_start() {
