@@ -60,7 +60,7 @@ impl<'m> Cache<'m> {
     }
 
     /// Takes a slot, if any is held.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<u32> {
         let last = self.len().checked_sub(1)?;
         self.len.set(last as u32);

@@ -11,7 +11,7 @@ use super::{Claim, Claims, Descriptor, Figure, Figures, Request, Role, Validator
 use crate::Stats;
 use crate::memory::gate::Gate;
 use crate::memory::history::History;
-use crate::memory::layout::{BLOCK_DESCRIPTOR, BLOCK_HEAD, BLOCK_SHAPE, CLAIM, GATE};
+use crate::memory::layout::{BLOCK_SHAPE, CLAIM, DESCRIPTOR, GATE};
 use crate::memory::node::{Header, Link};
 use crate::memory::slots::Slots;
 use crate::memory::{Addr, Memory};
@@ -40,7 +40,7 @@ pub(crate) enum Outcome {
 pub(crate) struct Agent<'g> {
     pub(crate) slots: Slots<'g>,
     pub(crate) stats: Stats,
-    block: &'g [Word; BLOCK_HEAD],
+    descriptor: &'g [Word; DESCRIPTOR as usize],
     /// Ours, and pinned by nobody who has seen one of its marks.
     ticket: Ticket,
     /// Failed tries since the last commit that changed keys.
@@ -50,8 +50,8 @@ pub(crate) struct Agent<'g> {
 impl<'g> Agent<'g> {
     pub(crate) fn new(slots: Slots<'g>, handle: u32) -> Self {
         let ticket = Ticket::acquire(slots.memory, handle);
-        let block = slots.memory.array(slots.block);
-        Self { slots, stats: Stats::default(), block, ticket, failures: 0 }
+        let descriptor = Descriptor::of(slots.memory, slots.block).words;
+        Self { slots, stats: Stats::default(), descriptor, ticket, failures: 0 }
     }
 
     pub(crate) fn quit(&mut self) {
@@ -66,14 +66,14 @@ impl<'g> Agent<'g> {
 
     #[inline(always)]
     pub(crate) fn descriptor(&self) -> Descriptor<'g> {
-        Descriptor { memory: self.memory(), words: part_of(self.block, BLOCK_DESCRIPTOR) }
+        Descriptor { memory: self.memory(), words: self.descriptor }
     }
 
     /// Room for a transaction of one claim.
     #[inline(always)]
     pub(crate) fn one_claim(&self) -> (Claims, Claim<'g>) {
         let claims = Claims { start: self.slots.block + BLOCK_SHAPE, stride: CLAIM, len: 1 };
-        (claims, Claim(part_of(self.block, BLOCK_SHAPE)))
+        (claims, claims.get(self.memory(), 0))
     }
 
     /// Reads the gate or a list's root, first finishing any transaction that has claimed it.
@@ -136,7 +136,7 @@ impl<'g> Agent<'g> {
             Outcome::Failed
         };
         let memory = self.memory();
-        self.slots.protect(0, 0);
+        self.slots.unprotect();
         // We see a helper's pin, or it sees that the marks are gone.
         after_update();
         if self.ticket.pins(memory) != 1 {
@@ -248,8 +248,7 @@ impl<'g> Agent<'g> {
             if !claim.has(Role::Swap) {
                 continue;
             }
-            let link = claim.link().addr;
-            let holder = memory.layout.directory_of(link);
+            let (link, holder) = (claim.link().addr, claim.hop().holder().addr);
             if holder != 0 && holder != protected {
                 protected = 0;
                 // A holder is retired only after its marks have been released.
@@ -290,7 +289,7 @@ impl<'g> Agent<'g> {
         while let Some(link) = next {
             next = self.help_once(link);
         }
-        self.slots.protect(0, 0);
+        self.slots.unprotect();
     }
 
     /// Returns a link whose mark must be removed first, if there is one.
@@ -368,7 +367,7 @@ impl<'g> Agent<'g> {
         while let Some(obstacle) = self.see_decided(descriptor) {
             self.help(obstacle);
         }
-        self.slots.protect(0, 0);
+        self.slots.unprotect();
         descriptor.status()
     }
 
@@ -407,9 +406,4 @@ fn guards_hold(
         }
     }
     true
-}
-
-#[inline(always)]
-fn part_of<const N: usize>(block: &[Word; BLOCK_HEAD], start: u32) -> &[Word; N] {
-    block[start as usize..].first_chunk().unwrap_or_else(|| unreachable!())
 }

@@ -83,15 +83,10 @@ impl<'g> Descriptor<'g> {
         Status(self.words[STATUS].load())
     }
 
-    /// True if the status is still `status` afterwards.
+    /// Good only if the status is still `status` afterwards.
     #[inline(always)]
     pub(crate) fn figure(self, status: Status, figure: Figure) -> &'g Word {
-        &self.figures(status.parity())[figure as usize]
-    }
-
-    #[inline(always)]
-    fn figures(self, parity: usize) -> &'g [Word] {
-        &self.words[FIGURES + 4 * parity..][..4]
+        &self.words[FIGURES + 4 * status.parity() + figure as usize]
     }
 
     /// The owner's figure.
@@ -115,9 +110,9 @@ impl<'g> Descriptor<'g> {
                 | u32::from(request.counts_a_deletion) << 2,
         );
         let status = Status(words[STATUS].staged()).next_try();
-        let (now, next) = (self.figures(status.parity()), self.figures(1 - status.parity()));
-        for at in 0..growth.len() {
-            next[at].stage(now[at].staged().wrapping_add(growth[at]));
+        let (now, next) = (FIGURES + 4 * status.parity(), FIGURES + 4 * (1 - status.parity()));
+        for (at, growth) in growth.into_iter().enumerate() {
+            words[next + at].stage(words[now + at].staged().wrapping_add(growth));
         }
         words[STATUS].store(status.0);
         status

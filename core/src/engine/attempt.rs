@@ -114,8 +114,10 @@ impl<'a, 'g> Attempt<'a, 'g> {
         } else if self.view.endpoints().are_checked() {
             return self.act_on_halves(&{ *action }, vertex);
         }
-        let item = self.view.entry(v, vertex, Part::Out, action.target)?;
-        self.act_on_item(action, &item, item.value).map(|_| item.value)
+        let Ok(item) = &self.view.entry(v, vertex, Part::Out, action.target) else {
+            return Err(Stop::Conflict);
+        };
+        self.act_on_item(action, item, item.value).map(|_| item.value)
     }
 
     /// Returns the entry, if it wrote.
@@ -167,9 +169,11 @@ impl<'a, 'g> Attempt<'a, 'g> {
     #[inline(never)]
     fn act_on_value(&mut self, action: &Action, vertex: Vertex) -> Result<Option<u32>, Stop> {
         let Some(new) = self.view.own_vertex(action.vertex) else {
-            let item = self.view.entry(action.vertex, vertex, Part::Value, 0)?;
+            let Ok(item) = &self.view.entry(action.vertex, vertex, Part::Value, 0) else {
+                return Err(Stop::Conflict);
+            };
             let value = item.value.or(Some(0));
-            return self.act_on_item(action, &item, value).map(|_| value);
+            return self.act_on_item(action, item, value).map(|_| value);
         };
         // A new vertex's entry holds its value.
         action.check(new.after())?;
@@ -188,16 +192,17 @@ impl<'a, 'g> Attempt<'a, 'g> {
         let (memory, v, w) = (self.view.memory(), action.vertex, action.target);
         let Some(target) = self.view.vertex(w)? else { return self.act_on_vertex(action, w, None) };
         let mirror = Part::Out.mirror(self.view.endpoints(), v, w);
+        let (mut near, mut far);
         let (near, far) = loop {
-            let near = self.view.entry(v, source, Part::Out, w)?;
-            // An op that is to fail for lack of the near half has no use for the far one.
-            let is_needed = match near.value {
-                Some(_) => self.view.store.may_dangle() || self.view.writes.ends_lists,
-                None => false,
-            } || action.verb.writes()
-                && !action.verb.objects_to(near.value.is_some());
-            let far = match mirror.filter(|_| is_needed) {
-                Some(mirror) => Some(self.view.entry(w, target, mirror, v)?),
+            near = self.view.entry(v, source, Part::Out, w);
+            let Ok(near) = &near else { return Err(Stop::Conflict) };
+            let may_dangle = self.view.store.may_dangle() || self.view.writes.ends_lists;
+            let will_write = action.verb.writes() && !action.verb.objects_to(near.value.is_some());
+            let far = match mirror.filter(|_| will_write || near.value.is_some() && may_dangle) {
+                Some(mirror) => {
+                    far = self.view.entry(w, target, mirror, v);
+                    Some(far.as_ref().or(Err(Conflict))?)
+                }
                 None => None,
             };
             if near.value.is_none() || self.view.store.is_in_past() || memory.holds(near.at.node())
@@ -209,16 +214,16 @@ impl<'a, 'g> Attempt<'a, 'g> {
         if !(is_past || memory.holds(source.0) && memory.holds(target.0)) {
             return Err(Stop::Conflict);
         }
-        let dangles = far.as_ref().is_some_and(|far| near.value.is_some() != far.value.is_some());
+        let dangles = far.is_some_and(|far| near.value.is_some() != far.value.is_some());
         let value = near.value.filter(|_| !dangles);
         let mut outcome = action.check(value).map_err(Stop::from);
         if outcome.is_ok() && action.verb.writes() {
-            let is_far_new = far.as_ref().is_some_and(|far| far.own.is_none());
+            let is_far_new = far.is_some_and(|far| far.own.is_none());
             outcome =
                 self.admit(action, u32::from(near.own.is_none()) + u32::from(is_far_new), dangles);
             if outcome.is_ok() {
-                self.view.put(&near, action.after());
-                if let Some(far) = &far {
+                self.view.put(near, action.after());
+                if let Some(far) = far {
                     self.view.put(far, action.after());
                 }
                 return Ok(value);
@@ -235,7 +240,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
             Some(far) if value != near.value => (far, source),
             _ => (near, target),
         };
-        self.view.keep(&decisive, other).and(outcome).map(|()| value)
+        self.view.keep(decisive, other).and(outcome).map(|()| value)
     }
 
     /// The number of changes after one that takes this many new entries.

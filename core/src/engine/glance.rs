@@ -6,6 +6,7 @@
 
 use core::hint::select_unpredictable;
 
+use super::Store;
 use super::tidy::tidy;
 use super::verb::{Action, Verb, objection};
 use super::write::{Place, Stage};
@@ -28,7 +29,8 @@ pub(crate) fn one(
     if !action.verb.is_on_edge() || memory.layout.endpoints().are_checked() {
         return None;
     }
-    let vertex = vertex_list::glance(memory, action.vertex)?;
+    let store = &mut Store::new(agent);
+    let vertex = store.vertex(action.vertex).ok()?;
     if !vertex.is_stored() {
         return Some(if action.verb.needs_vertices() {
             Err(Reason::VertexMissing)
@@ -36,13 +38,13 @@ pub(crate) fn one(
             Ok(())
         });
     }
-    let found = vertex.list(Part::Out).find(memory, None, action.target).ok()?;
+    let Ok(found) = &store.find(vertex.list(Part::Out), action.target) else { return None };
     let outcome = action.check(found.value);
     if outcome.is_err() | !action.verb.writes() {
         return Some(outcome);
     }
     let place = Place::new(Part::Out, Stage::Stored, action.vertex, action.target);
-    edit(agent, ledger, vertex, &found, place, action.after()).then_some(Ok(()))
+    edit(agent, ledger, vertex, found, place, action.after()).then_some(Ok(()))
 }
 
 /// One try at committing one change to a line. Says whether it did.

@@ -50,18 +50,26 @@ impl<'a, 'g> Store<'a, 'g> {
         loop {
             match list.find(self.memory(), self.instant(), key) {
                 Ok(found) => return Ok(found),
-                Err(miss) => self.recover(list.owner, miss)?,
+                Err(miss) => self.aside().recover(list.owner, miss)?,
             }
         }
+    }
+
+    /// A copy for a slow path, so that the fast one can keep this in registers.
+    #[inline(always)]
+    fn aside(&mut self) -> Store<'_, 'g> {
+        Store { agent: self.agent, past: self.past }
     }
 
     /// The vertex, or [`Vertex::NONE`].
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn vertex(&mut self, key: u32) -> Result<Vertex, Conflict> {
-        match vertex_list::glance(self.memory(), key).filter(|_| !self.is_in_past()) {
-            Some(vertex) => Ok(vertex),
-            None => self.vertex_entry(key).map(|(vertex, _)| vertex),
+        if !self.is_in_past()
+            && let Some(vertex) = vertex_list::glance(self.memory(), key)
+        {
+            return Ok(vertex);
         }
+        self.aside().vertex_entry(key).map(|(vertex, _)| vertex)
     }
 
     /// Likewise, with its place in the vertex list.
@@ -153,7 +161,7 @@ impl<'a, 'g> Store<'a, 'g> {
             let near = self.find(source.list(Part::Out), w)?;
             let mirror = Part::Out.mirror(endpoints, v, w).filter(|_| near.value.is_some());
             let Some(mirror) = mirror else { return Ok(near.value) };
-            let dangles = self.may_dangle() && self.mirror(v, mirror, w)?.is_none();
+            let dangles = self.may_dangle() && self.aside().mirror(v, mirror, w)?.is_none();
             if memory.holds(near.at.node()) && memory.holds(source.0) {
                 return Ok(near.value.filter(|_| !dangles));
             }

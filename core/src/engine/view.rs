@@ -191,9 +191,10 @@ impl<'a, 'g> View<'a, 'g> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn put(&mut self, item: &Item<'g>, after: Option<u32>) -> Write<'g> {
         let (place, endpoints) = (item.place, self.endpoints());
-        let root = match place.part() {
-            Part::Vertex => place.list,
-            part => item.vertex.list(part).root,
+        let root = if place.part() == Part::Vertex {
+            place.list
+        } else {
+            item.vertex.list(place.part()).root
         };
         if let Some(own) = item.own {
             self.writes.set(endpoints, own, after);

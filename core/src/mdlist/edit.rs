@@ -46,18 +46,12 @@ impl Edit {
         let (old, moved, new): (&Line, &Line, &Line) =
             (memory.array(link.payload()), memory.array(moved), memory.array(addr));
         let last_key = if valued {
-            for to in 1..VALUE + 1 {
-                let source = select(to < place, old, moved);
-                new[to].stage(source[to].peek());
-                new[to + VALUE].stage(source[to + VALUE].peek());
-            }
+            splice::<VALUE, true>(old, moved, new, place);
             // The last word of such a line is unused.
             new[select(stays, place + VALUE, LAST) % new.len()].stage(value);
             VALUE
         } else {
-            for to in 1..LAST {
-                new[to].stage(select(to < place, old, moved)[to].peek());
-            }
+            splice::<{ LAST - 1 }, false>(old, moved, new, place);
             new[LAST].stage(select(stays, moved, old)[LAST].peek());
             LAST
         };
@@ -66,5 +60,19 @@ impl Edit {
         before_recheck();
         slots.seal(addr, Header::new(if valued { Kind::Pairs } else { Kind::Keys }, len));
         Some((Link::line(addr), len < MIN_FILL))
+    }
+}
+
+/// Copies the first `N` keys, and any values: from `low` before `place`, and then from `high`.
+#[inline(always)]
+fn splice<const N: usize, const VALUED: bool>(low: &Line, high: &Line, new: &Line, place: usize) {
+    let (mut source, mut to) = (low, 1);
+    while to <= N {
+        source = select(to == place, high, source);
+        new[to].stage(source[to].peek());
+        if VALUED {
+            new[to + VALUE].stage(source[to + VALUE].peek());
+        }
+        to += 1;
     }
 }

@@ -100,7 +100,7 @@ impl MdList {
     }
 
     /// Looks a key up, now or at an instant of the past.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[inline(always)]
     pub(crate) fn find(
         self,
         memory: Memory<'_>,
@@ -159,7 +159,7 @@ impl MdList {
         if at.target().is_cell() {
             return Ok(Leaf { at, line: None, last, is_old });
         }
-        let mut line = memory.try_line(at.target().node()).ok_or(Miss::Moved)?;
+        let mut line: &Line = memory.try_array(at.target().node()).ok_or(Miss::Moved)?;
         let (root, root_header) = (&line[0], at.header);
         while at.header.has_links() {
             let child = directory::child_for(line, key);

@@ -48,8 +48,6 @@ pub(crate) const BLOCK_DESCRIPTOR: u32 = 1;
 pub(crate) const BLOCK_CEILINGS: u32 = BLOCK_DESCRIPTOR + DESCRIPTOR;
 pub(crate) const BLOCK_READER: u32 = BLOCK_CEILINGS + 2;
 pub(crate) const BLOCK_SHAPE: u32 = BLOCK_READER + 3;
-/// The part of a block that is at the same place in every graph.
-pub(crate) const BLOCK_HEAD: usize = BLOCK_CACHES as usize;
 const BLOCK_CACHES: u32 = BLOCK_SHAPE + SHAPE_CLAIMS * CLAIM;
 
 /// Beside each slot of a graph with history.

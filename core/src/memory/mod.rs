@@ -83,25 +83,35 @@ impl<'g> Memory<'g> {
         self.all().get(addr as usize)
     }
 
-    /// Likewise.
+    /// Likewise. Slicing would cost firmware three checks and a call for this one.
     #[inline(always)]
-    pub(crate) fn try_line(self, addr: Addr) -> Option<&'g Line> {
-        self.all().get(addr as usize..addr as usize + LINE as usize)?.first_chunk()
+    #[expect(unsafe_code)]
+    pub(crate) fn try_array<const N: usize>(self, addr: Addr) -> Option<&'g [Word; N]> {
+        let all = self.all();
+        if all.len() < N || addr as usize > all.len() - N {
+            return None;
+        }
+        // SAFETY: these `N` words are within `all`.
+        Some(unsafe { &*all.as_ptr().add(addr as usize).cast() })
     }
 
     #[inline(always)]
     pub(crate) fn word(self, addr: Addr) -> &'g Word {
-        self.try_word(addr).unwrap_or_else(|| outside_layout())
-    }
-
-    #[inline(always)]
-    pub(crate) fn words(self, addr: Addr, len: usize) -> &'g [Word] {
-        self.all().get(addr as usize..addr as usize + len).unwrap_or_else(|| outside_layout())
+        let Some(word) = self.try_word(addr) else { outside_layout() };
+        word
     }
 
     #[inline(always)]
     pub(crate) fn array<const N: usize>(self, addr: Addr) -> &'g [Word; N] {
-        self.words(addr, N).first_chunk().unwrap_or_else(|| outside_layout())
+        let Some(array) = self.try_array(addr) else { outside_layout() };
+        array
+    }
+
+    #[inline(always)]
+    pub(crate) fn words(self, addr: Addr, len: usize) -> &'g [Word] {
+        let range = addr as usize..addr as usize + len;
+        let Some(words) = self.all().get(range) else { outside_layout() };
+        words
     }
 
     #[inline(always)]
@@ -115,7 +125,7 @@ impl<'g> Memory<'g> {
     }
 
     /// Whether the word still has the value that was seen.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn holds(self, seen: Seen) -> bool {
         self.word(seen.addr).load() == seen.word
     }
@@ -130,7 +140,8 @@ impl<'g> Memory<'g> {
     #[inline(always)]
     pub(crate) fn cache(self, block: Addr, kind: SlotKind) -> Cache<'g> {
         let (at, len) = self.layout.cache(block, kind);
-        Cache::new(self.words(at, len as usize)).unwrap_or_else(|| outside_layout())
+        let Some(cache) = Cache::new(self.words(at, len as usize)) else { outside_layout() };
+        cache
     }
 
     pub(crate) fn fixed_domain(self) -> FixedDomain<'g> {

@@ -42,7 +42,10 @@ impl<'g> Slots<'g> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn allocate(&mut self, kind: SlotKind) -> Addr {
         let memory = self.memory;
-        let index = memory.cache(self.block, kind).pop().unwrap_or_else(|| self.refill(kind));
+        let index = match memory.cache(self.block, kind).pop() {
+            Some(index) => index,
+            None => self.refill(kind),
+        };
         let addr = memory.layout.slot(kind, index);
         before_rewrite();
         if let Some(now) = self.clock.filter(|_| cfg!(feature = "history")) {
@@ -108,9 +111,13 @@ impl<'g> Slots<'g> {
     pub(crate) fn protect(&mut self, holder: Addr, target: Addr) {
         self.reclaimer.protect(HOLDER, holder);
         self.reclaimer.protect(TARGET, target);
-        if holder | target != 0 {
-            fence();
-        }
+        fence();
+    }
+
+    #[inline(always)]
+    pub(crate) fn unprotect(&mut self) {
+        self.reclaimer.protect(HOLDER, 0);
+        self.reclaimer.protect(TARGET, 0);
     }
 
     /// Gives back what an idle handle need not keep.
