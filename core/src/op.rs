@@ -103,6 +103,17 @@ impl Op {
         }
     }
 
+    /// Zero, unless it names a value.
+    #[inline(always)]
+    pub(crate) fn value(&self) -> u32 {
+        use Op::*;
+        match *self {
+            InsertVertexWith(_, x) | SetVertex(_, x) | VertexIs(_, x) => x,
+            InsertEdgeWith(.., x) | SetEdge(.., x) | EdgeIs(.., x) => x,
+            _ => 0,
+        }
+    }
+
     pub(crate) fn scans(self) -> bool {
         matches!(self, Self::NoEdgesFrom(_) | Self::NoEdgesTo(_))
     }

@@ -78,7 +78,7 @@ pub(crate) fn bucket(layout: &Layout, index: u32) -> MdList {
     MdList { root: layout.buckets + index * BUCKET, owner: Seen::NOTHING }
 }
 
-/// The present vertex, or [`Vertex::NONE`], unless something is in the way.
+/// The present vertex, or [`Vertex::NONE`], if its bucket is one line, with nothing in the way.
 #[inline(always)]
 pub(crate) fn glance(memory: Memory<'_>, key: u32) -> Option<Vertex> {
     // A deletion moves the run's version before the vertex's.

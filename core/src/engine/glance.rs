@@ -4,8 +4,6 @@
 //! it is about. So most lists that fail end here. So do single lookups, and single writes that only
 //! edit a line. Anything else, or anything in the way, is left to an [`Attempt`](super::Attempt).
 
-use core::hint::select_unpredictable;
-
 use super::Store;
 use super::tidy::tidy;
 use super::verb::{Action, Verb, objection};
@@ -13,9 +11,9 @@ use super::write::{Place, Stage};
 use crate::descriptor::{Agent, Outcome, Request, Role};
 use crate::ledger::{Ledger, Resource};
 use crate::mdlist::{Edit, Found};
+use crate::memory::Seen;
 use crate::memory::node::Link;
-use crate::memory::{Memory, Seen};
-use crate::vertex_list::{self, Part, Vertex, bucket_of};
+use crate::vertex_list::{Part, Vertex, bucket_of};
 use crate::{Abort, Op, Reason};
 
 /// The outcome of a list of one op, if a glance settles it.
@@ -89,45 +87,53 @@ fn edit(
 /// branches on little else.
 #[inline(always)]
 pub(crate) fn failure(agent: &mut Agent<'_>, ledger: &Ledger, ops: &[Op]) -> Option<Abort> {
-    let memory = Some(agent.memory()).filter(|memory| !memory.layout.endpoints().are_checked())?;
-    // A Bloom filter of the vertices that earlier ops write, or write under.
-    let (mut written, mut inserts, mut edge_inserts) = (0u64, 0, 0);
+    let memory = agent.memory();
+    if memory.layout.endpoints().are_checked() {
+        return None;
+    }
+    // A Bloom filter of the vertices that earlier ops name, and a bit for each resource they take.
+    let (mut named, mut taken) = (0u64, 0);
     for (index, op) in ops.iter().enumerate() {
-        let verb = Verb::of(op).filter(|verb| verb.ignores_values() & verb.needs_vertices())?;
-        let bit = op.vertex().wrapping_mul(0x9E37_79B1) >> (u32::BITS - u64::BITS.ilog2());
-        let (is_edge, is_present) =
-            presence(memory, op, verb).filter(|_| written >> bit & 1 == 0)?;
-        if verb.objects_to(is_present) | (is_edge != verb.is_on_edge()) {
-            // Without room, an earlier insert would be the first op to fail.
-            let gate = agent.gate();
-            let has_room = ledger.has_permit(gate, Resource::Vertices, inserts - edge_inserts)
-                & ledger.has_permit(gate, Resource::Edges, edge_inserts);
-            return has_room.then_some(Abort::new(index, objection(is_edge, is_present)));
+        let (verb, v) = (Verb::of(op), op.vertex());
+        if !verb.turns_on_presence() || named >> filter_index(v) & 1 != 0 {
+            return None;
         }
-        written |= u64::from(verb.writes()) << bit;
-        inserts += i32::from(verb.inserts());
-        edge_inserts += i32::from(verb.inserts() & is_edge);
+        let on_edge = u32::from(verb.is_on_edge());
+        let glanced = bucket_of(memory.layout, v).glance(memory, v, |addr| {
+            let is_stored = u32::from(addr != 0);
+            let root = Vertex(Seen { addr, word: 0 }).list(Part::Out).root * (is_stored & on_edge);
+            Some((is_stored, Link(memory.try_word(root)?.load())))
+        });
+        let (is_stored, is_present) = match glanced {
+            Some((is_stored, edges)) if edges.is_empty() => (is_stored, is_stored & !on_edge),
+            _ => look_closer(agent, op)?,
+        };
+        if u32::from(verb.objects_to(is_present != 0)) | on_edge & !is_stored != 0 {
+            // Without room, an earlier insert would be the first op to fail.
+            let (gate, most) = (agent.gate(), index as i32);
+            let has_room = ledger.has_permit(gate, Resource::Vertices, most * (taken & 1))
+                & ledger.has_permit(gate, Resource::Edges, most * (taken >> 1));
+            let reason = objection(on_edge & is_stored != 0, is_present != 0);
+            return has_room.then_some(Abort::new(index, reason));
+        }
+        named |= 1 << filter_index(v);
+        taken |= i32::from(verb.inserts()) << on_edge;
     }
     None
 }
 
-/// Whether an op's fate lies with an edge, and whether that edge, or else its vertex, is there.
-#[inline(always)]
-fn presence(memory: Memory<'_>, op: &Op, verb: Verb) -> Option<(bool, bool)> {
-    let v = op.vertex();
-    let (is_stored, edges) = bucket_of(memory.layout, v).glance(memory, v, |addr| {
-        let root = Vertex(Seen { addr, word: 0 }).list(Part::Out).root;
-        let root = select_unpredictable((addr != 0) & verb.is_on_edge(), root, 0);
-        Some((addr != 0, Link(memory.try_word(root)?.load())))
-    })?;
-    if edges.is_empty() {
-        return Some((is_stored & verb.is_on_edge(), is_stored & !verb.is_on_edge()));
-    }
-    has_edge(memory, v, op.target()).map(|is_present| (true, is_present))
+/// 1 or 0 for whether an op's vertex is there, and for whether its own key is.
+#[inline(never)]
+fn look_closer(agent: &mut Agent<'_>, op: &Op) -> Option<(u32, u32)> {
+    let store = &mut Store::new(agent);
+    let vertex = store.vertex(op.vertex()).ok()?;
+    let is_present = vertex.is_stored()
+        && (!Verb::of(op).is_on_edge()
+            || store.find(vertex.list(Part::Out), op.target()).ok()?.value.is_some());
+    Some((vertex.is_stored().into(), is_present.into()))
 }
 
-#[inline(never)]
-fn has_edge(memory: Memory<'_>, v: u32, w: u32) -> Option<bool> {
-    let vertex = vertex_list::glance(memory, v).filter(|vertex| vertex.is_stored())?;
-    Some(vertex.list(Part::Out).find(memory, None, w).ok()?.value.is_some())
+#[inline(always)]
+fn filter_index(v: u32) -> u32 {
+    v.wrapping_mul(0x9E37_79B1) >> (u32::BITS - u64::BITS.ilog2())
 }

@@ -5,22 +5,26 @@ use core::hint::black_box;
 use crate::vertex_list::Part;
 use crate::{Op, Reason};
 
-const NEEDS_ABSENT: u8 = 1;
-const NEEDS_PRESENT: u8 = 2;
-const COMPARES: u8 = 4;
-const WRITES: u8 = 8;
-const STAYS: u8 = 16;
-const ON_VALUE: u8 = 32;
-const ON_EDGE: u8 = 64;
+const NEEDS_ABSENT: u16 = 1;
+const NEEDS_PRESENT: u16 = 2;
+const COMPARES: u16 = 4;
+const WRITES: u16 = 8;
+const STAYS: u16 = 16;
+const ON_VALUE: u16 = 32;
+const ON_EDGE: u16 = 64;
+const NAMES_A_VALUE: u16 = 128;
+/// It holds if a vertex is missing.
+const VACUOUS: u16 = 256;
+const ON_LIST: u16 = 512;
 
-const INSERT: u8 = NEEDS_ABSENT | WRITES | STAYS;
-const DELETE: u8 = NEEDS_PRESENT | WRITES;
-const SET: u8 = NEEDS_PRESENT | WRITES | STAYS;
-const IS: u8 = NEEDS_PRESENT | COMPARES;
+const INSERT: u16 = NEEDS_ABSENT | WRITES | STAYS;
+const DELETE: u16 = NEEDS_PRESENT | WRITES;
+const SET: u16 = NEEDS_PRESENT | WRITES | STAYS | NAMES_A_VALUE;
+const IS: u16 = NEEDS_PRESENT | COMPARES | NAMES_A_VALUE;
 
 /// As bits, since which op comes next is hard to foretell, and a branch on it would be slow.
 #[derive(Clone, Copy)]
-pub(super) struct Verb(u8);
+pub(super) struct Verb(u16);
 
 /// An op on one key, taken apart.
 #[derive(Clone, Copy)]
@@ -33,30 +37,30 @@ pub(super) struct Action {
 }
 
 impl Verb {
-    /// `None` for an op on a whole list.
     #[inline(always)]
-    pub(super) fn of(op: &Op) -> Option<Self> {
+    pub(super) fn of(op: &Op) -> Self {
         let bits = match op {
-            Op::InsertVertex(_) | Op::InsertVertexWith(..) => INSERT,
+            Op::InsertVertex(_) => INSERT,
+            Op::InsertVertexWith(..) => INSERT | NAMES_A_VALUE,
             Op::DeleteVertex(_) => DELETE,
             Op::FindVertex(_) => NEEDS_PRESENT,
-            Op::NoVertex(_) => NEEDS_ABSENT,
+            Op::NoVertex(_) => NEEDS_ABSENT | VACUOUS,
             Op::SetVertex(..) => ON_VALUE | SET,
             Op::VertexIs(..) => ON_VALUE | IS,
-            Op::InsertEdge(..) | Op::InsertEdgeWith(..) => ON_EDGE | INSERT,
+            Op::InsertEdge(..) => ON_EDGE | INSERT,
+            Op::InsertEdgeWith(..) => ON_EDGE | INSERT | NAMES_A_VALUE,
             Op::DeleteEdge(..) => ON_EDGE | DELETE,
             Op::FindEdge(..) => ON_EDGE | NEEDS_PRESENT,
-            Op::NoEdge(..) => ON_EDGE | NEEDS_ABSENT,
+            Op::NoEdge(..) => ON_EDGE | NEEDS_ABSENT | VACUOUS,
             Op::SetEdge(..) => ON_EDGE | SET,
             Op::EdgeIs(..) => ON_EDGE | IS,
             Op::NoEdgesFrom(_)
             | Op::NoEdgesTo(_)
             | Op::DeleteEdgesFrom(_)
-            | Op::DeleteEdgesTo(_) => 0,
+            | Op::DeleteEdgesTo(_) => ON_LIST,
         };
         // Hidden from the optimiser, which would turn this table back into a jump.
-        let bits = if cfg!(target_pointer_width = "64") { black_box(bits) } else { bits };
-        (bits != 0).then_some(Self(bits))
+        Self(if cfg!(target_pointer_width = "64") { black_box(bits) } else { bits })
     }
 
     #[inline(always)]
@@ -81,25 +85,25 @@ impl Verb {
 
     #[inline(always)]
     pub(super) fn inserts(self) -> bool {
-        self.0 & INSERT == INSERT
+        self.0 & (NEEDS_ABSENT | VACUOUS) == NEEDS_ABSENT
     }
 
     /// Whether it fails if a vertex is missing, on top of what it needs of its own key.
     #[inline(always)]
     pub(super) fn needs_vertices(self) -> bool {
-        self.0 & (NEEDS_PRESENT | WRITES) != 0
+        self.0 & VACUOUS == 0
     }
 
     /// Whether the key's presence or absence makes it fail.
     #[inline(always)]
     pub(super) fn objects_to(self, is_present: bool) -> bool {
-        self.0 & (NEEDS_PRESENT >> u8::from(is_present)) != 0
+        self.0 & (NEEDS_PRESENT >> u16::from(is_present)) != 0
     }
 
-    /// Whether it looks at presence alone.
+    /// Whether it fails if, and only if, it lacks a vertex or objects to its key.
     #[inline(always)]
-    pub(super) fn ignores_values(self) -> bool {
-        self.0 & (COMPARES | ON_VALUE) == 0
+    pub(super) fn turns_on_presence(self) -> bool {
+        self.0 & (COMPARES | ON_VALUE | VACUOUS | ON_LIST) == 0
     }
 }
 
@@ -112,19 +116,17 @@ pub(super) fn objection(is_edge: bool, is_present: bool) -> Reason {
 }
 
 impl Action {
+    /// `None` for an op on a whole list.
     #[inline(always)]
     pub(super) fn of(op: &Op) -> Option<Self> {
-        let value = match *op {
-            Op::InsertVertexWith(_, x) | Op::SetVertex(_, x) | Op::VertexIs(_, x) => x,
-            Op::InsertEdgeWith(.., x) | Op::SetEdge(.., x) | Op::EdgeIs(.., x) => x,
-            _ => 0,
-        };
-        Some(Self { verb: Verb::of(op)?, vertex: op.vertex(), target: op.target(), value })
+        let verb = Some(Verb::of(op)).filter(|verb| verb.0 & ON_LIST == 0)?;
+        let value = if verb.0 & NAMES_A_VALUE == 0 { 0 } else { op.value() };
+        Some(Self { verb, vertex: op.vertex(), target: op.target(), value })
     }
 
     /// Reads the value of a vertex, or of the edge from it to `target`.
     pub(super) fn get(vertex: u32, target: Option<u32>) -> Self {
-        let verb = Verb(if target.is_some() { ON_EDGE } else { ON_VALUE });
+        let verb = Verb(VACUOUS | if target.is_some() { ON_EDGE } else { ON_VALUE });
         Self { verb, vertex, target: target.unwrap_or(0), value: 0 }
     }
 

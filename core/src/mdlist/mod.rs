@@ -23,7 +23,7 @@ use txgraph_pool::sync::before_recheck;
 
 use self::hop::{follow_child, follow_root, step_back};
 use crate::memory::history::Instant;
-use crate::memory::node::{Header, Hop};
+use crate::memory::node::{Header, Hop, Link};
 use crate::memory::{Addr, Line, Memory, Seen};
 
 /// Why a search must start again.
@@ -84,7 +84,7 @@ impl MdList {
     }
 
     /// For a list whose values are never zero: what `then` makes of the key's value, or of zero,
-    /// while the key has it. Gives up if anything is in the way.
+    /// while the key has it. Gives up unless the list is one line, with nothing in the way.
     #[inline(always)]
     pub(crate) fn glance<T>(
         self,
@@ -92,8 +92,14 @@ impl MdList {
         key: u32,
         then: impl FnOnce(u32) -> Option<T>,
     ) -> Option<T> {
-        let leaf = self.descend::<false>(memory, None, key).ok()?;
-        let (line, header) = (leaf.line.filter(|_| key != u32::MAX)?, leaf.at.header);
+        let root = memory.try_word(self.root)?;
+        let link = Link(root.load());
+        let line: &Line = memory.try_array(link.node())?;
+        let header = Header(line[0].load());
+        if link.is_cell_or_mark() | header.has_links() | (root.load() != link.0) | (key == u32::MAX)
+        {
+            return None;
+        }
         let value = run::value_or_zero(line, key);
         before_recheck();
         then(value).filter(|_| line[0].load() == header.0)

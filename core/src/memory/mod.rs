@@ -8,8 +8,6 @@ pub(crate) mod layout;
 pub(crate) mod node;
 pub(crate) mod slots;
 
-use core::ptr::NonNull;
-
 use txgraph_pool::sync::Word;
 use txgraph_pool::{Cache, Pool};
 use txgraph_reclaim::FixedDomain;
@@ -42,39 +40,26 @@ impl Seen {
     }
 }
 
-/// A `&[Word]` whose length is in the layout, so that the whole passes in two registers.
 #[derive(Clone, Copy)]
 pub(crate) struct Memory<'g> {
-    start: NonNull<Word>,
+    all: &'g [Word],
     pub(crate) layout: &'g Layout,
 }
-
-#[expect(unsafe_code)]
-// SAFETY: it stands for two shared references to `Sync` data.
-unsafe impl Send for Memory<'_> {}
-
-#[expect(unsafe_code)]
-// SAFETY: as for `Send`.
-unsafe impl Sync for Memory<'_> {}
 
 impl<'g> Memory<'g> {
     /// Starts at the first cache line boundary in `words`; the layout allows for the loss.
     pub(crate) fn new(words: &'g [Word], layout: &'g Layout) -> Self {
         let skip = (words.as_ptr().addr() / 4).wrapping_neg() % LINE as usize;
         assert!(layout.end() >= LINES as usize);
-        Self { start: NonNull::from(&words[skip..][..layout.end()]).cast(), layout }
+        Self { all: &words[skip..][..layout.end()], layout }
     }
 
     #[inline(always)]
     #[expect(unsafe_code)]
     fn all(self) -> &'g [Word] {
-        // SAFETY: `new` took `start` from a slice of this length, borrowed for `'g`, and checked
-        // the length. Knowing that spares the shared words their bounds checks.
-        unsafe {
-            let end = self.layout.end();
-            core::hint::assert_unchecked(end >= LINES as usize);
-            core::slice::from_raw_parts(self.start.as_ptr(), end)
-        }
+        // SAFETY: `new` has checked this. Knowing it spares the shared words their bounds checks.
+        unsafe { core::hint::assert_unchecked(self.all.len() >= LINES as usize) };
+        self.all
     }
 
     /// For an address that was read from a slot that may have been reused.
@@ -116,7 +101,7 @@ impl<'g> Memory<'g> {
 
     #[inline(always)]
     pub(crate) fn prefetch(self, addr: Addr) {
-        Word::prefetch(self.start.as_ptr().wrapping_add(addr as usize));
+        Word::prefetch(self.all.as_ptr().wrapping_add(addr as usize));
     }
 
     #[inline(always)]

@@ -124,6 +124,11 @@ impl Link {
     }
 
     #[inline(always)]
+    pub(crate) const fn is_cell_or_mark(self) -> bool {
+        self.0 & Self::MARK != 0
+    }
+
+    #[inline(always)]
     pub(crate) const fn is_mark(self) -> bool {
         self.0 & Self::TAG == Self::MARK
     }
