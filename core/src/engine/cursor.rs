@@ -48,13 +48,44 @@ impl<'g> Cursor<'g> {
             if let Some(entry) = self.next_in_run() {
                 return Ok(Some(entry));
             }
-            self.from = self.from.max(self.stretch.passed());
-            if self.from == END {
+            if !self.next_run(store)? {
                 return Ok(None);
             }
-            store.stretch(&self.list, self.from as u32, &mut self.stretch)?;
-            self.is_old |= self.stretch.is_old;
         }
+    }
+
+    /// Visits the rest, until `visit` says no. The cursor is then spent.
+    #[inline(always)]
+    pub(crate) fn visit(
+        &mut self,
+        store: &mut Store<'_, 'g>,
+        visit: &mut dyn FnMut(u32, u32) -> bool,
+    ) -> Result<(), Conflict> {
+        while self.next_run(store)? {
+            // A copy, which can stay in registers across the calls.
+            let (mut stretch, mut last) = (self.stretch.clone(), None);
+            while let Some((key, value)) = stretch.next() {
+                if !visit(key, value) {
+                    return Ok(());
+                }
+                last = Some(key);
+            }
+            self.stretch = stretch;
+            self.from = last.map_or(self.from, |key| u64::from(key) + 1);
+        }
+        Ok(())
+    }
+
+    /// Says whether there is one.
+    #[inline(always)]
+    fn next_run(&mut self, store: &mut Store<'_, 'g>) -> Result<bool, Conflict> {
+        self.from = self.from.max(self.stretch.passed());
+        if self.from == END {
+            return Ok(false);
+        }
+        store.stretch(&self.list, self.from as u32, &mut self.stretch)?;
+        self.is_old |= self.stretch.is_old;
+        Ok(true)
     }
 }
 

@@ -10,9 +10,10 @@ use crate::memory::node::Hop;
 use crate::memory::{Memory, Seen};
 use crate::vertex_list::{self, Part, Vertex, bucket_of};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Past {
-    instant: Instant,
+    /// `None` in the present.
+    instant: Option<Instant>,
     deletions: u32,
     may_dangle: bool,
 }
@@ -21,13 +22,13 @@ struct Past {
 /// the list's vertex has ended, or in the past, if writers have taken the reader's room.
 pub(crate) struct Store<'a, 'g> {
     pub(crate) agent: &'a mut Agent<'g>,
-    past: Option<Past>,
+    past: Past,
 }
 
 impl<'a, 'g> Store<'a, 'g> {
     #[inline(always)]
     pub(crate) fn new(agent: &'a mut Agent<'g>) -> Self {
-        Self { agent, past: None }
+        Self { agent, past: Past::default() }
     }
 
     #[inline(always)]
@@ -37,12 +38,12 @@ impl<'a, 'g> Store<'a, 'g> {
 
     #[inline(always)]
     fn instant(&self) -> Option<Instant> {
-        self.past.filter(|_| cfg!(feature = "history")).map(|past| past.instant)
+        if cfg!(feature = "history") { self.past.instant } else { None }
     }
 
     #[inline(always)]
     pub(crate) fn is_in_past(&self) -> bool {
-        self.instant().is_some()
+        cfg!(feature = "history") && self.past.instant.is_some()
     }
 
     #[cfg_attr(target_pointer_width = "64", inline(always))]
@@ -137,19 +138,17 @@ impl<'a, 'g> Store<'a, 'g> {
     /// from now on is, or has been since, part of an edge.
     #[inline(always)]
     pub(crate) fn may_dangle(&self) -> bool {
-        match self.past.filter(|_| cfg!(feature = "history")) {
-            Some(past) => past.may_dangle,
-            None => self.memory().word(SWEEPERS).load() != 0,
+        if self.is_in_past() {
+            self.past.may_dangle
+        } else {
+            self.memory().word(SWEEPERS).load() != 0
         }
     }
 
     /// With checked endpoints: a counter that moves before any half starts to dangle.
     #[inline(always)]
     pub(crate) fn deletions(&self) -> u32 {
-        match self.past.filter(|_| cfg!(feature = "history")) {
-            Some(past) => past.deletions,
-            None => self.memory().word(DELETIONS).load(),
-        }
+        if self.is_in_past() { self.past.deletions } else { self.memory().word(DELETIONS).load() }
     }
 
     /// The value of v→w in the present.
@@ -199,16 +198,15 @@ impl<'a, 'g> Store<'a, 'g> {
     pub(crate) fn enter_past(&mut self, latest: u32, gate: Gate) {
         let memory = self.memory();
         let (deletions, is_swept) = (memory.see(DELETIONS), !self.may_dangle());
-        self.past = History(memory).enter(self.agent.slots.block, latest, gate).map(|instant| {
-            let may_dangle = !(is_swept && memory.holds(deletions));
-            Past { instant, deletions: deletions.word, may_dangle }
-        });
+        let instant = History(memory).enter(self.agent.slots.block, latest, gate);
+        let may_dangle = !(is_swept && memory.holds(deletions));
+        self.past = Past { instant, deletions: deletions.word, may_dangle };
     }
 
     #[inline(always)]
     pub(crate) fn leave_past(&mut self) {
         if let Some(instant) = self.instant() {
-            self.past = None;
+            self.past.instant = None;
             release_history(self.agent, instant);
         }
     }

@@ -184,7 +184,8 @@ impl<'a, 'g> View<'a, 'g> {
     /// Whether this many more writes fit beside the reads.
     #[inline(always)]
     pub(super) fn has_room_for(&self, writes: u32) -> bool {
-        self.reads.fit(self.reads.len(), (self.writes.len() + writes) * WRITE)
+        self.reads.len() == 0
+            || self.reads.fit(self.reads.len(), (self.writes.len() + writes) * WRITE)
     }
 
     /// The caller has made sure of room.
@@ -232,13 +233,7 @@ impl<'a, 'g> View<'a, 'g> {
         let outcome = if own.is_some() || may_dangle {
             self.merge(&mut cursor, own, (v, part), may_dangle, visit)
         } else {
-            loop {
-                match cursor.next(&mut self.store) {
-                    Ok(Some((key, value))) if visit(key, value) => {}
-                    Ok(_) => break Ok(()),
-                    Err(conflict) => break Err(conflict),
-                }
-            }
+            cursor.visit(&mut self.store, visit)
         };
         if is_stored {
             let version = if cursor.is_old { Seen::STALE } else { counter };

@@ -10,6 +10,7 @@ use crate::memory::Memory;
 use crate::memory::node::{Header, Kind};
 
 /// A run's entries from some key on. It ends early if the run is replaced.
+#[derive(Clone)]
 pub(crate) struct Stretch<'g> {
     keys: Iter<'g, Word>,
     /// Empty if they are all zero.
