@@ -191,16 +191,18 @@ impl<'a, 'g> View<'a, 'g> {
     /// Whether this many more writes fit beside the reads.
     #[inline(always)]
     pub(super) fn has_room_for(&self, writes: u32) -> bool {
-        self.reads.fit(self.reads.len(), (self.writes.len() + writes) * WRITE)
+        self.reads.len() == 0
+            || self.reads.fit(self.reads.len(), (self.writes.len() + writes) * WRITE)
     }
 
     /// The caller has made sure of room.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn put(&mut self, item: &Item<'g>, after: Option<u32>) -> Write<'g> {
         let (place, endpoints) = (item.place, self.endpoints());
-        let root = match place.part() {
-            Part::Vertex => place.list,
-            part => item.vertex.list(part).root,
+        let root = if place.part() == Part::Vertex {
+            place.list
+        } else {
+            item.vertex.list(place.part()).root
         };
         if let Some(own) = item.own {
             self.writes.set(endpoints, own, after);
@@ -238,13 +240,7 @@ impl<'a, 'g> View<'a, 'g> {
         let outcome = if own.is_some() || may_dangle {
             self.merge(&mut cursor, own, (v, part), may_dangle, visit)
         } else {
-            loop {
-                match cursor.next(&mut self.store) {
-                    Ok(Some((key, value))) if visit(key, value) => {}
-                    Ok(_) => break Ok(()),
-                    Err(conflict) => break Err(conflict),
-                }
-            }
+            cursor.visit(&mut self.store, visit)
         };
         if is_stored {
             let version = if cursor.is_old { Seen::STALE } else { counter };

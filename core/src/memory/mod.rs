@@ -8,8 +8,6 @@ pub(crate) mod layout;
 pub(crate) mod node;
 pub(crate) mod slots;
 
-use core::ptr::NonNull;
-
 use txgraph_pool::sync::Word;
 use txgraph_pool::{Cache, Pool};
 use txgraph_reclaim::FixedDomain;
@@ -42,39 +40,26 @@ impl Seen {
     }
 }
 
-/// A `&[Word]` whose length is in the layout, so that the whole passes in two registers.
 #[derive(Clone, Copy)]
 pub(crate) struct Memory<'g> {
-    start: NonNull<Word>,
+    all: &'g [Word],
     pub(crate) layout: &'g Layout,
 }
-
-#[expect(unsafe_code)]
-// SAFETY: it stands for two shared references to `Sync` data.
-unsafe impl Send for Memory<'_> {}
-
-#[expect(unsafe_code)]
-// SAFETY: as for `Send`.
-unsafe impl Sync for Memory<'_> {}
 
 impl<'g> Memory<'g> {
     /// Starts at the first cache line boundary in `words`; the layout allows for the loss.
     pub(crate) fn new(words: &'g [Word], layout: &'g Layout) -> Self {
         let skip = (words.as_ptr().addr() / 4).wrapping_neg() % LINE as usize;
         assert!(layout.end() >= LINES as usize);
-        Self { start: NonNull::from(&words[skip..][..layout.end()]).cast(), layout }
+        Self { all: &words[skip..][..layout.end()], layout }
     }
 
     #[inline(always)]
     #[expect(unsafe_code)]
     fn all(self) -> &'g [Word] {
-        // SAFETY: `new` took `start` from a slice of this length, borrowed for `'g`, and checked
-        // the length. Knowing that spares the shared words their bounds checks.
-        unsafe {
-            let end = self.layout.end();
-            core::hint::assert_unchecked(end >= LINES as usize);
-            core::slice::from_raw_parts(self.start.as_ptr(), end)
-        }
+        // SAFETY: `new` has checked this. Knowing it spares the shared words their bounds checks.
+        unsafe { core::hint::assert_unchecked(self.all.len() >= LINES as usize) };
+        self.all
     }
 
     /// For an address that was read from a slot that may have been reused.
@@ -83,30 +68,40 @@ impl<'g> Memory<'g> {
         self.all().get(addr as usize)
     }
 
-    /// Likewise.
+    /// Likewise. Slicing would cost firmware three checks and a call for this one.
     #[inline(always)]
-    pub(crate) fn try_line(self, addr: Addr) -> Option<&'g Line> {
-        self.all().get(addr as usize..addr as usize + LINE as usize)?.first_chunk()
+    #[expect(unsafe_code)]
+    pub(crate) fn try_array<const N: usize>(self, addr: Addr) -> Option<&'g [Word; N]> {
+        let all = self.all();
+        if all.len() < N || addr as usize > all.len() - N {
+            return None;
+        }
+        // SAFETY: these `N` words are within `all`.
+        Some(unsafe { &*all.as_ptr().add(addr as usize).cast() })
     }
 
     #[inline(always)]
     pub(crate) fn word(self, addr: Addr) -> &'g Word {
-        self.try_word(addr).unwrap_or_else(|| outside_layout())
-    }
-
-    #[inline(always)]
-    pub(crate) fn words(self, addr: Addr, len: usize) -> &'g [Word] {
-        self.all().get(addr as usize..addr as usize + len).unwrap_or_else(|| outside_layout())
+        let Some(word) = self.try_word(addr) else { outside_layout() };
+        word
     }
 
     #[inline(always)]
     pub(crate) fn array<const N: usize>(self, addr: Addr) -> &'g [Word; N] {
-        self.words(addr, N).first_chunk().unwrap_or_else(|| outside_layout())
+        let Some(array) = self.try_array(addr) else { outside_layout() };
+        array
+    }
+
+    #[inline(always)]
+    pub(crate) fn words(self, addr: Addr, len: usize) -> &'g [Word] {
+        let range = addr as usize..addr as usize + len;
+        let Some(words) = self.all().get(range) else { outside_layout() };
+        words
     }
 
     #[inline(always)]
     pub(crate) fn prefetch(self, addr: Addr) {
-        Word::prefetch(self.start.as_ptr().wrapping_add(addr as usize));
+        Word::prefetch(self.all.as_ptr().wrapping_add(addr as usize));
     }
 
     #[inline(always)]
@@ -115,7 +110,7 @@ impl<'g> Memory<'g> {
     }
 
     /// Whether the word still has the value that was seen.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn holds(self, seen: Seen) -> bool {
         self.word(seen.addr).load() == seen.word
     }
@@ -130,7 +125,8 @@ impl<'g> Memory<'g> {
     #[inline(always)]
     pub(crate) fn cache(self, block: Addr, kind: SlotKind) -> Cache<'g> {
         let (at, len) = self.layout.cache(block, kind);
-        Cache::new(self.words(at, len as usize)).unwrap_or_else(|| outside_layout())
+        let Some(cache) = Cache::new(self.words(at, len as usize)) else { outside_layout() };
+        cache
     }
 
     pub(crate) fn fixed_domain(self) -> FixedDomain<'g> {
