@@ -19,7 +19,8 @@ fn any_one_finishes_alone_after_random_turns() {
         let (mut generator, scenario) = scenario(seed, 3, 3);
         let rng = generator.rng();
         for _ in 0..SCHEDULES_PER_SEED {
-            let mut stage = Stage::new(scenario.start.config(), &scenario.setup);
+            let mut stage =
+                Stage::new(scenario.start.config(), &scenario.setup).warmed_up(rng.bool());
             let mut scripts: Vec<_> = scenario.threads.iter().map(|calls| calls.iter()).collect();
             for _ in 0..rng.usize(3..24) {
                 let actor = rng.usize(..scripts.len());

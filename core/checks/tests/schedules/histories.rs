@@ -8,6 +8,7 @@ use crate::actor::explained;
 use crate::new_graph;
 use crate::race::{Scheduler, race};
 use crate::scenarios::scenario;
+use crate::stage::warm_up;
 
 fn check_histories(name: &str, scheduler: Scheduler) {
     let mut schedules = 0;
@@ -25,6 +26,9 @@ fn check_histories(name: &str, scheduler: Scheduler) {
                 let (scenario, recorder) = &shared;
                 for calls in scenario.threads[thread].chunks(calls_per_handle) {
                     let mut handle = graph.handle().unwrap();
+                    if (seed / 2 + thread as u64) % 4 == 1 {
+                        warm_up(&mut handle);
+                    }
                     calls.iter().for_each(|call| _ = recorder.run(thread, &mut handle, call));
                 }
             });

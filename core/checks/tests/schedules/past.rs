@@ -221,7 +221,7 @@ fn an_interrupt_reads_on_top_of_a_writer() {
                 stage.end();
                 finished
             };
-            let stride = 199u64.div_ceil(effort());
+            let stride = 499u64.div_ceil(effort());
             runs += explained(|| format!("{config:?}, {write:?}"), || at_two_steps(stride, run));
         }
     }

@@ -103,7 +103,7 @@ fn each_pair_with_both_stopped() {
             config(2).with_endpoints([Endpoints::Unchecked, Endpoints::Directed][turn % 2]);
         let mut rng = fastrand::Rng::with_seed(turn as u64);
         for _ in 0..scaled(200) {
-            let mut stage = Stage::new(config, &setup);
+            let mut stage = Stage::new(config, &setup).warmed_up(rng.bool());
             let turns = [(); 4].map(|()| rng.u64(..40));
             let run = || {
                 stage.begin(0, &calls[0]);

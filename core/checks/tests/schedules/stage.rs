@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use txgraph::{Config, Op};
+use txgraph::{Config, Error, Handle, Op};
 use txgraph_checks::OwnedGraph;
 use txgraph_checks::{Call, Contents, Model, Outcome, Recorder};
 
@@ -34,6 +34,12 @@ impl Stage {
         drop(handle);
         let actors = (0..config.handles()).map(|_| Actor::new(&graph)).collect();
         Self { actors, graph, recorder: Rc::new(Recorder::new(model)) }
+    }
+
+    /// See [`warm_up`].
+    pub fn warmed_up(mut self, on: bool) -> Self {
+        self.actors.iter_mut().filter(|_| on).for_each(|actor| actor.call(warm_up));
+        self
     }
 
     /// Starts a call and stops it after `steps`. Says whether it returned within them.
@@ -86,6 +92,17 @@ impl Stage {
         history.assert_serializable();
         history.end
     }
+}
+
+/// Changes nothing, but puts a new handle on the paths of one that has been in use: it has room set
+/// aside, and it expects its op lists to fail.
+pub fn warm_up(handle: &mut Handle<'_>) {
+    const ABSENT: u32 = 0xAB5E;
+    let v = handle.iter_vertices().next().unwrap_or(ABSENT);
+    for insert in [Op::InsertVertex(ABSENT), Op::InsertEdge(v, ABSENT), Op::InsertEdge(v, v)] {
+        _ = handle.transact(&mut [], |tx| tx.apply(insert).and(Err::<(), _>(Error::Unsupported)));
+    }
+    (0..32).for_each(|_| assert!(!handle.remove_vertex(ABSENT)));
 }
 
 pub fn execute(ops: &[Op]) -> Call {

@@ -71,7 +71,11 @@ fn for_scenarios(
     for_each_seed(seeds, |seed| {
         let (mut generator, scenario) = scenario(seed, handles, 2);
         let config = scenario.start.config();
-        runs += check(&mut generator, &|| Stage::new(config, &scenario.setup), &scenario);
+        runs += check(
+            &mut generator,
+            &|| Stage::new(config, &scenario.setup).warmed_up(seed % 2 == 1),
+            &scenario,
+        );
     });
     println!("{name}: {runs} schedules");
 }
