@@ -127,7 +127,8 @@ impl Vertex {
 
     #[inline(always)]
     pub(crate) fn list(self, part: Part) -> MdList {
-        MdList { root: self.0.addr + (1 << part as u32 >> 1), owner: self.0 }
+        // A glance gets here with an address from a run that it has not checked yet.
+        MdList { root: self.0.addr.wrapping_add(1 << part as u32 >> 1), owner: self.0 }
     }
 
     /// The links that it holds.
