@@ -57,7 +57,8 @@ impl Graph<'_> {
     pub fn start_clock_at(&self, time: u64) {
         let memory = self.as_graph_ref().memory;
         memory.word(GATE).store((time as u32) << (u32::BITS - Gate::GENERATION_BITS));
-        memory.word(ERA).store((time >> (Gate::GENERATION_BITS - 1)) as u32);
+        // As far behind as it may be.
+        memory.word(ERA).store(((time >> (Gate::GENERATION_BITS - 1)) as u32).saturating_sub(1));
         memory.word(LATEST_INSTANT).store(time as u32);
     }
 }

@@ -52,7 +52,7 @@ fn writes() -> Vec<Call> {
     vec![
         execute(&[SetEdge(1, 1, 9), SetEdge(1, 5, 9), SetVertex(2, 9)]),
         execute(&[InsertVertexWith(6, 6), InsertEdgeWith(1, 6, 6), InsertEdge(4, 6)]),
-        execute(&[DeleteEdge(1, 1), DeleteEdge(1, 2), DeleteVertex(6)]),
+        execute(&[DeleteEdge(1, 1), DeleteEdge(1, 2), DeleteVertex(4)]),
         execute(&[DeleteEdgesFrom(1), InsertEdge(1, 3), SetVertex(1, 9)]),
         execute(&[DeleteVertex(3), InsertVertex(3), InsertEdge(3, 5)]),
     ]
@@ -206,14 +206,6 @@ fn an_interrupt_reads_on_top_of_a_writer() {
             let run = |stops: [u64; 2]| {
                 let mut stage = Stage::new(config, &setup());
                 send_into_the_past(&mut stage, 1, 2, &survey);
-                stage.run(
-                    2,
-                    &execute(
-                        &[InsertVertex(6)][..usize::from(
-                            matches!(&write, Call::Execute(ops) if ops.contains(&DeleteVertex(6))),
-                        )],
-                    ),
-                );
                 stage.actors[1].turn(Unit::Fence, enters_first.into());
                 let finished = [stage.stop(0, &write, stops[0]), stage.actors[1].advance(stops[1])];
                 stage.actors[0].finish();
@@ -255,7 +247,15 @@ fn a_closure_writes_after_reading_the_past() {
     for config in configs(2) {
         for own in [SetVertex(5, 0), InsertEdge(5, 5), DeleteVertex(4), DeleteEdgesFrom(3)] {
             let call = closure(&SURVEY, Some(own));
-            for (first, write) in (0..).zip(writes()) {
+            // Each changes one kind of read, so that no other read gives it away.
+            let writes = [
+                InsertEdge(3, 5),
+                SetVertex(1, 9),
+                InsertVertex(6),
+                SetEdge(1, 5, 9),
+                DeleteEdgesTo(5),
+            ];
+            for (first, write) in (0..).zip(writes.map(|op| execute(&[op]))) {
                 let run = |stop| {
                     let mut stage = Stage::new(config, &setup());
                     send_into_the_past(&mut stage, 0, 1, &call);

@@ -4,7 +4,7 @@ use txgraph::Config;
 use txgraph::Op::{self, *};
 use txgraph_checks::{Call, ENDPOINTS, Generator, Query, Scenario, Step, for_each_seed};
 
-use crate::actor::{at_every_step, at_two_steps, explained};
+use crate::actor::{Unit, at_every_step, at_two_steps, explained};
 use crate::scenarios::scenario;
 use crate::stage::{Stage, execute, rebuild};
 
@@ -221,4 +221,26 @@ fn a_helper_is_stopped_and_resumes_late() {
     }
     assert!(runs > 0, "nobody ever helped");
     println!("stopped helpers: {runs} schedules");
+}
+
+/// The helper is about to release a link when the owner claims it again, for its next transaction.
+#[test]
+fn a_late_helper_does_not_release_the_next_claim() {
+    let reader = Call::Read(Query::EdgeValue(A, C));
+    let mut runs = 0;
+    for writes in 1..=12 {
+        let run = |[first, helper]: [u64; 2]| {
+            let mut stage = Stage::new(Config::new(16, 32, 2), &SETUP);
+            stage.begin(0, &execute(&[SetEdge(A, C, 1)]));
+            let finished =
+                [stage.actors[0].turn(Unit::Write, first), stage.stop(1, &reader, helper)];
+            stage.actors[0].finish();
+            stage.begin(0, &execute(&[SetEdge(A, C, 2)]));
+            stage.actors[0].turn(Unit::Write, writes);
+            stage.end();
+            finished
+        };
+        runs += explained(|| format!("{writes} writes of the next"), || at_two_steps(1, run));
+    }
+    println!("late releases: {runs} schedules");
 }
