@@ -97,8 +97,13 @@ impl Op {
     pub(crate) fn target(&self) -> u32 {
         use Op::*;
         match *self {
-            InsertEdge(_, w) | DeleteEdge(_, w) | FindEdge(_, w) | NoEdge(_, w) => w,
-            InsertEdgeWith(_, w, _) | SetEdge(_, w, _) | EdgeIs(_, w, _) => w,
+            InsertEdge(_, w)
+            | DeleteEdge(_, w)
+            | FindEdge(_, w)
+            | NoEdge(_, w)
+            | InsertEdgeWith(_, w, _)
+            | SetEdge(_, w, _)
+            | EdgeIs(_, w, _) => w,
             _ => 0,
         }
     }
@@ -108,8 +113,12 @@ impl Op {
     pub(crate) fn value(&self) -> u32 {
         use Op::*;
         match *self {
-            InsertVertexWith(_, x) | SetVertex(_, x) | VertexIs(_, x) => x,
-            InsertEdgeWith(.., x) | SetEdge(.., x) | EdgeIs(.., x) => x,
+            InsertVertexWith(_, x)
+            | SetVertex(_, x)
+            | VertexIs(_, x)
+            | InsertEdgeWith(.., x)
+            | SetEdge(.., x)
+            | EdgeIs(.., x) => x,
             _ => 0,
         }
     }

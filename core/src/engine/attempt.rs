@@ -101,15 +101,16 @@ impl<'a, 'g> Attempt<'a, 'g> {
     /// Returns the value that was there.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn act(&mut self, action: &Action) -> Result<Option<u32>, Stop> {
-        let (v, part) = (action.vertex, action.verb.part());
-        if part == Part::Vertex && action.verb.writes() {
+        let (v, verb) = (action.vertex, action.verb);
+        let is_under_vertex = verb.is_on_edge() | verb.is_on_value();
+        if !is_under_vertex && verb.writes() {
             return self.change_vertex(&{ *action });
         }
         let vertex = self.view.vertex(v)?;
-        let Some(vertex) = vertex.filter(|_| part != Part::Vertex) else {
+        let Some(vertex) = vertex.filter(|_| is_under_vertex) else {
             return self.act_on_vertex(&{ *action }, v, vertex);
         };
-        if part == Part::Value {
+        if verb.is_on_value() {
             return self.act_on_value(&{ *action }, vertex);
         } else if self.view.endpoints().are_checked() {
             return self.act_on_halves(&{ *action }, vertex);
@@ -363,23 +364,14 @@ impl<'a, 'g> Attempt<'a, 'g> {
         if self.view.store.is_in_past() {
             return self.view.store.stands();
         }
-        self.with_room(&mut |attempt| attempt.view.validate())
-    }
-
-    /// Repeats `check` until the attempt's room holds both before and after it.
-    #[inline(always)]
-    fn with_room(
-        &mut self,
-        check: &mut dyn FnMut(&mut Self) -> Result<(), Conflict>,
-    ) -> Result<(), Conflict> {
-        if self.budget.is_empty() {
-            return check(self);
-        }
+        // The room must hold both before and after the reads do.
         loop {
-            let gate = self.view.store.agent.gate();
-            if self.budget.holds_under(self.view.store.agent, gate)? {
-                check(self)?;
-                if self.view.store.agent.gate().generation() == gate.generation() {
+            let gate = (!self.budget.is_empty()).then(|| self.view.store.agent.gate());
+            if gate.map_or(Ok(true), |gate| self.budget.holds_under(self.view.store.agent, gate))? {
+                self.view.validate()?;
+                if gate.is_none_or(|gate| {
+                    gate.generation() == self.view.store.agent.gate().generation()
+                }) {
                     return Ok(());
                 }
             }

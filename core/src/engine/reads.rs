@@ -190,6 +190,7 @@ impl<'a, 'g> Reads<'a, 'g> {
         if has_same_vertices { Ok(is_whole && unchanged) } else { Err(Conflict) }
     }
 
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn refresh(&mut self, store: &mut Store<'_, '_>, range: Range<u32>) -> Result<bool, Conflict> {
         let (memory, mut unchanged) = (store.memory(), true);
         for index in range {

@@ -2,7 +2,6 @@
 
 use core::hint::black_box;
 
-use crate::vertex_list::Part;
 use crate::{Op, Reason};
 
 const NEEDS_ABSENT: u16 = 1;
@@ -64,8 +63,8 @@ impl Verb {
     }
 
     #[inline(always)]
-    pub(super) fn part(self) -> Part {
-        Part::from_bits(u32::from(self.0 / ON_VALUE))
+    pub(super) fn is_on_value(self) -> bool {
+        self.0 & ON_VALUE != 0
     }
 
     #[inline(always)]
@@ -120,8 +119,9 @@ impl Action {
     #[inline(always)]
     pub(super) fn of(op: &Op) -> Option<Self> {
         let verb = Some(Verb::of(op)).filter(|verb| verb.0 & ON_LIST == 0)?;
+        let target = if verb.is_on_edge() { op.target() } else { 0 };
         let value = if verb.0 & NAMES_A_VALUE == 0 { 0 } else { op.value() };
-        Some(Self { verb, vertex: op.vertex(), target: op.target(), value })
+        Some(Self { verb, vertex: op.vertex(), target, value })
     }
 
     /// Reads the value of a vertex, or of the edge from it to `target`.

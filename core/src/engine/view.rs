@@ -309,7 +309,7 @@ impl<'a, 'g> View<'a, 'g> {
     ///
     /// Keys whose runs have changed are looked up again, and then checked first, in a short pass of
     /// their own. So a busy neighbour does not need to pause for as long as all the reads take.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn validate(&mut self) -> Result<(), Conflict> {
         loop {
             while !self.refresh_hot()? && !self.store.is_in_past() {}
@@ -327,6 +327,7 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     /// Says whether nothing had changed.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn refresh_hot(&mut self) -> Result<bool, Conflict> {
         let mut unchanged = true;
         for write in self.writes.iter() {
