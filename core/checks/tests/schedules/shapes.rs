@@ -103,7 +103,7 @@ fn each_pair_with_both_stopped() {
             config(2).with_endpoints([Endpoints::Unchecked, Endpoints::Directed][turn % 2]);
         let mut rng = fastrand::Rng::with_seed(turn as u64);
         for _ in 0..scaled(200) {
-            let mut stage = Stage::new(config, &setup);
+            let mut stage = Stage::new(config, &setup).warmed_up(rng.bool());
             let turns = [(); 4].map(|()| rng.u64(..40));
             let run = || {
                 stage.begin(0, &calls[0]);
@@ -158,6 +158,21 @@ fn a_run_splits_under_a_stalled_overflow_directory() {
     }
 }
 
+/// With full-size nodes (`.ci/faults.d/full-size-nodes`), one run becomes three, and all the writes
+/// are in the last. So once that is split off, no key of the writer's leads to the rest.
+#[test]
+fn an_overflow_directory_is_split_to_the_end_though_its_vertex_moves() {
+    let vertices = (1..=16).map(InsertVertex);
+    let setup: Vec<_> = vertices.chain((2..=16).map(|w| InsertEdge(HUB, w))).collect();
+    at_every_step(|stop| {
+        let mut stage = Stage::new(config(2).with_endpoints(Endpoints::Directed), &setup);
+        let finished = stage.stop(0, &execute(&[13, 14, 15, 16].map(|w| SetEdge(HUB, w, 1))), stop);
+        stage.run(1, &execute(&[DeleteEdgesTo(HUB)]));
+        stage.end();
+        finished
+    });
+}
+
 /// The new pivot goes into the root, and the directory that held the run stays.
 #[test]
 fn a_search_is_overtaken_by_a_split_beneath_it() {
@@ -193,9 +208,9 @@ fn two_handles_sweep_one_list() {
                 stage.end();
                 [first, second]
             };
-            for then in (1..60).step_by(7usize.div_ceil(effort() as usize)) {
+            for then in (1..60).step_by(13usize.div_ceil(effort() as usize)) {
                 let context = || format!("{config:?}, {ends:?}, {then} more writes");
-                runs += explained(context, || at_two_steps(3, |stops| run(stops, then)));
+                runs += explained(context, || at_two_steps(5, |stops| run(stops, then)));
             }
         }
     }
