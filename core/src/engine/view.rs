@@ -158,14 +158,7 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(never)]
     fn keep_missing(&mut self, v: u32) -> Result<(), Stop> {
         let item = self.vertex_entry(v)?;
-        if item.value.is_none() {
-            return self.keep(&item, Vertex::NONE);
-        }
-        // A search that goes on after this must find a read to repair.
-        let (finding, version) = (Finding::Absent, Seen::STALE);
-        let read =
-            Read { key: v, finding, version, ..Read::of_vertices(Vertex::NONE, Vertex::NONE) };
-        self.rely_on(&read).and(Err(Stop::Conflict))
+        if item.value.is_some() { Err(Stop::Conflict) } else { self.keep(&item, Vertex::NONE) }
     }
 
     #[inline(always)]
@@ -217,7 +210,7 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     /// Visits `v`'s neighbours from a key on, until `visit` says no, and relies on the whole list.
-    /// Says whether `v` is there. If it ends under the scan, that is recorded too.
+    /// Says whether `v` is there.
     #[inline(never)]
     pub(super) fn scan(
         &mut self,
@@ -237,18 +230,18 @@ impl<'a, 'g> View<'a, 'g> {
         let counter = memory.see(list.counter());
         let mut cursor = Cursor::new(list, is_stored.then_some(from));
         let own = self.writes.first_from(Place::new(part, stage, v, from));
-        let outcome = if own.is_some() || may_dangle {
-            self.merge(&mut cursor, own, (v, part), may_dangle, visit)
+        if own.is_some() || may_dangle {
+            self.merge(&mut cursor, own, (v, part), may_dangle, visit)?;
         } else {
-            cursor.visit(&mut self.store, visit)
-        };
+            cursor.visit(&mut self.store, visit)?;
+        }
         if is_stored {
             let version = if cursor.is_old { Seen::STALE } else { counter };
             let (owner, target, finding) = (vertex, Vertex::NONE, Finding::Scanned);
             let read = Read { owner, target, part, key: v, finding, version };
             self.rely_on(&read)?;
         }
-        Ok(outcome.map(|()| true)?)
+        Ok(true)
     }
 
     /// A scan of a list that has writes of our own, from `own` on, or halves that may dangle.

@@ -107,13 +107,15 @@ impl<'w> Search<'w> {
             });
             outcome == Ok(None)
         };
-        if !self.is_repairable {
+        if self.is_repairable {
+            // A vertex that comes or goes under its scan is no reason to start the search again.
+            while let Err(stop) = attempt.scan(v, self.part, 0, visit) {
+                if stop != Stop::Conflict || attempt.is_in_past() {
+                    return Err(stop);
+                }
+            }
+        } else {
             expand(attempt, v, self.part, visit)?;
-        } else if let Err(stop) = attempt.scan(v, self.part, 0, visit)
-            // A vertex that has ended under the scan is left for the repair.
-            && (stop != Stop::Conflict || attempt.is_in_past())
-        {
-            return Err(stop);
         }
         outcome
     }
