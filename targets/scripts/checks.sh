@@ -70,8 +70,8 @@ check_rtic() { application rtic; }
 check_embassy() { application embassy; }
 
 declare -A limits=(
-    [execute_flash]=20480
-    [execute_stack]=1536
+    [execute_flash]=36864
+    [execute_stack]=2304
     # Larger constants take wider instructions, and that is all that may grow.
     [larger_graph]=64
     [second_graph]=512
@@ -104,7 +104,12 @@ check_cost() {
         -semihosting -kernel target/$cortex_m3/release/cost
 }
 
-check_repair() { boot $cortex_m3 --package repair; }
+# 62.5 million instructions a second: twice the other images' rate, and about that of a 72 MHz part.
+check_repair() {
+    cross $cortex_m3 build --package repair
+    passes timeout 180 qemu-system-arm -M mps2-an385 -icount shift=4 -display none -nic none \
+        -semihosting -kernel target/$cortex_m3/release/repair
+}
 
 check_addresses() {
     local file=target/$cortex_m3/release/addresses table

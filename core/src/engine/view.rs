@@ -184,7 +184,7 @@ impl<'a, 'g> View<'a, 'g> {
     /// Whether this many more writes fit beside the reads.
     #[inline(always)]
     pub(super) fn has_room_for(&self, writes: u32) -> bool {
-        self.reads.len() == 0
+        self.reads.is_empty()
             || self.reads.fit(self.reads.len(), (self.writes.len() + writes) * WRITE)
     }
 

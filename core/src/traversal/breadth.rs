@@ -19,11 +19,20 @@ pub(super) struct Search<'w> {
     next: u32,
     /// Whether it will be [repaired](Search::repair), so that a conflict need not end it.
     is_repairable: bool,
+    /// Whether it has edges that no read vouches for, so that a path through them means nothing.
+    pub(super) is_doubtful: bool,
 }
 
 impl<'w> Search<'w> {
     pub(super) fn new(work: &'w mut [u32], is_repairable: bool) -> Self {
-        Self { table: Table::new(work), part: Part::Out, goal: None, next: 0, is_repairable }
+        Self {
+            table: Table::new(work),
+            part: Part::Out,
+            goal: None,
+            next: 0,
+            is_repairable,
+            is_doubtful: false,
+        }
     }
 
     /// Searches from `start` outwards, and stops early with the goal's row if it meets it.
@@ -35,7 +44,7 @@ impl<'w> Search<'w> {
         goal: Option<u32>,
     ) -> Result<Option<u32>, Stop> {
         self.table.clear();
-        (self.part, self.goal, self.next) = (part, goal, 0);
+        (self.part, self.goal, self.next, self.is_doubtful) = (part, goal, 0, false);
         let row = self.table.add(start, NO_ROW)?;
         if goal == Some(start) { Ok(Some(row)) } else { self.resume(attempt) }
     }
@@ -113,6 +122,7 @@ impl<'w> Search<'w> {
                 if stop != Stop::Conflict || attempt.is_in_past() {
                     return Err(stop);
                 }
+                self.is_doubtful = true;
             }
         } else {
             expand(attempt, v, self.part, visit)?;

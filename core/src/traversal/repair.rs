@@ -37,7 +37,9 @@ pub(super) fn answer(
         let outcome = match found {
             Ok(None) => question.conclude(attempt),
             // A mixed state can have a path, or look larger, when no real one does.
-            Ok(Some(_)) | Err(Stop::ScratchFull) if attempt.validate().is_err() => {
+            Ok(Some(_)) | Err(Stop::ScratchFull)
+                if search.is_doubtful || attempt.validate().is_err() =>
+            {
                 Err(Stop::Conflict)
             }
             Ok(Some(row)) => Ok(Verdict::Refused(search.table.cycle(row))),
