@@ -99,6 +99,7 @@ pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
     let mut workloads: Vec<_> = names.iter().copied().filter_map(Workload::named).collect();
     if let Some(path) = &args.file {
         let list = edge_list::read(path, &args.format)?;
+        list.print_notes(&path.display());
         ensure!(!list.edges().is_empty(), "{}: no edges", path.display());
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         workloads.push(Workload::file(&name, &list));

@@ -22,7 +22,8 @@
 //! ```
 //!
 //! To choose the size at run time, build a [`Graph`] in a buffer of your own, or use `HeapGraph`
-//! from the `txgraph-std` crate. All three give out the same `Handle`.
+//! from the `txgraph-std` crate. All three give out the same `Handle`, and a function
+//! can take any of them as a [`GraphRef`].
 //!
 //! # Op lists
 //!
@@ -132,8 +133,11 @@
 //! # Ok::<(), Box<dyn core::error::Error>>(())
 //! ```
 //!
+//! If locks are known by their addresses, a [`StaticAddressTable`] gives each a vertex id.
+//!
 //! The other traversals are [`reachable`](Handle::reachable),
-//! [`breadth_first`](Handle::breadth_first), [`shortest_path`](Handle::shortest_path),
+//! [`breadth_first`](Handle::breadth_first) and its [reverse](Handle::breadth_first_incoming),
+//! [`shortest_path`](Handle::shortest_path) and its [tree](Handle::shortest_path_tree),
 //! [`find_cycle`](Handle::find_cycle) and [`topological_order`](Handle::topological_order). None
 //! recurses or allocates. Each is on [`Transaction`] too, to be combined with other reads and writes.
 //!
@@ -144,27 +148,43 @@
 //! state that did not exist, even in an attempt that is then discarded.
 //!
 //! The graph is lock-free, not wait-free. Some call always finishes, but a given one starts again
-//! when it meets a conflict, and the more it reads, the more easily writers can starve it.
+//! when it meets a conflict.
 //!
-//! | Call | Starts again on a write to | Can be capped |
-//! |---|---|---|
-//! | `execute`, and single ops such as `insert_edge` | what its ops name | no |
-//! | `transact` | anything that it has read | yes |
-//! | `neighbors`, `degree` and their `in_` forms | that vertex or its edges | yes |
-//! | `vertices` | the set of vertices | yes |
-//! | `reachable`, `breadth_first`, `shortest_path`, `insert_edge_acyclic` | a vertex that it has scanned, or its edges | yes |
-//! | `find_cycle`, `topological_order` | the set of vertices, or any edge | yes |
-//! | `vertex_count`, `edge_count` | anything | yes |
-//! | `iter_neighbors`, `iter_vertices` | nothing: it repeats at most its current step | no need |
+//! | Call | Conflicts with a write to | Then | Can be capped |
+//! |---|---|---|---|
+//! | `execute`, and single ops such as `insert_edge` | what its ops name | starts again | no |
+//! | `transact` | anything that it has read | starts again | yes |
+//! | `neighbors`, `degree` and their `in_` forms | that vertex or its edges | starts again | yes |
+//! | `vertices` | the set of vertices | starts again | yes |
+//! | `breadth_first`, `shortest_path` and their kin | a vertex that it has scanned, or its edges | starts again | yes |
+//! | `reachable`, `insert_edge_acyclic` | the same | scans only what changed, unless it has found a path | yes |
+//! | `find_cycle`, `topological_order` | the set of vertices, or any edge | starts again | yes |
+//! | `vertex_count`, `edge_count` | anything | starts again | yes |
+//! | `iter_neighbors`, `iter_vertices` | nothing | | no need |
 //!
-//! Some conflicts are wider. A read that finds a key absent depends on the whole list that would
-//! hold it. With checked endpoints, deleting any vertex restarts the calls that list neighbours. An
-//! insert into a nearly full graph, and some attempts of a writer that keeps failing, conflict with
-//! every other writer.
+//! Some conflicts are wider. `DeleteEdgesFrom(v)` and `DeleteEdgesTo(v)` conflict with all that
+//! names `v`. An insert into a nearly full graph conflicts with every other writer.
+//!
+//! **With history, a call that only reads starts again at most once,** at any rate of writes, because
+//! it then reads one instant of the past. The exception is when writers replace so much of a nearly
+//! full graph during that one call that they [need the room](Config::history) of its old versions.
+//! Every `HeapGraph` keeps history; other graphs ask for it with the `history` feature.
+//!
+//! **Calls that write, and all calls without history, can be starved.** One that takes a time *t*
+//! starts to suffer at about 1/*t* conflicting writes a second, and at ten times that hardly ever
+//! finishes: for a search of a millisecond, a thousand and ten thousand. An accepted
+//! `insert_edge_acyclic` bears about twenty times as many, since it repeats only its last check.
 //!
 //! [`Handle::set_attempt_limit`] sets the cap, past which a call fails with
 //! [`Error::TooManyAttempts`]. The two iterators are weakly consistent instead: they yield all that
 //! is present throughout, and may or may not yield what comes or goes meanwhile.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `history` | `Config::with_history`, and history for a [`StaticGraph`] |
+//! | `defmt` | `defmt::Format` for the errors, ops and figures |
 
 #![no_std]
 

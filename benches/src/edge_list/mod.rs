@@ -19,8 +19,9 @@ mod rows;
 mod shape;
 mod table;
 
+use std::fmt::Display;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 pub use error::Error;
@@ -58,6 +59,14 @@ impl EdgeList {
     /// What the user should know about how the file was read.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// Writes the notes to standard error.
+    pub fn print_notes(&self, file: &dyn Display) {
+        for note in &self.notes {
+            // The figures are still wanted when nobody reads the notes.
+            let _ = writeln!(io::stderr(), "note: {file}: {note}");
+        }
     }
 
     fn push(&mut self, line: u64, source: &str, target: &str) -> Result<(u32, u32), Fault> {

@@ -62,10 +62,7 @@ struct Report {
 pub fn run(args: &Args, out: &mut dyn Write) -> anyhow::Result<()> {
     let (name, list) = read(args)?;
     let file = name.display();
-    for note in list.notes() {
-        // The figures are still wanted when nobody reads the notes.
-        let _ = writeln!(io::stderr(), "note: {file}: {note}");
-    }
+    list.print_notes(&file);
     let find = |name: &str| {
         list.vertex(name)
             .with_context(|| format!("{file}: --from {name:?} is not a vertex of this file"))
