@@ -9,6 +9,7 @@ use crate::words::ZeroedWords;
 
 /// The levels of history that a heap graph has, unless it asks for more.
 const HISTORY: u8 = 2;
+const LARGE_BYTES: usize = 256 << 20;
 /// As much as a graph can address.
 const MOST_BYTES: usize = if usize::BITS > 32 { (1u64 << 32) as usize } else { 1 << 30 };
 
@@ -49,8 +50,8 @@ impl HeapGraph {
             ZeroedWords::new(bytes.min(MOST_BYTES).max(least))
         };
         let words = (0..=HISTORY).rev().find_map(with_spare).ok_or(BuildError::OutOfMemory)?;
-        // Runs come first, and are most of what a search touches.
-        words.prefer_huge_pages(least / 2);
+        // Runs come first. The other parts would each round up to a huge page.
+        words.prefer_huge_pages(if least < LARGE_BYTES { least / 2 } else { usize::MAX });
         // SAFETY: the words are zero and ours, do not move, and outlive the graph. `Graph` lends
         // them out only for as long as it is borrowed itself, so the `'static` cannot escape.
         let graph = unsafe { Graph::in_zeroed(config, words.as_ptr().as_ref()) }?;
