@@ -158,14 +158,7 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(never)]
     fn keep_missing(&mut self, v: u32) -> Result<(), Stop> {
         let item = self.vertex_entry(v)?;
-        if item.value.is_none() {
-            return self.keep(&item, Vertex::NONE);
-        }
-        // A search that goes on after this must find a read to repair.
-        let (finding, version) = (Finding::Absent, Seen::STALE);
-        let read =
-            Read { key: v, finding, version, ..Read::of_vertices(Vertex::NONE, Vertex::NONE) };
-        self.rely_on(&read).and(Err(Stop::Conflict))
+        if item.value.is_some() { Err(Stop::Conflict) } else { self.keep(&item, Vertex::NONE) }
     }
 
     #[inline(always)]
@@ -191,7 +184,7 @@ impl<'a, 'g> View<'a, 'g> {
     /// Whether this many more writes fit beside the reads.
     #[inline(always)]
     pub(super) fn has_room_for(&self, writes: u32) -> bool {
-        self.reads.len() == 0
+        self.reads.is_empty()
             || self.reads.fit(self.reads.len(), (self.writes.len() + writes) * WRITE)
     }
 
@@ -217,7 +210,7 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     /// Visits `v`'s neighbours from a key on, until `visit` says no, and relies on the whole list.
-    /// Says whether `v` is there. If it ends under the scan, that is recorded too.
+    /// Says whether `v` is there.
     #[inline(never)]
     pub(super) fn scan(
         &mut self,
@@ -237,18 +230,18 @@ impl<'a, 'g> View<'a, 'g> {
         let counter = memory.see(list.counter());
         let mut cursor = Cursor::new(list, is_stored.then_some(from));
         let own = self.writes.first_from(Place::new(part, stage, v, from));
-        let outcome = if own.is_some() || may_dangle {
-            self.merge(&mut cursor, own, (v, part), may_dangle, visit)
+        if own.is_some() || may_dangle {
+            self.merge(&mut cursor, own, (v, part), may_dangle, visit)?;
         } else {
-            cursor.visit(&mut self.store, visit)
-        };
+            cursor.visit(&mut self.store, visit)?;
+        }
         if is_stored {
             let version = if cursor.is_old { Seen::STALE } else { counter };
             let (owner, target, finding) = (vertex, Vertex::NONE, Finding::Scanned);
             let read = Read { owner, target, part, key: v, finding, version };
             self.rely_on(&read)?;
         }
-        Ok(outcome.map(|()| true)?)
+        Ok(true)
     }
 
     /// A scan of a list that has writes of our own, from `own` on, or halves that may dangle.
@@ -316,7 +309,7 @@ impl<'a, 'g> View<'a, 'g> {
     ///
     /// Keys whose runs have changed are looked up again, and then checked first, in a short pass of
     /// their own. So a busy neighbour does not need to pause for as long as all the reads take.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn validate(&mut self) -> Result<(), Conflict> {
         loop {
             while !self.refresh_hot()? && !self.store.is_in_past() {}
@@ -334,6 +327,7 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     /// Says whether nothing had changed.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn refresh_hot(&mut self) -> Result<bool, Conflict> {
         let mut unchanged = true;
         for write in self.writes.iter() {
