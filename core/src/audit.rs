@@ -18,6 +18,16 @@ use crate::{Endpoints, Graph};
 pub type Contents = BTreeMap<u32, (u32, BTreeMap<u32, u32>)>;
 
 impl Graph<'_> {
+    /// Whether any handle has committed a deletion that it has not finished sweeping.
+    #[doc(hidden)]
+    pub fn has_dead_vertices(&self) -> bool {
+        let memory = self.as_graph_ref().memory;
+        memory
+            .layout
+            .blocks()
+            .any(|block| Descriptor::of(memory, block).own(Figure::Dead).load() != 0)
+    }
+
     /// Panics unless every list has its shape, every slot is exactly one of live, retired and free,
     /// and the ledger agrees. No call may be in progress; idle and forgotten handles are fine.
     #[doc(hidden)]

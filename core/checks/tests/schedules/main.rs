@@ -10,6 +10,7 @@ mod crossings;
 mod histories;
 mod hook;
 mod iterators;
+mod leftovers;
 mod livelock;
 mod paper_faults;
 mod past;
