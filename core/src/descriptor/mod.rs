@@ -7,6 +7,8 @@
 mod agent;
 mod claim;
 mod status;
+#[cfg(test)]
+mod tests;
 mod ticket;
 mod validator;
 

@@ -1,18 +1,17 @@
-//! One attempt at a transaction: what each op needs and does.
+//! One attempt at a transaction: its plan, and the instant at which that holds.
 
 use super::commit::commit;
-use super::cursor::Cursor;
-use super::reads::{Finding, Scratch};
-use super::verb::Action;
-use super::view::{Item, View};
-use super::write::{Flag, Place, Stage, Write};
+use super::plan::Plan;
+use super::read::Finding;
+use super::reads::Scratch;
+use super::view::View;
 use super::{Conflict, Stop, Store, sweep};
+use crate::Op;
 use crate::descriptor::{Agent, Descriptor};
-use crate::ledger::{Budget, Ledger, Resource};
+use crate::ledger::{Budget, Ledger};
 use crate::memory::history::History;
 use crate::memory::layout::Layout;
-use crate::vertex_list::{Part, Vertex};
-use crate::{Op, Reason};
+use crate::vertex_list::Part;
 
 /// From this many reads on, a call would rather enter the past than validate them again.
 const LONG_READ: u32 = if cfg!(any(txgraph_hooks, txgraph_loom)) { 3 } else { 64 };
@@ -20,13 +19,9 @@ const LONG_READ: u32 = if cfg!(any(txgraph_hooks, txgraph_loom)) { 3 } else { 64
 /// How often to try for an instant at which no half dangles, which makes scans much faster.
 const TRIES_FOR_A_SWEPT_PAST: u32 = 4;
 
-/// Until it commits, dropping it leaves no trace. An op whose need is not met adds only the reads
-/// that show it.
+/// Until it commits, dropping it leaves no trace.
 pub(crate) struct Attempt<'a, 'g> {
-    view: View<'a, 'g>,
-    budget: Budget<'a>,
-    /// How many vertices, vertex values and edges it has changed.
-    changes: u32,
+    plan: Plan<'a, 'g>,
     /// The sum of all statuses before the last validation.
     validated_at: Option<u32>,
 }
@@ -38,306 +33,43 @@ impl<'a, 'g> Attempt<'a, 'g> {
         ledger: &'a mut Ledger,
         scratch: Scratch<'a>,
     ) -> Self {
-        let (view, budget) = (View::new(agent, scratch), Budget::new(ledger));
-        Self { view, budget, changes: 0, validated_at: None }
+        Self { plan: Plan::new(View::new(agent, scratch), Budget::new(ledger)), validated_at: None }
     }
 
     #[inline(always)]
     pub(crate) fn layout(&self) -> &'g Layout {
-        self.view.memory().layout
+        self.plan.view.memory().layout
     }
 
     pub(super) fn store(&mut self) -> &mut Store<'a, 'g> {
-        &mut self.view.store
+        &mut self.plan.view.store
     }
 
     #[inline(always)]
     pub(crate) fn is_read_only(&self) -> bool {
-        self.view.writes.len() == 0
+        self.plan.view.writes.len() == 0
     }
 
     #[inline(always)]
     pub(crate) fn is_in_past(&self) -> bool {
-        self.view.store.is_in_past()
+        self.plan.view.store.is_in_past()
     }
 
     /// Adds ops, up to the first that cannot be, and returns that one's index.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn apply_all(&mut self, ops: &[Op]) -> Result<(), (usize, Stop)> {
-        for (index, op) in ops.iter().enumerate() {
-            let outcome = match Action::of(op) {
-                Some(action) => self.act(&action).map(drop),
-                None => self.act_on_list(op),
-            };
-            outcome.map_err(|stop| (index, stop))?;
-        }
-        Ok(())
+        self.plan.apply_all(ops)
+    }
+
+    /// The value of a vertex, or of the edge from it to `target`.
+    #[inline(always)]
+    pub(crate) fn value(&mut self, v: u32, target: Option<u32>) -> Result<Option<u32>, Stop> {
+        self.plan.value(v, target)
     }
 
     #[inline(always)]
     pub(crate) fn apply(&mut self, op: Op) -> Result<(), Stop> {
         self.apply_all(&[op]).map_err(|(_, stop)| stop)
-    }
-
-    #[inline(never)]
-    fn act_on_list(&mut self, op: &Op) -> Result<(), Stop> {
-        let part = match op {
-            Op::NoEdgesFrom(_) | Op::DeleteEdgesFrom(_) => Part::Out,
-            _ => Part::incoming(self.view.endpoints()).ok_or(Reason::Unsupported)?,
-        };
-        if op.scans() {
-            self.need_no_edges(op.vertex(), part)
-        } else {
-            self.delete_edges(op.vertex(), part)
-        }
-    }
-
-    /// The value of a vertex, or of the edge from it to `target`.
-    #[inline(never)]
-    pub(crate) fn value(&mut self, v: u32, target: Option<u32>) -> Result<Option<u32>, Stop> {
-        self.act(&Action::get(v, target))
-    }
-
-    /// Returns the value that was there.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    fn act(&mut self, action: &Action) -> Result<Option<u32>, Stop> {
-        let (v, verb) = (action.vertex, action.verb);
-        let is_under_vertex = verb.is_on_edge() | verb.is_on_value();
-        if !is_under_vertex && verb.writes() {
-            return self.change_vertex(&{ *action });
-        }
-        let vertex = self.view.vertex(v)?;
-        let Some(vertex) = vertex.filter(|_| is_under_vertex) else {
-            return self.act_on_vertex(&{ *action }, v, vertex);
-        };
-        if verb.is_on_value() {
-            return self.act_on_value(&{ *action }, vertex);
-        } else if self.view.endpoints().are_checked() {
-            return self.act_on_halves(&{ *action }, vertex);
-        }
-        let Ok(item) = &self.view.entry(v, vertex, Part::Out, action.target) else {
-            return Err(Stop::Conflict);
-        };
-        self.act_on_item(action, item, item.value).map(|_| item.value)
-    }
-
-    /// Returns the entry, if it wrote.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    fn act_on_item(
-        &mut self,
-        action: &Action,
-        item: &Item<'g>,
-        value: Option<u32>,
-    ) -> Result<Option<Write<'g>>, Stop> {
-        let mut outcome = action.check(value).map_err(Stop::from);
-        if outcome.is_ok() && action.verb.writes() {
-            outcome = self.admit(action, item.own.is_none().into(), false);
-            if outcome.is_ok() {
-                return Ok(Some(self.view.put(item, action.after())));
-            }
-        }
-        self.view.keep(item, Vertex::NONE).and(outcome).map(|()| None)
-    }
-
-    #[inline(never)]
-    fn change_vertex(&mut self, action: &Action) -> Result<Option<u32>, Stop> {
-        let item = self.view.vertex_entry(action.vertex)?;
-        if let Some(write) = self.act_on_item(action, &item, item.value)?
-            && !action.verb.stays()
-        {
-            self.view.writes.end_vertex(self.view.endpoints(), write);
-        }
-        Ok(None)
-    }
-
-    /// For an op that only asks whether `v` is there, or that has found it missing.
-    #[inline(never)]
-    fn act_on_vertex(
-        &mut self,
-        action: &Action,
-        v: u32,
-        vertex: Option<Vertex>,
-    ) -> Result<Option<u32>, Stop> {
-        self.view.keep_vertex(v, vertex)?;
-        match vertex {
-            Some(_) => action.check(Some(0))?,
-            None if action.verb.needs_vertices() => return Err(Reason::VertexMissing.into()),
-            None => {}
-        }
-        Ok(None)
-    }
-
-    #[inline(never)]
-    fn act_on_value(&mut self, action: &Action, vertex: Vertex) -> Result<Option<u32>, Stop> {
-        let Some(new) = self.view.own_vertex(action.vertex) else {
-            let Ok(item) = &self.view.entry(action.vertex, vertex, Part::Value, 0) else {
-                return Err(Stop::Conflict);
-            };
-            let value = item.value.or(Some(0));
-            return self.act_on_item(action, item, value).map(|_| value);
-        };
-        // A new vertex's entry holds its value.
-        action.check(new.after())?;
-        if action.verb.writes() {
-            self.changes = self.count_change(!new.is(Flag::Valued), 0)?;
-            new.flag(Flag::Valued, true);
-            new.set_after(action.after());
-        }
-        Ok(new.after())
-    }
-
-    /// With checked endpoints, an edge exists if both its halves do. A half on its own is left from
-    /// a list that has ended, and awaits the sweep.
-    #[inline(never)]
-    fn act_on_halves(&mut self, action: &Action, source: Vertex) -> Result<Option<u32>, Stop> {
-        let (memory, v, w) = (self.view.memory(), action.vertex, action.target);
-        let Some(target) = self.view.vertex(w)? else { return self.act_on_vertex(action, w, None) };
-        let mirror = Part::Out.mirror(self.view.endpoints(), v, w);
-        let (mut near, mut far);
-        let (near, far) = loop {
-            near = self.view.entry(v, source, Part::Out, w);
-            let Ok(near) = &near else { return Err(Stop::Conflict) };
-            let may_dangle = self.view.store.may_dangle() || self.view.writes.ends_lists;
-            let will_write = action.verb.writes() && !action.verb.objects_to(near.value.is_some());
-            let far = match mirror.filter(|_| will_write || near.value.is_some() && may_dangle) {
-                Some(mirror) => {
-                    far = self.view.entry(w, target, mirror, v);
-                    Some(far.as_ref().or(Err(Conflict))?)
-                }
-                None => None,
-            };
-            if near.value.is_none() || self.view.store.is_in_past() || memory.holds(near.at.node())
-            {
-                break (near, far);
-            }
-        };
-        let is_past = self.view.store.is_in_past();
-        if !(is_past || memory.holds(source.0) && memory.holds(target.0)) {
-            return Err(Stop::Conflict);
-        }
-        let dangles = far.is_some_and(|far| near.value.is_some() != far.value.is_some());
-        let value = near.value.filter(|_| !dangles);
-        let mut outcome = action.check(value).map_err(Stop::from);
-        if outcome.is_ok() && action.verb.writes() {
-            let is_far_new = far.is_some_and(|far| far.own.is_none());
-            outcome =
-                self.admit(action, u32::from(near.own.is_none()) + u32::from(is_far_new), dangles);
-            if outcome.is_ok() {
-                self.view.put(near, action.after());
-                if let Some(far) = far {
-                    self.view.put(far, action.after());
-                }
-                return Ok(value);
-            }
-        }
-        // The target's header is the present one, so it misses a clearing since the instant.
-        let present = &mut Store::new(self.view.store.agent);
-        let has_gone = is_past
-            && value.is_some()
-            && present.may_dangle()
-            && mirror.is_some_and(|mirror| !matches!(present.mirror(v, mirror, w), Ok(Some(_))));
-        let target = if has_gone { Vertex(target.0.spoiled()) } else { target };
-        let (decisive, other) = match far {
-            Some(far) if value != near.value => (far, source),
-            _ => (near, target),
-        };
-        self.view.keep(decisive, other).and(outcome).map(|()| value)
-    }
-
-    /// The number of changes after one that takes this many new entries.
-    #[inline(always)]
-    fn count_change(&self, is_new: bool, entries: u32) -> Result<u32, Stop> {
-        let changes = self.changes + u32::from(is_new);
-        if changes as usize > self.layout().config.max_ops() {
-            Err(Reason::TooManyOps.into())
-        } else if self.view.has_room_for(entries) {
-            Ok(changes)
-        } else {
-            Err(Stop::ScratchFull)
-        }
-    }
-
-    /// Makes sure that a write fits, in the transaction and in the graph.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    fn admit(&mut self, action: &Action, entries: u32, dangles: bool) -> Result<(), Stop> {
-        let changes = self.count_change(entries != 0, entries)?;
-        let resource = if action.verb.is_on_edge() { Resource::Edges } else { Resource::Vertices };
-        let need = self.view.writes.growth[resource as usize] + resource.unit(self.layout());
-        // Over a dangling half the growth falls short of a whole edge, so it cannot be trusted.
-        if action.verb.inserts() && (need > 0 || dangles) {
-            self.leave_past()?;
-            let shortfall = self.budget.reserve(self.view.store.agent, resource, need.max(1))?;
-            if shortfall > 0 {
-                match self.make_up(resource, shortfall) {
-                    // It adds nothing, and nothing dangles any more.
-                    Err(Stop::Abort(_)) if need <= 0 => return Err(Stop::Conflict),
-                    outcome => outcome?,
-                }
-            }
-        }
-        self.changes = changes;
-        Ok(())
-    }
-
-    /// A refusal is true only if the attempt then validates, which shows that no key has changed.
-    #[cold]
-    #[inline(never)]
-    fn make_up(&mut self, resource: Resource, mut shortfall: i32) -> Result<(), Stop> {
-        if resource == Resource::Vertices {
-            return Err(Reason::VerticesFull.into());
-        } else if sweep::is_due(&mut self.view.store) {
-            return Err(Stop::Unswept);
-        }
-        // The lists that the attempt ends are still in the ledger, and so are their mirrors.
-        let endpoints = self.view.endpoints();
-        for write in self.view.writes.iter() {
-            for &part in Part::of_edges(endpoints).iter().filter(|&&part| write.ends(part)) {
-                let v = write.place().vertex();
-                let mut cursor = Cursor::new(Vertex(write.claim().guard()).list(part), Some(0));
-                while shortfall > 0
-                    && let Some((key, _)) = cursor.next(&mut self.view.store)?
-                {
-                    let far_goes = part.mirror(endpoints, v, key).is_some_and(|mirror| {
-                        let far = Place::new(mirror, Stage::Stored, key, v);
-                        !self.view.has_ended(key, mirror) && self.view.writes.find(far).is_none()
-                    });
-                    shortfall -= Place::new(part, Stage::Stored, v, key).weight(endpoints);
-                    shortfall -= i32::from(far_goes);
-                }
-            }
-        }
-        if shortfall > 0 { Err(Reason::EdgesFull.into()) } else { Ok(()) }
-    }
-
-    #[inline(never)]
-    fn need_no_edges(&mut self, v: u32, part: Part) -> Result<(), Stop> {
-        let mut outcome = Ok(());
-        self.view.scan(v, part, 0, &mut |_, _| {
-            outcome = Err(Reason::EdgeExists.into());
-            false
-        })?;
-        outcome
-    }
-
-    #[inline(never)]
-    fn delete_edges(&mut self, v: u32, part: Part) -> Result<(), Stop> {
-        let vertex = self.view.vertex(v)?;
-        let changes = match vertex {
-            None => Err(Reason::VertexMissing.into()),
-            Some(vertex) => {
-                let is_new = vertex.is_stored() && !self.view.clears(v, part);
-                self.count_change(is_new, is_new.into())
-            }
-        };
-        match (vertex, changes) {
-            (Some(vertex), Ok(changes)) => {
-                self.changes = changes;
-                self.view.clear_list(v, vertex, part)?;
-            }
-            _ => return self.view.keep_vertex(v, vertex).and(changes.map(drop)),
-        }
-        self.view.writes.end_list(self.view.endpoints(), v, part);
-        Ok(())
     }
 
     /// Visits `v`'s neighbours from a key on, until `visit` says no. Says whether `v` is there.
@@ -350,28 +82,28 @@ impl<'a, 'g> Attempt<'a, 'g> {
         from: u32,
         visit: &mut dyn FnMut(u32, u32) -> bool,
     ) -> Result<bool, Stop> {
-        self.view.scan(v, part, from, visit)
+        self.plan.view.scan(v, part, from, visit)
     }
 
     /// Visits every vertex, in no particular order.
     pub(crate) fn for_each_vertex(&mut self, visit: &mut dyn FnMut(u32)) -> Result<(), Stop> {
-        Ok(self.view.for_each_vertex(visit)?)
+        Ok(self.plan.view.for_each_vertex(visit)?)
     }
 
     /// Checks that all that the attempt has seen, room included, was true at one instant.
     #[inline(never)]
     pub(crate) fn validate(&mut self) -> Result<(), Conflict> {
-        if self.view.store.is_in_past() {
-            return self.view.store.stands();
+        if self.plan.view.store.is_in_past() {
+            return self.plan.view.store.stands();
         }
+        let Plan { view, budget, .. } = &mut self.plan;
         // The room must hold both before and after the reads do.
         loop {
-            let gate = (!self.budget.is_empty()).then(|| self.view.store.agent.gate());
-            if gate.map_or(Ok(true), |gate| self.budget.holds_under(self.view.store.agent, gate))? {
-                self.view.validate()?;
-                if gate.is_none_or(|gate| {
-                    gate.generation() == self.view.store.agent.gate().generation()
-                }) {
+            let gate = (!budget.is_empty()).then(|| view.store.agent.gate());
+            if gate.map_or(Ok(true), |gate| budget.holds_under(view.store.agent, gate))? {
+                view.validate()?;
+                if gate.is_none_or(|gate| gate.generation() == view.store.agent.gate().generation())
+                {
                     return Ok(());
                 }
             }
@@ -381,22 +113,24 @@ impl<'a, 'g> Attempt<'a, 'g> {
     /// [`Attempt::validate`], for a call that may go on reading. A long read is spared the checks
     /// while nothing is written, and with history, moves to the past once something is.
     pub(crate) fn revalidate(&mut self) -> Result<(), Conflict> {
-        let (memory, weight) = (self.view.memory(), self.view.weight());
-        if self.view.store.is_in_past() || weight <= memory.layout.handles().min(LONG_READ - 1) {
+        let (memory, weight) = (self.plan.view.memory(), self.plan.view.weight());
+        if self.plan.view.store.is_in_past() || weight <= memory.layout.handles().min(LONG_READ - 1)
+        {
             return self.validate();
         }
         let now = Descriptor::activity(memory);
         match self.validated_at.replace(now) {
-            Some(then) if then == now && self.budget.is_empty() => Ok(()),
+            Some(then) if then == now && self.plan.budget.is_empty() => Ok(()),
             Some(then) if then == now => {
-                let gate = self.view.store.agent.gate();
-                let holds = self.budget.holds_under(self.view.store.agent, gate)?;
+                let gate = self.plan.view.store.agent.gate();
+                let holds = self.plan.budget.holds_under(self.plan.view.store.agent, gate)?;
                 if holds && Descriptor::activity(memory) == now { Ok(()) } else { self.validate() }
             }
             Some(_) if weight >= LONG_READ && memory.layout.has_history() => {
+                self.validated_at = None;
                 self.enter_past()?;
-                self.view.validate()?;
-                self.view.reads.reset_deletions(self.view.store.deletions());
+                self.plan.view.validate()?;
+                self.plan.view.reads.reset_deletions(self.plan.view.store.deletions());
                 Ok(())
             }
             _ => self.validate(),
@@ -407,91 +141,80 @@ impl<'a, 'g> Attempt<'a, 'g> {
     #[cold]
     pub(crate) fn enter_past(&mut self) -> Result<(), Conflict> {
         let mut tries = 0;
-        while self.layout().has_history() && !self.view.store.is_in_past() {
-            let latest = History(self.view.memory()).latest_instant();
-            let gate = self.view.store.agent.gate();
-            if self.budget.holds_under(self.view.store.agent, gate)? {
-                self.view.store.enter_past(latest, gate);
+        while self.layout().has_history() && !self.plan.view.store.is_in_past() {
+            let latest = History(self.plan.view.memory()).latest_instant();
+            let gate = self.plan.view.store.agent.gate();
+            if self.plan.budget.holds_under(self.plan.view.store.agent, gate)? {
+                self.plan.view.store.enter_past(latest, gate);
                 tries += 1;
             }
-            if self.view.store.may_dangle() && tries < TRIES_FOR_A_SWEPT_PAST {
-                self.view.store.leave_past();
+            if self.plan.view.store.may_dangle() && tries < TRIES_FOR_A_SWEPT_PAST {
+                _ = self.plan.view.store.leave_past();
             }
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn leave_past(&mut self) -> Result<(), Conflict> {
-        if !self.view.store.is_in_past() {
-            return Ok(());
-        }
-        let stood = self.view.store.stands();
-        self.view.store.leave_past();
-        self.validated_at = None;
-        stood
-    }
-
     /// Commits the writes, and sweeps up after them.
     #[inline(always)]
     pub(crate) fn commit(&mut self) -> Result<(), Conflict> {
-        self.leave_past()?;
-        let commit = if self.view.writes.ends_lists { sweep::commit_and_sweep } else { commit };
-        commit(&mut self.view, &mut self.budget)
+        self.plan.view.store.leave_past()?;
+        let commit =
+            if self.plan.view.writes.ends_lists { sweep::commit_and_sweep } else { commit };
+        commit(&mut self.plan.view, &mut self.plan.budget)
     }
 
     /// Forgets the writes, and comes back to the present.
     pub(crate) fn forget_writes(&mut self) {
-        self.view.store.leave_past();
-        self.view.writes.clear();
-        self.budget.clear();
-        (self.changes, self.validated_at) = (0, None);
+        _ = self.plan.view.store.leave_past();
+        self.plan.forget_writes();
+        self.validated_at = None;
     }
 
     /// How many reads it has made, for [`Attempt::forget_reads`].
     pub(crate) fn reads(&self) -> u32 {
-        self.view.reads.len()
+        self.plan.view.reads.len()
     }
 
     /// Keeps the first `len` reads.
     pub(crate) fn forget_reads(&mut self, len: u32) {
-        self.view.reads.truncate(len);
+        self.plan.view.reads.truncate(len);
     }
 
     /// For a search that only needs each vertex's neighbours to be among those that it has seen.
     pub(crate) fn ignore_deletions(&mut self) {
-        self.view.reads.deletions = None;
+        self.plan.view.reads.deletions = None;
     }
 
     /// Forgets a read, unless it is a search's and still holds. If it was a search's, returns the
     /// vertex to scan again. The last read takes its place.
     pub(crate) fn take_stale_scan(&mut self, index: u32) -> Option<u32> {
-        let (memory, read) = (self.view.memory(), self.view.reads.get(index));
+        let (memory, read) = (self.plan.view.memory(), self.plan.view.reads.get(index));
         let is_scan = read.finding == Finding::Scanned
             || (read.part, read.finding) == (Part::Vertex, Finding::Absent);
         if is_scan && memory.holds(read.owner.0) && memory.holds(read.version) {
             return None;
         }
-        self.view.reads.remove(index);
+        self.plan.view.reads.remove(index);
         is_scan.then_some(read.key)
     }
 
     /// Starts the next attempt, in the present.
     pub(crate) fn restart(&mut self) {
         self.forget_writes();
-        self.view.reads.clear();
+        self.plan.view.reads.clear();
     }
 
     /// Restarts, and sweeps until the graph has room for `edges` halves, or nothing is dead.
     pub(super) fn sweep_for(&mut self, edges: i32) {
         self.restart();
-        sweep::make_room(&mut self.view, &mut self.budget, edges);
+        sweep::make_room(&mut self.plan.view, &mut self.plan.budget, edges);
     }
 }
 
 impl Drop for Attempt<'_, '_> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.view.store.leave_past();
+        _ = self.plan.view.store.leave_past();
     }
 }

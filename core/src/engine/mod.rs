@@ -1,7 +1,8 @@
 //! Graph transactions. `docs/design.md` follows one from start to end.
 //!
-//! An [`Attempt`] applies ops to a [`view`] of the graph: the [`store`], under its own [`writes`],
-//! with its [`reads`] remembered. Then it [`commit`]s, and cleans up ([`tidy`], [`sweep`]).
+//! An [`Attempt`] makes a [`plan`] by applying ops to a [`view`] of the graph: the [`store`], under
+//! its own [`writes`], with its [`reads`] remembered. Then it builds a [`draft`], [`commit`]s that,
+//! and cleans up ([`tidy`], [`sweep`]).
 
 mod attempt;
 mod commit;
@@ -10,6 +11,8 @@ mod cursor;
 mod dead;
 mod draft;
 pub(crate) mod glance;
+mod plan;
+mod read;
 mod reads;
 mod retry;
 mod store;

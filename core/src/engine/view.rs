@@ -3,7 +3,8 @@
 //! Looking records nothing. What was looked at is then either kept as a read or put as a write.
 
 use super::cursor::{Cursor, VertexCursor};
-use super::reads::{Finding, Read, Reads, Scratch};
+use super::read::{Finding, Read};
+use super::reads::{Reads, Scratch};
 use super::write::{Flag, Place, Stage, Write};
 use super::writes::Writes;
 use super::{Conflict, Stop, Store};

@@ -229,3 +229,37 @@ fn spread(number: u32) -> u32 {
 fn filter_bit(vertex: u32, is_itself: bool) -> usize {
     1 << (spread(vertex) >> (u32::BITS - usize::BITS.ilog2()) ^ u32::from(is_itself))
 }
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+
+    use std::collections::BTreeSet;
+    use std::vec::Vec;
+
+    use super::*;
+    use crate::mdlist::Found;
+    use crate::memory::Seen;
+    use crate::memory::node::Hop;
+
+    #[test]
+    fn finds_and_orders_places_as_a_sorted_set_does() {
+        let room: Vec<[Word; WRITE as usize]> = (0..500).map(|_| Default::default()).collect();
+        let (mut writes, mut model) = (Writes::new(&room), BTreeSet::new());
+        let place = |(list, key)| Place::new(Part::Out, Stage::Stored, list, key);
+        let name = |write: Write<'_>| (write.place().list, write.place().key);
+        for drawn in (0..500).map(spread).map(|bits| (bits >> 30, bits >> 20 & 0xff)) {
+            let next = model.range(drawn..(drawn.0 + 1, 0)).next().copied();
+            assert_eq!(writes.first_from(place(drawn)).map(name), next);
+            if model.insert(drawn) {
+                let (write, absent) =
+                    (writes.vacant(), Found { at: Hop::NONE, rank: 0, value: None });
+                write.start(place(drawn), Seen::NOTHING, 0, &absent, Some(0));
+                writes.add(write, place(drawn), 1);
+            }
+            let chain = core::iter::successors(writes.first(), |write| writes.get(write.next()));
+            assert!(chain.map(name).eq(model.iter().copied()));
+        }
+        assert!(writes.len() > 100 && writes.growth == [0, model.len() as i32]);
+    }
+}

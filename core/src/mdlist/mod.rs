@@ -3,7 +3,7 @@
 //! This is sequential code. It reads nodes, notices when they have moved, and builds new ones.
 //! Linking those in is the caller's transaction.
 
-#[cfg(feature = "audit")]
+#[cfg(any(test, feature = "audit"))]
 mod audit;
 mod build;
 mod directory;
@@ -12,6 +12,8 @@ mod hop;
 mod run;
 mod shape;
 mod stretch;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use build::{Form, Rewrite, discard_tree};
 pub(crate) use edit::Edit;
