@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use txgraph::{
-    AcyclicInsert, Cycle, Error, Handle, Op, Reason, ShortestPathTree, Transaction, traversal_words,
+    AcyclicInsert, Config, Cycle, Endpoints, Error, Handle, Op, Reason, ShortestPathTree,
+    Transaction, traversal_words,
 };
 
 use crate::Witness;
@@ -189,8 +190,8 @@ fn transact(
     room: usize,
     attempts: &mut Vec<Vec<Answer>>,
 ) -> Outcome {
-    // An increment is two calls, and a traversal one for each vertex that it scans.
-    let calls = steps.len() * (2 + handle.config().vertices());
+    // An increment is two calls, and a traversal one for each key that it meets, vertex or not.
+    let calls = steps.len() * (2 + met(handle.config()));
     let mut scratch = vec![0; Transaction::scratch_words(calls)];
     let result = handle.try_transact(&mut scratch, |tx| -> Result<(), Ended> {
         attempts.push(Vec::new());
@@ -230,6 +231,11 @@ impl Step {
             }
         }
     }
+}
+
+fn met(config: Config) -> usize {
+    let is_unchecked = config.endpoints() == Endpoints::Unchecked;
+    config.vertices() + if is_unchecked { config.edges() } else { 0 }
 }
 
 fn work(vertices: usize) -> Vec<u32> {
