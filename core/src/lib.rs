@@ -168,6 +168,7 @@
 //! **With history, a call that only reads starts again at most once,** at any rate of writes, because
 //! it then reads one instant of the past. The exception is when writers replace so much of a nearly
 //! full graph during that one call that they [need the room](Config::history) of its old versions.
+//! That can restart a closure too, whatever its keys.
 //! Every `HeapGraph` keeps history; other graphs ask for it with the `history` feature.
 //!
 //! **Calls that write, and all calls without history, can be starved.** One that takes a time *t*

@@ -183,6 +183,9 @@ impl<'a, 'g> Transaction<'a, 'g> {
         &mut self,
         step: impl FnOnce(&mut Attempt<'a, 'g>) -> Result<T, Stop>,
     ) -> Result<T, Error> {
+        if self.attempt.is_in_past() && self.doomed.is_none() {
+            self.admit(None)?;
+        }
         let outcome = self.doomed.map_or_else(|| step(&mut self.attempt), Err);
         self.admit(outcome.as_ref().err().copied())?;
         outcome.map_err(|stop| match stop {

@@ -11,7 +11,7 @@ use crate::words::ZeroedWords;
 const HISTORY: u8 = 2;
 const LARGE_BYTES: usize = 256 << 20;
 /// As much as a graph can address.
-const MOST_BYTES: usize = if usize::BITS > 32 { (1u64 << 32) as usize } else { 1 << 30 };
+const MOST_BYTES: usize = if usize::BITS > 32 { (1u64 << 32) as usize } else { (1 << 31) - 64 };
 
 /// A graph sized at run time, in one allocation that never passes through the stack.
 ///

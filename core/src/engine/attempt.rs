@@ -93,10 +93,12 @@ impl<'a, 'g> Attempt<'a, 'g> {
     /// Checks that all that the attempt has seen, room included, was true at one instant.
     #[inline(never)]
     pub(crate) fn validate(&mut self) -> Result<(), Conflict> {
-        if self.plan.view.store.is_in_past() {
-            return self.plan.view.store.stands();
-        }
         let Plan { view, budget, .. } = &mut self.plan;
+        if view.store.is_in_past() && view.store.stands().is_ok() {
+            return Ok(());
+        }
+        // A cancelled reader can go on if what it has read holds in the present.
+        view.store.leave_past();
         // The room must hold both before and after the reads do.
         loop {
             let gate = (!budget.is_empty()).then(|| view.store.agent.gate());
@@ -149,7 +151,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
                 tries += 1;
             }
             if self.plan.view.store.may_dangle() && tries < TRIES_FOR_A_SWEPT_PAST {
-                _ = self.plan.view.store.leave_past();
+                self.plan.view.store.leave_past();
             }
         }
         Ok(())
@@ -158,7 +160,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
     /// Commits the writes, and sweeps up after them.
     #[inline(always)]
     pub(crate) fn commit(&mut self) -> Result<(), Conflict> {
-        self.plan.view.store.leave_past()?;
+        self.plan.view.store.leave_past();
         let commit =
             if self.plan.view.writes.ends_lists { sweep::commit_and_sweep } else { commit };
         commit(&mut self.plan.view, &mut self.plan.budget)
@@ -166,7 +168,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
 
     /// Forgets the writes, and comes back to the present.
     pub(crate) fn forget_writes(&mut self) {
-        _ = self.plan.view.store.leave_past();
+        self.plan.view.store.leave_past();
         self.plan.forget_writes();
         self.validated_at = None;
     }
@@ -215,6 +217,6 @@ impl<'a, 'g> Attempt<'a, 'g> {
 impl Drop for Attempt<'_, '_> {
     #[inline(always)]
     fn drop(&mut self) {
-        _ = self.plan.view.store.leave_past();
+        self.plan.view.store.leave_past();
     }
 }

@@ -43,6 +43,6 @@ fn count_past(attempt: &mut Attempt<'_, '_>, resource: Resource) -> Result<usize
         })?;
         attempt.forget_reads(0);
     }
-    attempt.validate()?;
+    attempt.store().stands()?;
     Ok(count)
 }

@@ -228,7 +228,7 @@ impl<'a, 'g> Plan<'a, 'g> {
             self.view.writes.growth[resource as usize] + resource.unit(self.view.memory().layout);
         // Over a dangling half the growth falls short of a whole edge, so it cannot be trusted.
         if action.verb.inserts() && (need > 0 || dangles) {
-            self.view.store.leave_past()?;
+            self.view.store.leave_past();
             let shortfall = self.budget.reserve(self.view.store.agent, resource, need.max(1))?;
             if shortfall > 0 {
                 match self.make_up(resource, shortfall) {

@@ -146,6 +146,10 @@ impl<'a, 'g> Reads<'a, 'g> {
         let (layout, count) = (store.memory().layout, store.deletions());
         let is_swept = !store.may_dangle();
         for read in (0..self.len).take_while(|_| !is_swept).map(|index| self.get(index)) {
+            // A search of the past trusts its vertex.
+            if !store.memory().holds(read.owner.0) {
+                return Err(Conflict);
+            }
             let mut cursor =
                 Cursor::new(read.list(layout), (read.finding == Finding::Scanned).then_some(0));
             while let Some((key, _)) = cursor.next(store)? {

@@ -203,14 +203,12 @@ impl<'a, 'g> Store<'a, 'g> {
         self.past = Past { instant, deletions: deletions.word, may_dangle };
     }
 
-    /// Fails if the reader has been cancelled.
     #[inline(always)]
-    pub(crate) fn leave_past(&mut self) -> Result<(), Conflict> {
-        let Some(instant) = self.instant() else { return Ok(()) };
-        let stood = self.stands();
-        self.past.instant = None;
-        release_history(self.agent, instant);
-        stood
+    pub(crate) fn leave_past(&mut self) {
+        if let Some(instant) = self.instant() {
+            self.past.instant = None;
+            release_history(self.agent, instant);
+        }
     }
 }
 

@@ -11,6 +11,9 @@ pub(super) const DEPTH: usize = OWN;
 const FIRST_TURN: u32 = 4;
 const TURN_GROWTH: u32 = 8;
 
+/// Few, since they do not count against the attempt limit.
+const RESCANS: u32 = 2;
+
 pub(super) struct Search<'w> {
     pub(super) table: Table<'w>,
     part: Part,
@@ -118,8 +121,9 @@ impl<'w> Search<'w> {
         };
         if self.is_repairable {
             // A vertex that comes or goes under its scan is no reason to start the search again.
+            let mut rescans = 0..RESCANS;
             while let Err(stop) = attempt.scan(v, self.part, 0, visit) {
-                if stop != Stop::Conflict || attempt.is_in_past() {
+                if stop != Stop::Conflict || attempt.is_in_past() || rescans.next().is_none() {
                     return Err(stop);
                 }
                 self.is_doubtful = true;

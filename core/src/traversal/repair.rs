@@ -55,7 +55,10 @@ pub(super) fn answer(
                 }
             }
             // What a repair has gathered may leave no room for the rest.
-            Err(Stop::ScratchFull) if is_repaired => {
+            Err(Stop::ScratchFull)
+                if is_closed
+                    && (is_repaired || search.is_doubtful || attempt.validate().is_err()) =>
+            {
                 is_closed = false;
                 retry.after(Stop::Conflict, attempt)?;
             }

@@ -3,9 +3,9 @@
 use std::num::NonZeroU32;
 
 use txgraph::Op::{self, *};
-use txgraph::{AcyclicInsert, Config, Endpoints, Error, Graph, Handle, Transaction};
+use txgraph::{AcyclicInsert, Config, Endpoints, Error, Graph, Handle, Reason, Transaction};
 
-use crate::actor::{Actor, at_every_step};
+use crate::actor::{Actor, STEP_BOUND, at_every_step, pause};
 use crate::new_graph;
 
 const DIRECTED: Config = Config::new(8, 16, 4).with_endpoints(Endpoints::Directed);
@@ -17,13 +17,13 @@ fn in_the_past<T>(
     rival: &mut Actor,
     mut body: impl FnMut(&mut Transaction<'_, '_>, &mut Actor, bool) -> Result<T, Error>,
 ) -> T {
-    rival.commit_each([InsertVertex(BOUNCER)]);
+    rival.call(|handle| handle.insert_vertex(BOUNCER)).unwrap();
     let mut runs = 0;
     let outcome = handle.transact(&mut [], |tx| {
         runs += 1;
         if runs == 1 {
-            tx.vertex_value(BOUNCER)?;
-            rival.commit_each([SetVertex(BOUNCER, 1)]);
+            let value = tx.vertex_value(BOUNCER)?.unwrap();
+            rival.commit_each([SetVertex(BOUNCER, value + 1)]);
             tx.vertex_value(BOUNCER)?;
         }
         body(tx, rival, runs == 2)
@@ -184,4 +184,70 @@ fn no_refusal_rests_on_a_list_that_ended_under_its_scan() {
         assert!(is_inserted.get());
         finished
     });
+}
+
+#[test]
+fn a_cancelled_closure_goes_on_if_its_reads_hold() {
+    for reads_on in [false, true] {
+        let graph = new_graph(Config::new(16, 16, 3).with_history(1));
+        let (mut handle, mut visitor) = (graph.handle().unwrap(), graph.handle().unwrap());
+        let mut rival = Actor::new(&graph);
+        rival.commit_each((0..9).map(InsertVertex));
+        handle.set_attempt_limit(Some(NonZeroU32::MIN));
+        let outcome = handle.transact(&mut [], |tx| {
+            for v in 0..8 {
+                rival.commit_each([SetVertex(8, v)]);
+                tx.vertex_value(v)?;
+            }
+            tx.set_vertex_value(0, 1)?;
+            // Each visit to the past has more versions kept, until the room runs out.
+            (0..1_000).for_each(|_| in_the_past(&mut visitor, &mut rival, |_, _, _| Ok(())));
+            if reads_on { tx.contains_vertex(1).map(drop) } else { Ok(()) }
+        });
+        assert_eq!((outcome, handle.vertex_value(0)), (Ok(()), Some(1)));
+    }
+}
+
+/// The slot's new cells have stamps that former lives have left, which may lead anywhere.
+#[test]
+fn entering_the_past_does_not_search_a_freed_vertex() {
+    for seed in 0..25 {
+        at_every_step(|stop| {
+            let graph = new_graph(DIRECTED.with_history(1));
+            let mut rng = fastrand::Rng::with_seed(seed);
+            Actor::new(&graph).commit_each([1, 5, 6, 7, 8].map(InsertVertex));
+            for _ in 0..6 {
+                let (mut visitor, mut rival) = (graph.handle().unwrap(), Actor::new(&graph));
+                let sets: Vec<_> =
+                    (0..rng.u32(1..3)).map(|x| SetVertex(rng.u32(5..7), x)).collect();
+                in_the_past(&mut visitor, &mut rival, |_, rival, _| {
+                    rival.commit_each(sets.clone());
+                    Ok(())
+                });
+            }
+            let [mut reader, mut rival, mut sweeper] = [(); 3].map(|()| Actor::new(&graph));
+            rival.commit_each([DeleteVertex(5), DeleteVertex(6)]);
+            let degree = reader.begin(|handle| {
+                let mut runs = 0;
+                handle.transact(&mut [], |tx| {
+                    let degree = tx.degree(1);
+                    runs += 1;
+                    (7..12).try_for_each(|v| tx.contains_vertex(v).map(drop))?;
+                    if runs == 1 {
+                        pause();
+                    }
+                    tx.contains_vertex(8).and(degree)
+                })
+            });
+            reader.advance(STEP_BOUND);
+            rival.commit_each([DeleteVertex(1)]);
+            end_without_sweeping(&graph, &mut sweeper, DeleteVertex(BOUNCER));
+            let finished = reader.advance(stop);
+            let reuse =
+                rival.call(|handle| handle.execute(&[InsertVertexWith(2, 1), InsertEdge(2, 2)]));
+            reader.finish();
+            assert_eq!((reuse, degree.get()), (Ok(()), Err(Reason::VertexMissing.into())));
+            finished
+        });
+    }
 }
