@@ -94,7 +94,7 @@ fn compare(max_ops: usize, calls: usize, seeds: u64) {
             for at in 0..known + calls {
                 let call = match at.checked_sub(known) {
                     None => Call::Execute(vec![InsertVertex(tides.keys[at])]),
-                    Some(at) => tides.call(&model, at * 4 / calls % 2 == 0),
+                    Some(at) => tides.call(&model, (at * 4 / calls).is_multiple_of(2)),
                 };
                 let outcome = model.run(&call);
                 let is_audited = at >= known && tides.rng.usize(..calls) < 30;
