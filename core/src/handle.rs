@@ -83,7 +83,7 @@ impl<'g> Handle<'g> {
     fn plan_and_commit(&mut self, ops: &[Op]) -> Result<(), Abort> {
         let (attempt, mut retry) = (&mut self.attempt(Scratch::new(&mut [])), Retry::new(None));
         loop {
-            let outcome = match attempt.apply_all(ops) {
+            let outcome = match attempt.plan_list(ops) {
                 Err((_, Stop::Abort(Reason::VerticesFull | Reason::EdgesFull)))
                     if attempt.validate().is_err() =>
                 {

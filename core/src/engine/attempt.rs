@@ -55,9 +55,10 @@ impl<'a, 'g> Attempt<'a, 'g> {
         self.plan.view.store.is_in_past()
     }
 
-    /// Adds ops, up to the first that cannot be, and returns that one's index.
+    /// Plans a whole op list, or returns the index of the first op that cannot be added.
     #[inline(always)]
-    pub(crate) fn apply_all(&mut self, ops: &[Op]) -> Result<(), (usize, Stop)> {
+    pub(crate) fn plan_list(&mut self, ops: &[Op]) -> Result<(), (usize, Stop)> {
+        self.plan.is_op_list = true;
         self.plan.apply_all(ops)
     }
 
@@ -69,7 +70,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
 
     #[inline(always)]
     pub(crate) fn apply(&mut self, op: Op) -> Result<(), Stop> {
-        self.apply_all(&[op]).map_err(|(_, stop)| stop)
+        self.plan.apply_all(&[op]).map_err(|(_, stop)| stop)
     }
 
     /// Visits `v`'s neighbours from a key on, until `visit` says no. Says whether `v` is there.

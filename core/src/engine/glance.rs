@@ -95,7 +95,8 @@ pub(crate) fn failure(agent: &mut Agent<'_>, ledger: &Ledger, ops: &[Op]) -> Opt
     let (mut named, mut taken) = (0u64, 0);
     for (index, op) in ops.iter().enumerate() {
         let (verb, v) = (Verb::of(op), op.vertex());
-        if !verb.turns_on_presence() || named >> filter_index(v) & 1 != 0 {
+        if !verb.turns_on_presence() || named >> filter_index(v) & 1 != 0 && names(&ops[..index], v)
+        {
             return None;
         }
         let on_edge = u32::from(verb.is_on_edge());
@@ -120,6 +121,12 @@ pub(crate) fn failure(agent: &mut Agent<'_>, ledger: &Ledger, ops: &[Op]) -> Opt
         taken |= i32::from(verb.inserts()) << on_edge;
     }
     None
+}
+
+#[cold]
+fn names(ops: &[Op], v: u32) -> bool {
+    // A long list is planned, rather than searched for each op.
+    ops.len() > 16 || ops.iter().any(|op| op.vertex() == v)
 }
 
 /// 1 or 0 for whether an op's vertex is there, and for whether its own key is.

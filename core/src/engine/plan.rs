@@ -16,12 +16,14 @@ pub(super) struct Plan<'a, 'g> {
     pub(super) budget: Budget<'a>,
     /// How many vertices, vertex values and edges they have changed.
     changes: u32,
+    /// Whether an unmet need ends the transaction, so that it takes no read to show it.
+    pub(super) is_op_list: bool,
 }
 
 impl<'a, 'g> Plan<'a, 'g> {
     #[inline(always)]
     pub(super) fn new(view: View<'a, 'g>, budget: Budget<'a>) -> Self {
-        Self { view, budget, changes: 0 }
+        Self { view, budget, changes: 0, is_op_list: false }
     }
 
     pub(super) fn forget_writes(&mut self) {
@@ -92,7 +94,9 @@ impl<'a, 'g> Plan<'a, 'g> {
         value: Option<u32>,
     ) -> Result<Option<Write<'g>>, Stop> {
         let mut outcome = action.check(value).map_err(Stop::from);
-        if outcome.is_ok() && action.verb.writes() {
+        if outcome.is_err() && self.is_op_list {
+            return outcome.map(|()| None);
+        } else if outcome.is_ok() && action.verb.writes() {
             outcome = self.admit(action, item.own.is_none().into(), false);
             if outcome.is_ok() {
                 return Ok(Some(self.view.put(item, action.after())));
@@ -120,13 +124,15 @@ impl<'a, 'g> Plan<'a, 'g> {
         v: u32,
         vertex: Option<Vertex>,
     ) -> Result<Option<u32>, Stop> {
-        self.view.keep_vertex(v, vertex)?;
-        match vertex {
-            Some(_) => action.check(Some(0))?,
-            None if action.verb.needs_vertices() => return Err(Reason::VertexMissing.into()),
-            None => {}
+        let outcome = match vertex {
+            Some(_) => action.check(Some(0)),
+            None if action.verb.needs_vertices() => Err(Reason::VertexMissing),
+            None => Ok(()),
+        };
+        if outcome.is_ok() || !self.is_op_list {
+            self.view.keep_vertex(v, vertex)?;
         }
-        Ok(None)
+        Ok(outcome.map(|()| None)?)
     }
 
     #[inline(never)]
