@@ -6,7 +6,7 @@ use core::num::NonZeroU32;
 use crate::descriptor::Agent;
 use crate::engine::{Attempt, Conflict, Retry, Scratch, Stop, Store, glance};
 use crate::ledger::Ledger;
-use crate::vertex_list::Part;
+use crate::vertex_list::Vertex;
 use crate::{Abort, Config, Op, Reason, Stats};
 
 const MOST_DOUBT: u8 = 32;
@@ -133,7 +133,8 @@ impl<'g> Handle<'g> {
 
     /// Whether the vertex is in the graph.
     pub fn contains_vertex(&mut self, v: u32) -> bool {
-        self.look_up(|store| Ok(store.vertex(v)?.is_stored()))
+        // Only a reader of the past can fail to look a vertex up.
+        Store::new(&mut self.agent).vertex(v).is_ok_and(Vertex::is_stored)
     }
 
     /// Whether v→w is in the graph.
@@ -143,17 +144,14 @@ impl<'g> Handle<'g> {
 
     /// The vertex's value, if the vertex is in the graph.
     pub fn vertex_value(&mut self, v: u32) -> Option<u32> {
-        self.look_up(|store| match store.vertex(v)? {
-            vertex if vertex.is_stored() => {
-                Ok(store.find(vertex.list(Part::Value), 0)?.value.or(Some(0)))
-            }
-            _ => Ok(None),
-        })
+        Store::new(&mut self.agent).value(v).unwrap_or_else(|Conflict| self.look_again(v, None))
     }
 
     /// The value of v→w, if the edge is in the graph.
     pub fn edge_value(&mut self, v: u32, w: u32) -> Option<u32> {
-        self.look_up(|store| store.edge(v, w))
+        Store::new(&mut self.agent)
+            .edge(v, w)
+            .unwrap_or_else(|Conflict| self.look_again(v, Some(w)))
     }
 
     /// Sets a vertex's value.
@@ -193,13 +191,15 @@ impl<'g> Handle<'g> {
         }
     }
 
-    /// Repeats a lookup whose vertex has ended under it.
-    #[inline(always)]
-    fn look_up<T>(&mut self, read: impl Fn(&mut Store<'_, 'g>) -> Result<T, Conflict>) -> T {
+    /// Repeats a lookup whose vertex has ended under it: with history, in the past.
+    #[cold]
+    #[inline(never)]
+    fn look_again(&mut self, v: u32, target: Option<u32>) -> Option<u32> {
+        let (attempt, mut retry) = (&mut self.attempt(Scratch::new(&mut [])), Retry::new(None));
         loop {
-            match read(&mut Store::new(&mut self.agent)) {
-                Ok(found) => return found,
-                Err(Conflict) => self.agent.stats.retries += 1,
+            _ = retry.after(Stop::Conflict, attempt);
+            if let Ok(value) = attempt.value(v, target) {
+                return value;
             }
         }
     }

@@ -151,6 +151,17 @@ impl<'a, 'g> Store<'a, 'g> {
         if self.is_in_past() { self.past.deletions } else { self.memory().word(DELETIONS).load() }
     }
 
+    /// A vertex's value.
+    #[inline(always)]
+    pub(crate) fn value(&mut self, v: u32) -> Result<Option<u32>, Conflict> {
+        match self.vertex(v)? {
+            vertex if vertex.is_stored() => {
+                Ok(self.find(vertex.list(Part::Value), 0)?.value.or(Some(0)))
+            }
+            _ => Ok(None),
+        }
+    }
+
     /// The value of v→w in the present.
     #[inline(always)]
     pub(crate) fn edge(&mut self, v: u32, w: u32) -> Result<Option<u32>, Conflict> {

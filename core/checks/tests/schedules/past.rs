@@ -289,12 +289,7 @@ fn a_reader_restarts_at_most_once() {
         let (reads, v, w) = ([(); 5].map(|()| generator.query()), generator.key(), generator.key());
         let checks = execute(&[NoEdgesFrom(v), NoEdge(w, v)][..config.max_ops().min(2)]);
         let others = [closure(&reads, None), Call::VertexCount, Call::EdgeCount, checks];
-        // One lookup only starts again if its vertex ends, and the limit does not apply to it.
-        let is_long =
-            |query: &Query| !matches!(query, Query::VertexValue(_) | Query::EdgeValue(..));
-        for reader in
-            &Vec::from_iter(reads.into_iter().filter(is_long).map(Call::Read).chain(others))
-        {
+        for reader in &Vec::from_iter(reads.map(Call::Read).into_iter().chain(others)) {
             let mut stage = Stage::new(config, &scenario.setup);
             stage.actors[0].call(|handle| handle.set_attempt_limit(NonZeroU32::new(2)));
             let (outcome, pace) = (stage.begin(0, reader), generator.rng().u64(1..40));
