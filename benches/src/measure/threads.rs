@@ -123,6 +123,9 @@ impl Run<'_> {
             || Histogram::new_with_max(60_000_000_000, 2).expect("the bounds are valid");
         let mut tally =
             Tally { nanoseconds: self.times_each_transaction.then(histogram), ..Tally::default() };
+        // glibc tidies what earlier contenders freed at a thread's first large allocation, which can
+        // take longer than a run.
+        drop(black_box(Vec::<u8>::with_capacity(1 << 16)));
         let (end, heap_growth) = heap::growth(|| {
             let mut worker = graph.worker();
             signals.ready.fetch_add(1, Ordering::Relaxed);

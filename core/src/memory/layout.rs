@@ -181,11 +181,13 @@ impl Layout {
         Rates::of(config.endpoints()).total(config).checked_mul(copies)
     }
 
-    /// What the formula leaves over goes to the batch, and all beyond the formula to history.
+    /// What the formula leaves over goes to the batch, and what is beyond it to history. From the
+    /// second level on, the batch may take half, since many handles make its scans long.
     const fn within(config: Config, words: u64) -> Self {
         let (own, mut batch) = (Rates::of(config.endpoints()).total(&config), MAX_BATCH);
+        let for_batch = own + words.saturating_sub(own * (1 + HISTORY_FACTOR as u64)) / 2;
         let mut layout = loop {
-            match Self::place(config, batch, None, own) {
+            match Self::place(config, batch, None, for_batch) {
                 Some(layout) => break layout,
                 None if batch > 1 => batch /= 2,
                 None => panic!("the formula bounds the layout"),
