@@ -184,6 +184,15 @@ impl<'a, 'g> Attempt<'a, 'g> {
         self.plan.view.reads.truncate(len);
     }
 
+    /// For a search that will scan again what changes, rather than start again.
+    pub(crate) fn make_repairable(&mut self) {
+        self.plan.view.is_repairable = true;
+    }
+
+    pub(crate) fn is_repairable(&self) -> bool {
+        self.plan.view.is_repairable
+    }
+
     /// For a search that only needs each vertex's neighbours to be among those that it has seen.
     pub(crate) fn ignore_deletions(&mut self) {
         self.plan.view.reads.deletions = None;

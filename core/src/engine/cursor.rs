@@ -2,6 +2,7 @@
 
 use super::{Conflict, Store};
 use crate::mdlist::{MdList, Stretch};
+use crate::memory::Seen;
 use crate::vertex_list::bucket;
 
 const END: u64 = 1 << u32::BITS;
@@ -54,14 +55,19 @@ impl<'g> Cursor<'g> {
         }
     }
 
-    /// Visits the rest, until `visit` says no. The cursor is then spent.
+    /// Visits the rest, until `visit` says no. The cursor is then spent. In the present, it gives up
+    /// between runs once `needed` has changed.
     #[inline(always)]
     pub(crate) fn visit(
         &mut self,
         store: &mut Store<'_, 'g>,
+        needed: Seen,
         visit: &mut dyn FnMut(u32, u32) -> bool,
     ) -> Result<(), Conflict> {
         while self.next_run(store)? {
+            if !store.memory().holds(needed) && !store.is_in_past() {
+                return Err(Conflict);
+            }
             // A copy, which can stay in registers across the calls.
             let (mut stretch, mut last) = (self.stretch.clone(), None);
             while let Some((key, value)) = stretch.next() {

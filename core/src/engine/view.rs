@@ -34,6 +34,8 @@ pub(super) struct View<'a, 'g> {
     pub(super) store: Store<'a, 'g>,
     pub(super) writes: Writes<'g>,
     pub(super) reads: Reads<'a, 'g>,
+    /// Whether a scan is worth finishing after its list has changed.
+    pub(super) is_repairable: bool,
 }
 
 impl<'a, 'g> View<'a, 'g> {
@@ -45,6 +47,7 @@ impl<'a, 'g> View<'a, 'g> {
             store: Store::new(agent),
             writes: Writes::new(block.as_chunks().0),
             reads: Reads::new(scratch, block),
+            is_repairable: false,
         }
     }
 
@@ -234,7 +237,11 @@ impl<'a, 'g> View<'a, 'g> {
         if own.is_some() || may_dangle {
             self.merge(&mut cursor, own, (v, part), may_dangle, visit)?;
         } else {
-            cursor.visit(&mut self.store, visit)?;
+            cursor.visit(
+                &mut self.store,
+                if self.is_repairable { Seen::NOTHING } else { counter },
+                visit,
+            )?;
         }
         if is_stored {
             let version = if cursor.is_old { Seen::STALE } else { counter };

@@ -20,22 +20,13 @@ pub(super) struct Search<'w> {
     goal: Option<u32>,
     /// The first row that has not been scanned.
     next: u32,
-    /// Whether it will be [repaired](Search::repair), so that a conflict need not end it.
-    is_repairable: bool,
     /// Whether it has edges that no read vouches for, so that a path through them means nothing.
     pub(super) is_doubtful: bool,
 }
 
 impl<'w> Search<'w> {
-    pub(super) fn new(work: &'w mut [u32], is_repairable: bool) -> Self {
-        Self {
-            table: Table::new(work),
-            part: Part::Out,
-            goal: None,
-            next: 0,
-            is_repairable,
-            is_doubtful: false,
-        }
+    pub(super) fn new(work: &'w mut [u32]) -> Self {
+        Self { table: Table::new(work), part: Part::Out, goal: None, next: 0, is_doubtful: false }
     }
 
     /// Searches from `start` outwards, and stops early with the goal's row if it meets it.
@@ -119,7 +110,7 @@ impl<'w> Search<'w> {
             });
             outcome == Ok(None)
         };
-        if self.is_repairable {
+        if attempt.is_repairable() {
             // A vertex that comes or goes under its scan is no reason to start the search again.
             let mut rescans = 0..RESCANS;
             while let Err(stop) = attempt.scan(v, self.part, 0, visit) {

@@ -22,7 +22,8 @@ pub(super) fn answer(
     work: &mut [u32],
     question: Question,
 ) -> Result<Verdict, Error> {
-    let (mut search, mut is_closed) = (Search::new(work, true), false);
+    let (mut search, mut is_closed) = (Search::new(work), false);
+    attempt.make_repairable();
     loop {
         let is_repaired = is_closed && search.repair(attempt);
         let found = if is_repaired {

@@ -22,7 +22,7 @@ impl Transaction<'_, '_> {
     pub fn reachable(&mut self, from: u32, to: u32, work: &mut [u32]) -> Result<bool, Error> {
         self.observe(|attempt| {
             attempt.apply(Op::FindVertex(from))?;
-            Ok(Search::new(work, false).run(attempt, Part::Out, from, Some(to))?.is_some())
+            Ok(Search::new(work).run(attempt, Part::Out, from, Some(to))?.is_some())
         })
     }
 
@@ -90,7 +90,7 @@ impl Transaction<'_, '_> {
             if !is_new_edge(attempt, v, w)? {
                 return Ok(Verdict::AlreadyPresent);
             }
-            let mut search = Search::new(work, false);
+            let mut search = Search::new(work);
             match search.connect(attempt, w, v)? {
                 Some(row) => Ok(Verdict::Refused(search.table.cycle(row))),
                 None => attempt.apply(Op::InsertEdge(v, w)).map(|()| Verdict::Inserted),
@@ -107,7 +107,7 @@ impl Transaction<'_, '_> {
     ) -> Result<usize, Error> {
         self.observe(|attempt| {
             attempt.apply(Op::FindVertex(from))?;
-            let mut search = Search::new(work, false);
+            let mut search = Search::new(work);
             search.run(attempt, part, from, None)?;
             Ok(search.table.len() as usize)
         })
