@@ -16,8 +16,8 @@ const MOST_DOUBT: u8 = 32;
 /// Dropping it returns it to the graph. Forgetting it uses it up, and costs nothing else.
 ///
 /// No method waits for another handle or allocates. Finding a vertex takes constant expected time.
-/// Finding an edge takes a number of steps logarithmic in the degree for spread-out keys, and never
-/// more than 34.
+/// Finding an edge takes a number of steps logarithmic in the degree for spread-out keys. In the
+/// worst case it takes about one for each bit of a key.
 pub struct Handle<'g> {
     pub(crate) agent: Agent<'g>,
     ledger: Ledger,

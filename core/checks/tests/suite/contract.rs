@@ -66,9 +66,9 @@ fn size_of_is_the_sizing_formula() {
 
 /// The whole graph is charged to the edges: vertices, handles and reserve too.
 #[test]
-fn an_edge_costs_at_most_64_bytes_at_a_million() {
-    let bytes = Config::new(50_000, 1_000_000, 8).bytes().unwrap();
-    assert!(bytes <= 64_000_000, "{bytes} bytes");
+fn an_edge_costs_at_most_50_bytes_at_a_million() {
+    let bytes = Config::new(65_536, 1_000_000, 64).bytes().unwrap();
+    assert!(bytes <= 50_000_000, "{bytes} bytes");
 }
 
 #[test]

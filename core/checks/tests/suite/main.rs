@@ -14,6 +14,7 @@ mod graphs;
 mod histories;
 mod iterators;
 mod long_lists;
+mod manual;
 mod neighbours;
 mod paper_faults;
 #[cfg(unix)]
