@@ -117,8 +117,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
     /// while nothing is written, and with history, moves to the past once something is.
     pub(crate) fn revalidate(&mut self) -> Result<(), Conflict> {
         let (memory, weight) = (self.plan.view.memory(), self.plan.view.weight());
-        if self.plan.view.store.is_in_past() || weight <= memory.layout.handles().min(LONG_READ - 1)
-        {
+        if self.is_in_past() || weight <= memory.layout.handles().min(LONG_READ - 1) {
             return self.validate();
         }
         let now = Descriptor::activity(memory);
@@ -144,7 +143,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
     #[cold]
     pub(crate) fn enter_past(&mut self) -> Result<(), Conflict> {
         let mut tries = 0;
-        while self.layout().has_history() && !self.plan.view.store.is_in_past() {
+        while self.layout().has_history() && !self.is_in_past() {
             let latest = History(self.plan.view.memory()).latest_instant();
             let gate = self.plan.view.store.agent.gate();
             if self.plan.budget.holds_under(self.plan.view.store.agent, gate)? {

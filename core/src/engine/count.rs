@@ -11,7 +11,7 @@ const QUICK_COUNTS: u32 = 64;
 
 /// The number of vertices or edges at one instant, unless transactions keep running.
 pub(crate) fn try_count(attempt: &mut Attempt<'_, '_>, resource: Resource) -> Result<usize, Stop> {
-    if attempt.store().is_in_past() {
+    if attempt.is_in_past() {
         return count_past(attempt, resource);
     }
     let (memory, layout) = (attempt.store().agent.memory(), attempt.layout());

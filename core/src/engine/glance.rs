@@ -8,6 +8,7 @@ use super::Store;
 use super::tidy::tidy;
 use super::verb::{Action, Verb, objection};
 use super::write::{Place, Stage};
+use super::writes::spread;
 use crate::descriptor::{Agent, Outcome, Request, Role};
 use crate::ledger::{Ledger, Resource};
 use crate::mdlist::{Edit, Found};
@@ -142,5 +143,5 @@ fn look_closer(agent: &mut Agent<'_>, op: &Op) -> Option<(u32, u32)> {
 
 #[inline(always)]
 fn filter_index(v: u32) -> u32 {
-    v.wrapping_mul(0x9E37_79B1) >> (u32::BITS - u64::BITS.ilog2())
+    spread(v) >> (u32::BITS - u64::BITS.ilog2())
 }

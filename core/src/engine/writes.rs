@@ -220,8 +220,9 @@ impl<'g> Writes<'g> {
     }
 }
 
+/// Fibonacci hashing: the high bits are the well-mixed ones.
 #[inline(always)]
-fn spread(number: u32) -> u32 {
+pub(super) fn spread(number: u32) -> u32 {
     number.wrapping_mul(0x9E37_79B1)
 }
 
