@@ -92,34 +92,29 @@ impl Op {
         }
     }
 
-    /// Zero, unless it is about one edge.
+    /// An edge's target. Ops without one give another operand, which spares a branch.
     #[inline(always)]
-    pub(crate) fn target(&self) -> u32 {
+    pub(crate) fn second_operand(&self) -> u32 {
         use Op::*;
-        match *self {
-            InsertEdge(_, w)
-            | DeleteEdge(_, w)
-            | FindEdge(_, w)
-            | NoEdge(_, w)
-            | InsertEdgeWith(_, w, _)
-            | SetEdge(_, w, _)
-            | EdgeIs(_, w, _) => w,
-            _ => 0,
+        *match self {
+            InsertVertex(v) | DeleteVertex(v) | FindVertex(v) | NoVertex(v) => v,
+            NoEdgesFrom(v) | NoEdgesTo(v) | DeleteEdgesFrom(v) | DeleteEdgesTo(v) => v,
+            InsertVertexWith(_, x) | SetVertex(_, x) | VertexIs(_, x) => x,
+            InsertEdge(_, w) | DeleteEdge(_, w) | FindEdge(_, w) | NoEdge(_, w) => w,
+            InsertEdgeWith(_, w, _) | SetEdge(_, w, _) | EdgeIs(_, w, _) => w,
         }
     }
 
-    /// Zero, unless it names a value.
+    /// Likewise, a value.
     #[inline(always)]
-    pub(crate) fn value(&self) -> u32 {
+    pub(crate) fn last_operand(&self) -> u32 {
         use Op::*;
-        match *self {
-            InsertVertexWith(_, x)
-            | SetVertex(_, x)
-            | VertexIs(_, x)
-            | InsertEdgeWith(.., x)
-            | SetEdge(.., x)
-            | EdgeIs(.., x) => x,
-            _ => 0,
+        *match self {
+            InsertVertex(v) | DeleteVertex(v) | FindVertex(v) | NoVertex(v) => v,
+            NoEdgesFrom(v) | NoEdgesTo(v) | DeleteEdgesFrom(v) | DeleteEdgesTo(v) => v,
+            InsertVertexWith(_, x) | SetVertex(_, x) | VertexIs(_, x) => x,
+            InsertEdge(_, w) | DeleteEdge(_, w) | FindEdge(_, w) | NoEdge(_, w) => w,
+            InsertEdgeWith(.., x) | SetEdge(.., x) | EdgeIs(.., x) => x,
         }
     }
 

@@ -65,12 +65,18 @@ impl Part {
     }
 }
 
+/// Multiplicative hashing: the high bits are the well-mixed ones.
+///
+/// Ids count up, and addresses step by a power of two. For each such step up to 2^16, the multiplier
+/// times the step has no term above 12 early in its continued fraction, so those keys spread evenly.
+#[inline(always)]
+pub(crate) const fn spread(key: u32) -> u32 {
+    key.wrapping_mul(0xB3B4_D5F3)
+}
+
 #[inline(always)]
 pub(crate) fn bucket_of(layout: &Layout, key: u32) -> MdList {
-    // Callers use strided ids and addresses, so every bit of the key must reach the high bits.
-    let mixed = key.wrapping_mul(0x9E37_79B1);
-    let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x85EB_CA6B);
-    bucket(layout, ((u64::from(mixed) * u64::from(layout.bucket_count)) >> u32::BITS) as u32)
+    bucket(layout, ((u64::from(spread(key)) * u64::from(layout.bucket_count)) >> u32::BITS) as u32)
 }
 
 #[inline(always)]
@@ -140,5 +146,30 @@ impl Vertex {
     /// Only with checked endpoints, and only good if the header holds afterwards.
     pub(crate) fn key(self, memory: Memory<'_>) -> u32 {
         memory.word(self.0.addr + KEY).load()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+
+    use std::collections::BTreeMap;
+
+    use super::*;
+    use crate::Config;
+
+    #[test]
+    fn evenly_spaced_keys_leave_each_bucket_in_one_line() {
+        for (vertices, shift) in [10, 64, 1000, 20_000]
+            .into_iter()
+            .flat_map(|vertices| (0..=16).map(move |shift| (vertices, shift)))
+        {
+            let layout = Layout::new(Config::new(vertices as usize, 0, 1)).unwrap();
+            let mut loads = BTreeMap::<_, u32>::new();
+            for key in (0..vertices).map(|index: u32| 0x2000_0000 + (index << shift)) {
+                *loads.entry(bucket_of(&layout, key).root).or_default() += 1;
+            }
+            assert!(loads.values().all(|&load| load <= 7), "{vertices} keys, 2^{shift} apart");
+        }
     }
 }

@@ -12,9 +12,7 @@ const VERTICES: u32 = 10_000;
 /// Undoes txgraph's bucket hash. The high bits choose the bucket, so small hashes share the first.
 fn key_with_hash(hash: u32) -> u32 {
     // An odd number to the power of 2^30 is 1, modulo 2^32.
-    let inverse = |odd: u32| odd.wrapping_pow((1 << 30) - 1);
-    let mixed = hash.wrapping_mul(inverse(0x85eb_ca6b));
-    (mixed ^ (mixed >> 15) ^ (mixed >> 30)).wrapping_mul(inverse(0x9e37_79b1))
+    hash.wrapping_mul(0xb3b4_d5f3_u32.wrapping_pow((1 << 30) - 1))
 }
 
 pub fn measure(setting: &Setting<'_>) -> anyhow::Result<Vec<Row>> {
@@ -37,11 +35,12 @@ pub fn measure(setting: &Setting<'_>) -> anyhow::Result<Vec<Row>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::contenders::spread;
 
-    /// The rivals' `spread` is the same function as txgraph's, which is private.
+    /// Vertices are listed a bucket at a time, and each bucket in order.
     #[test]
     fn the_keys_share_a_bucket() {
-        assert!((0..VERTICES).all(|hash| spread(key_with_hash(hash), VERTICES as usize) == 0));
+        let graph = HeapGraph::new(Config::new(VERTICES as usize, 0, 1)).unwrap();
+        load(&graph, (0..VERTICES).map(key_with_hash).map(Op::InsertVertex)).unwrap();
+        assert!(graph.handle().unwrap().iter_vertices().is_sorted());
     }
 }

@@ -8,13 +8,12 @@ use super::Store;
 use super::tidy::tidy;
 use super::verb::{Action, Verb, objection};
 use super::write::{Place, Stage};
-use super::writes::spread;
 use crate::descriptor::{Agent, Outcome, Request, Role};
 use crate::ledger::{Ledger, Resource};
 use crate::mdlist::{Edit, Found};
 use crate::memory::Seen;
 use crate::memory::node::Link;
-use crate::vertex_list::{Part, Vertex, bucket_of};
+use crate::vertex_list::{Part, Vertex, bucket_of, spread};
 use crate::{Abort, Op, Reason};
 
 /// The outcome of a list of one op, if a glance settles it.
@@ -137,7 +136,7 @@ fn look_closer(agent: &mut Agent<'_>, op: &Op) -> Option<(u32, u32)> {
     let vertex = store.vertex(op.vertex()).ok()?;
     let is_present = vertex.is_stored()
         && (!Verb::of(op).is_on_edge()
-            || store.find(vertex.list(Part::Out), op.target()).ok()?.value.is_some());
+            || store.find(vertex.list(Part::Out), op.second_operand()).ok()?.value.is_some());
     Some((vertex.is_stored().into(), is_present.into()))
 }
 

@@ -30,7 +30,7 @@ pub(super) struct Verb(u16);
 pub(super) struct Action {
     pub(super) verb: Verb,
     pub(super) vertex: u32,
-    /// An edge's target.
+    /// Only for an op on an edge.
     pub(super) target: u32,
     pub(super) value: u32,
 }
@@ -119,9 +119,8 @@ impl Action {
     #[inline(always)]
     pub(super) fn of(op: &Op) -> Option<Self> {
         let verb = Some(Verb::of(op)).filter(|verb| verb.0 & ON_LIST == 0)?;
-        let target = if verb.is_on_edge() { op.target() } else { 0 };
-        let value = if verb.0 & NAMES_A_VALUE == 0 { 0 } else { op.value() };
-        Some(Self { verb, vertex: op.vertex(), target, value })
+        let value = op.last_operand() * u32::from(verb.0 & NAMES_A_VALUE != 0);
+        Some(Self { verb, vertex: op.vertex(), target: op.second_operand(), value })
     }
 
     /// Reads the value of a vertex, or of the edge from it to `target`.

@@ -9,7 +9,7 @@ use super::write::{Flag, Place, Stage, Write};
 use crate::Endpoints;
 use crate::ledger::Amounts;
 use crate::memory::layout::WRITE;
-use crate::vertex_list::Part;
+use crate::vertex_list::{Part, spread};
 
 /// The most entries that are only chained. Small targets keep the flash, and have no treap.
 const CHAINED: u32 = match (usize::BITS, cfg!(any(txgraph_hooks, txgraph_loom))) {
@@ -218,12 +218,6 @@ impl<'g> Writes<'g> {
             }
         }
     }
-}
-
-/// Fibonacci hashing: the high bits are the well-mixed ones.
-#[inline(always)]
-pub(super) fn spread(number: u32) -> u32 {
-    number.wrapping_mul(0x9E37_79B1)
 }
 
 #[inline(always)]

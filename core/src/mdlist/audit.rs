@@ -16,7 +16,7 @@ impl MdList {
     pub(crate) fn audit(self, memory: Memory<'_>, visit: &mut dyn FnMut(Addr)) -> Vec<(u32, u32)> {
         let root = self.top(memory).expect("a root is claimed");
         let (mut entries, mut pivots) = (Vec::new(), Vec::new());
-        // Each MDList node: its link, its pivot, and the least dimension open to its children.
+        // Each MDList node: its link, its pivot, and the least dimension open to its own chains.
         let mut nodes: Vec<(Hop, u32, u32)> = vec![(root, 0, 0)];
         while let Some((mut at, pivot, mut open)) = nodes.pop() {
             while at.header.has_links() {
@@ -26,12 +26,19 @@ impl MdList {
                 children.load(memory, &at).expect("a link is claimed");
                 assert!(children.entries().len() > 1, "a directory has no pivot");
                 let hop = |index| follow_child(memory, &at, memory.array(at.node().addr), index);
-                for (index, &(child, _)) in children.entries().iter().enumerate().skip(1).rev() {
-                    // Definition 1: at most one child in each dimension from the node's own on.
+                children.set_pivot(0, pivot).unwrap();
+                let chain = dimension(pivot, children.entries()[1].0);
+                // Definition 1: at most one child in each dimension from the node's own on.
+                assert!(chain >= open, "{pivot} has a chain out of place");
+                open = chain + 1;
+                for (index, pair) in children.entries().windows(2).enumerate().rev() {
                     // Definition 2: it shares the digits before that, and has a greater one there.
-                    assert!(child > pivot && dimension(pivot, child) >= open, "{child} is astray");
-                    open = dimension(pivot, child) + 1;
-                    nodes.push((hop(index).unwrap().0, child, open));
+                    let (parent, child) = (pair[0].0, pair[1].0);
+                    assert!(
+                        child > parent && dimension(parent, child) == chain,
+                        "{child} is astray"
+                    );
+                    nodes.push((hop(index + 1).unwrap().0, child, open));
                 }
                 at = hop(0).unwrap().0;
             }

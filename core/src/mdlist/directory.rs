@@ -54,16 +54,16 @@ pub(super) fn prefetch_children(memory: Memory<'_>, line: &Line, stamps: bool) {
     }
 }
 
-/// A private copy of a directory, with room for one link too many.
+/// A private copy of a directory.
 pub(super) struct Directory {
     len: usize,
     /// A pivot and a link. The first pivot is not stored.
-    entries: [(u32, Link); LINKS + 1],
+    entries: [(u32, Link); LINKS],
 }
 
 impl Directory {
     pub(super) fn new() -> Self {
-        Self { len: 0, entries: [(0, Link(0)); LINKS + 1] }
+        Self { len: 0, entries: [(0, Link(0)); LINKS] }
     }
 
     /// Makes this a copy of the directory that a hop names.
@@ -89,16 +89,29 @@ impl Directory {
         &mut self.entries[..self.len]
     }
 
-    pub(super) fn push(&mut self, pivot: u32, link: Link) {
-        self.insert(self.len, pivot, link);
+    pub(super) fn clear(&mut self) {
+        self.len = 0;
     }
 
-    pub(super) fn insert(&mut self, at: usize, pivot: u32, link: Link) {
-        for to in (at + 1..=self.len).rev() {
-            self.entries[to] = self.entries[to - 1];
-        }
-        self.entries[at] = (pivot, link);
+    /// There must be room.
+    pub(super) fn push(&mut self, pivot: u32, link: Link) {
+        self.entries[self.len] = (pivot, link);
         self.len += 1;
+    }
+
+    /// In order. A chain has room for each of its digits, so a full one has changed under the caller.
+    pub(super) fn insert(&mut self, pivot: u32, link: Link) -> Result<(), Miss> {
+        let mut carried = (pivot, link);
+        for entry in self.entries_mut().iter_mut().filter(|entry| entry.0 > pivot) {
+            core::mem::swap(entry, &mut carried);
+        }
+        *self.entries.get_mut(self.len).ok_or(Miss::Moved)? = carried;
+        self.len += 1;
+        Ok(())
+    }
+
+    pub(super) fn set_pivot(&mut self, child: usize, pivot: u32) -> Result<(), Miss> {
+        self.entries_mut().get_mut(child).map(|entry| entry.0 = pivot).ok_or(Miss::Moved)
     }
 
     pub(super) fn remove(&mut self, range: Range<usize>) {

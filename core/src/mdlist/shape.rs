@@ -16,9 +16,10 @@ use crate::memory::node::{Hop, Kind, LINKS, Link, MIN_FILL};
 use crate::memory::slots::Slots;
 use crate::memory::{Memory, Seen};
 
-/// The first binary digit in which two pivots differ.
+/// The first digit in which two pivots differ. The short digit is the first one.
 pub(super) fn dimension(a: u32, b: u32) -> u32 {
-    (a ^ b).leading_zeros()
+    const BITS: u32 = LINKS.ilog2();
+    ((a ^ b).leading_zeros() + u32::BITS.next_multiple_of(BITS) - u32::BITS) / BITS
 }
 
 /// A node on the way down.
@@ -41,8 +42,12 @@ impl Step {
         self.at.header.is(Kind::Overflow)
     }
 
-    fn pivot(&self, memory: Memory<'_>, child: usize) -> u32 {
-        directory::pivot(memory.array(self.at.node().addr), child)
+    /// That of a directory's chain. A leaf's is beyond all.
+    fn dimension(&self, memory: Memory<'_>) -> u32 {
+        if self.is_leaf() {
+            return u32::MAX;
+        }
+        dimension(self.first, directory::pivot(memory.array(self.at.node().addr), 1))
     }
 
     fn child_for(&self, memory: Memory<'_>, key: u32) -> usize {
@@ -110,7 +115,7 @@ pub(crate) struct Reshape {
     list: MdList,
     root: Step,
     replaced: Vec<Replaced, { SHAPE_CLAIMS as usize - 1 }>,
-    built: Vec<Link, 6>,
+    built: Vec<Link, 5>,
     /// The entries of the directory that was taken last.
     taken: Directory,
     /// A joined run, which may be a tree of its own.
@@ -171,6 +176,8 @@ impl Reshape {
         self.insert_pivot(slots, leaf, low, pivot, high)
     }
 
+    /// The pivot joins the chain of whichever neighbour shares more digits with it. If that is the
+    /// next one, it takes that one's place in the MDList, and adopts it.
     #[inline(never)]
     fn insert_pivot(
         &mut self,
@@ -180,84 +187,34 @@ impl Reshape {
         pivot: u32,
         high: Link,
     ) -> Result<Reshaped, Miss> {
-        let (memory, parent) = (slots.memory, &mut { self.root });
+        let (memory, next) = (slots.memory, leaf.last.wrapping_add(1));
+        let adopts = next != 0 && dimension(pivot, next) > dimension(leaf.first, pivot);
+        let neighbor = if adopts { next } else { leaf.first };
+        let (chain, parent, mut place) = (&mut { self.root }, &mut { self.root }, 0);
+        while chain.dimension(memory) < dimension(neighbor, pivot) {
+            let child = chain.child_for(memory, neighbor);
+            if child > 0 {
+                (*parent, place) = (*chain, child);
+            }
+            chain.enter(memory, child)?;
+        }
         self.put(leaf, low)?;
-        loop {
-            if parent.is_leaf() {
-                self.taken.remove(0..self.taken.entries().len());
-                self.taken.push(0, low);
-                self.taken.push(pivot, high);
-                break;
-            }
-            let index = parent.child_for(memory, pivot);
-            let is_in_our_dimension = |child| {
-                (1..parent.at.header.len()).contains(&child)
-                    && dimension(parent.first, parent.pivot(memory, child))
-                        == dimension(parent.first, pivot)
-            };
-            let (displaces, descends) =
-                (is_in_our_dimension(index + 1), is_in_our_dimension(index));
-            let child = &mut { *parent };
-            child.enter(memory, index + usize::from(displaces))?;
-            if displaces {
-                if !child.is_leaf() {
-                    self.adopt(slots, child, pivot, high)?;
-                }
-                self.take(memory, parent)?;
-                let mut entry = self.taken.entries()[index + 1];
-                if child.is_leaf() {
-                    entry.1 = self.note(directory::store(
-                        slots,
-                        Kind::Directory,
-                        &[(pivot, high), entry],
-                    ));
-                }
-                self.taken.entries_mut()[index + 1] = (pivot, entry.1);
-                break;
-            } else if descends || index == 0 && !child.is_leaf() {
-                *parent = *child;
-            } else {
-                self.take(memory, parent)?;
-                self.taken.insert(index + 1, pivot, high);
-                break;
-            }
+        if chain.dimension(memory) == dimension(neighbor, pivot) {
+            self.take(memory, chain)?;
+        } else {
+            let head = if chain.at == leaf.at { low } else { self.copy(slots, chain)? };
+            self.taken.clear();
+            self.taken.push(0, head);
         }
-        let after = self.store_taken(slots);
-        self.put(parent, after).map(|()| Reshaped::Split(pivot))
-    }
-
-    /// Has `pivot` adopt the child whose place it takes, and those of that child's children that are
-    /// in lower dimensions.
-    fn adopt(
-        &mut self,
-        slots: &mut Slots<'_>,
-        donor: &mut Step,
-        pivot: u32,
-        run: Link,
-    ) -> Result<(), Miss> {
-        let (memory, displaced) = (slots.memory, donor.first);
-        let stays = |child| dimension(displaced, child) > dimension(displaced, pivot);
-        // Directories that are adopted whole stay as they are.
-        while !stays(donor.pivot(memory, 1)) {
-            let below = &mut { *donor };
-            below.enter(memory, 0)?;
-            if below.is_leaf() {
-                break;
-            }
-            *donor = *below;
+        self.taken.set_pivot(0, chain.first)?;
+        self.taken.insert(pivot, high)?;
+        self.put_taken(slots, chain)?;
+        if adopts {
+            self.take(memory, parent)?;
+            self.taken.set_pivot(place, pivot)?;
+            self.put_taken(slots, parent)?;
         }
-        self.take(memory, donor)?;
-        let children = self.taken.entries();
-        let kept = 1 + children[1..].iter().filter(|child| stays(child.0)).count();
-        let lower = match children[..kept] {
-            [(_, only)] => only,
-            ref lower => self.note(directory::store(slots, Kind::Directory, lower)),
-        };
-        self.taken.remove(0..kept);
-        self.taken.insert(0, displaced, lower);
-        self.taken.insert(0, pivot, run);
-        let adopter = self.store_taken(slots);
-        self.put(donor, adopter)
+        Ok(Reshaped::Split(pivot))
     }
 
     /// Joins a run to the one before it, or the first run to the second.
@@ -281,7 +238,7 @@ impl Reshape {
         Ok(if drops { Reshaped::Dropped } else { Reshaped::Joined(len < MIN_FILL) })
     }
 
-    /// The pivot's first child, if it has one, takes its place and adopts the others.
+    /// The pivot's child in the highest dimension, if it has one, takes its place and adopts the others.
     #[inline(never)]
     fn remove_pivot(&mut self, slots: &mut Slots<'_>, pivot: u32) -> Result<(), Miss> {
         let (memory, parent, below) = (slots.memory, &mut { self.root }, &mut { self.root });
@@ -311,47 +268,49 @@ impl Reshape {
         }
         self.take(memory, parent)?;
         match heir {
-            Some(heir) => self.taken.entries_mut()[index].0 = heir,
+            Some(heir) => self.taken.set_pivot(index, heir)?,
             None => self.taken.remove(index..index + 1),
         }
         let after = self.rebuild(slots, parent, 0)?;
         self.put(parent, after)
     }
 
-    /// A new node for what is left of the taken directory. If only the child `only` is, that is
-    /// copied, because a link must never change to an old node.
+    /// A new node for what is left of the taken directory, which may be only the child `only`.
     fn rebuild(&mut self, slots: &mut Slots<'_>, old: &Step, only: usize) -> Result<Link, Miss> {
-        let model = &mut { *old };
-        if let [(_, link)] = *self.taken.entries() {
-            if link == self.joined {
-                return Ok(link);
+        match *self.taken.entries() {
+            [(_, link)] if link == self.joined => Ok(link),
+            [_] => {
+                let child = &mut { *old };
+                child.enter(slots.memory, only)?;
+                self.copy(slots, child)
             }
-            model.enter(slots.memory, only)?;
-            if !model.at.header.has_links() {
-                self.replace(model)?;
-                return build::joined(slots, Form::Inner, &Hop::NONE, &model.at)
-                    .map(|copy| self.note(copy));
-            }
-            self.take(slots.memory, model)?;
+            _ => Ok(self.store_taken(slots, old.overflows())),
         }
-        let kind = if model.overflows() { Kind::Overflow } else { Kind::Directory };
-        Ok(self.note(directory::store(slots, kind, self.taken.entries())))
     }
 
-    /// Makes one MDList node of the taken entries. Those that do not fit go in a second directory.
-    fn store_taken(&mut self, slots: &mut Slots<'_>) -> Link {
-        if self.taken.entries().len() > LINKS {
-            let lower =
-                self.note(directory::store(slots, Kind::Directory, &self.taken.entries()[..2]));
-            self.taken.remove(1..2);
-            self.taken.entries_mut()[0].1 = lower;
+    /// For a node that moves up or down, because a link must never change to an old node.
+    fn copy(&mut self, slots: &mut Slots<'_>, old: &Step) -> Result<Link, Miss> {
+        if old.at.header.has_links() {
+            self.take(slots.memory, old)?;
+            return Ok(self.store_taken(slots, old.overflows()));
         }
-        self.note(directory::store(slots, Kind::Directory, self.taken.entries()))
+        self.replace(old)?;
+        build::joined(slots, Form::Inner, &Hop::NONE, &old.at).map(|copy| self.note(copy))
+    }
+
+    fn put_taken(&mut self, slots: &mut Slots<'_>, old: &Step) -> Result<(), Miss> {
+        let after = self.store_taken(slots, false);
+        self.put(old, after)
+    }
+
+    fn store_taken(&mut self, slots: &mut Slots<'_>, overflows: bool) -> Link {
+        let kind = if overflows { Kind::Overflow } else { Kind::Directory };
+        self.note(directory::store(slots, kind, self.taken.entries()))
     }
 
     fn note(&mut self, built: Link) -> Link {
         let noted = self.built.push(built);
-        debug_assert!(noted.is_ok(), "a reshape builds at most six nodes");
+        debug_assert!(noted.is_ok(), "a reshape builds at most five nodes");
         built
     }
 

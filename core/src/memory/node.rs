@@ -10,8 +10,8 @@ const SMALL: bool = cfg!(any(txgraph_hooks, txgraph_loom));
 pub(crate) const PAIRS: usize = if SMALL { 3 } else { 7 };
 /// The most keys in a run whose values are all zero.
 pub(crate) const KEYS: usize = if SMALL { 4 } else { 15 };
-/// The most links in a directory.
-pub(crate) const LINKS: usize = if SMALL { 3 } else { 8 };
+/// The most links in a directory, and the base of the MDList's digits.
+pub(crate) const LINKS: usize = if SMALL { 4 } else { 8 };
 /// The least keys in a run that has a neighbour. The sizing formula rests on it.
 pub(crate) const MIN_FILL: usize = PAIRS.div_ceil(2);
 
@@ -22,7 +22,7 @@ pub(crate) enum Kind {
     Keys,
     /// A run with values.
     Pairs,
-    /// The children of one MDList node.
+    /// A chain of MDList nodes in one dimension.
     Directory,
     /// A directory that is not part of the MDList yet.
     Overflow,
