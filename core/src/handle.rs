@@ -9,8 +9,6 @@ use crate::ledger::Ledger;
 use crate::vertex_list::Vertex;
 use crate::{Abort, Config, Op, Reason, Stats};
 
-const MOST_DOUBT: u8 = 32;
-
 /// One thread's, core's or interrupt level's access to a graph of any size.
 ///
 /// Dropping it returns it to the graph. Forgetting it uses it up, and costs nothing else.
@@ -67,15 +65,15 @@ impl<'g> Handle<'g> {
             return Err(Abort::new(max_ops, Reason::TooManyOps));
         }
         // A list that goes on to commit has only searched twice. Small targets keep the flash.
-        let is_likely_to_fail = cfg!(target_pointer_width = "64") && self.doubt > MOST_DOUBT / 2;
-        let failure =
-            is_likely_to_fail.then(|| glance::failure(&mut self.agent, &self.ledger, ops));
-        let outcome = failure.flatten().map_or_else(|| self.plan_and_commit(ops), Err);
-        self.doubt = if outcome.is_ok() {
-            self.doubt.saturating_sub(3)
-        } else {
-            MOST_DOUBT.min(self.doubt + 1)
-        };
+        if cfg!(target_pointer_width = "64")
+            && self.doubt > u8::MAX / 2
+            && let Some(abort) = glance::failure(&mut self.agent, &self.ledger, ops)
+        {
+            self.doubt = self.doubt.saturating_add(8);
+            return Err(abort);
+        }
+        let outcome = self.plan_and_commit(ops);
+        self.doubt = self.doubt.saturating_add_signed(if outcome.is_ok() { -24 } else { 8 });
         outcome
     }
 

@@ -92,7 +92,8 @@ impl Ledger {
     #[inline(always)]
     pub(crate) fn has_permit(&self, gate: Gate, resource: Resource, need: i32) -> bool {
         let at = resource as usize;
-        (need <= 0) | (self.fits_in[at] == gate.generation() + 1) & (need <= self.headroom[at])
+        // One comparison, since an insert is as likely as a delete.
+        need <= self.headroom[at] * i32::from(self.fits_in[at] == gate.generation() + 1)
     }
 
     /// Whether the handle may take this much while the gate stands.

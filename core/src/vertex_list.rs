@@ -67,11 +67,12 @@ impl Part {
 
 /// Multiplicative hashing: the high bits are the well-mixed ones.
 ///
-/// Ids count up, and addresses step by a power of two. For each such step up to 2^16, the multiplier
-/// times the step has no term above 12 early in its continued fraction, so those keys spread evenly.
+/// Keys `s` apart spread evenly if the continued fraction of `s` times the multiplier, over 2^32, has
+/// small terms. Ids count up, and its early terms are then 1 or 2. Addresses step by a power of two,
+/// and up to 2^14 they are at most 13.
 #[inline(always)]
 pub(crate) const fn spread(key: u32) -> u32 {
-    key.wrapping_mul(0xB3B4_D5F3)
+    key.wrapping_mul(0xB949_CC97)
 }
 
 #[inline(always)]
@@ -84,12 +85,17 @@ pub(crate) fn bucket(layout: &Layout, index: u32) -> MdList {
     MdList { root: layout.buckets + index * BUCKET, owner: Seen::NOTHING }
 }
 
-/// The present vertex, or [`Vertex::NONE`], if its bucket is one line, with nothing in the way.
+/// The present vertex, or [`Vertex::NONE`], and the root of its outgoing edges at that instant. Gives
+/// up unless its bucket is one line, with nothing in the way.
 #[inline(always)]
-pub(crate) fn glance(memory: Memory<'_>, key: u32) -> Option<Vertex> {
+pub(crate) fn glance<const EDGES: bool>(memory: Memory<'_>, key: u32) -> Option<(Vertex, Link)> {
     // A deletion moves the run's version before the vertex's.
     bucket_of(memory.layout, key).glance(memory, key, |addr| {
-        Some(Vertex(Seen { addr, word: memory.try_word(addr)?.load() }))
+        let [header, _, edges] = memory.try_array(addr)?;
+        Some((
+            Vertex(Seen { addr, word: header.load() }),
+            Link(if EDGES { edges.load() } else { 0 }),
+        ))
     })
 }
 
@@ -162,7 +168,7 @@ mod tests {
     fn evenly_spaced_keys_leave_each_bucket_in_one_line() {
         for (vertices, shift) in [10, 64, 1000, 20_000]
             .into_iter()
-            .flat_map(|vertices| (0..=16).map(move |shift| (vertices, shift)))
+            .flat_map(|vertices| (0..=14).map(move |shift| (vertices, shift)))
         {
             let layout = Layout::new(Config::new(vertices as usize, 0, 1)).unwrap();
             let mut loads = BTreeMap::<_, u32>::new();

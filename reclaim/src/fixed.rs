@@ -76,7 +76,7 @@ impl Member<'_> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn retire(&mut self, slot: u32, free: &mut dyn FnMut(u32)) {
         let len = self.own[RETIRED_LEN].get();
         if let Some(word) = self.retired.get(len as usize) {

@@ -12,7 +12,7 @@ const VERTICES: u32 = 10_000;
 /// Undoes txgraph's bucket hash. The high bits choose the bucket, so small hashes share the first.
 fn key_with_hash(hash: u32) -> u32 {
     // An odd number to the power of 2^30 is 1, modulo 2^32.
-    hash.wrapping_mul(0xb3b4_d5f3_u32.wrapping_pow((1 << 30) - 1))
+    hash.wrapping_mul(0xb949_cc97_u32.wrapping_pow((1 << 30) - 1))
 }
 
 pub fn measure(setting: &Setting<'_>) -> anyhow::Result<Vec<Row>> {

@@ -14,7 +14,7 @@ use crate::memory::history::History;
 use crate::memory::layout::{BLOCK_SHAPE, CLAIM, DESCRIPTOR, GATE};
 use crate::memory::node::{Header, Link};
 use crate::memory::slots::Slots;
-use crate::memory::{Addr, Memory};
+use crate::memory::{Addr, Memory, Seen};
 
 /// One try in this many watches the gate. The others stay optimistic, because a watcher fails
 /// whenever anything at all commits.
@@ -77,7 +77,7 @@ impl<'g> Agent<'g> {
     }
 
     /// Reads the gate or a list's root, first finishing any transaction that has claimed it.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn settled(&mut self, addr: Addr) -> Link {
         loop {
             match Link(self.memory().word(addr).load()) {
@@ -109,11 +109,7 @@ impl<'g> Agent<'g> {
     pub(crate) fn begin(&mut self) -> Gate {
         let watches = self.failures % TRIES_PER_WATCH == TRIES_PER_WATCH - 1;
         let gate = if watches { self.watch_gate() } else { self.gate() };
-        let memory = self.memory();
-        // Whoever moves the gate reads the time, which keeps its high word from falling behind.
-        let timed = (gate.is_reading() | gate.is_watched()) && memory.layout.has_history();
-        let time = if timed { History(memory).time_of(gate) } else { None };
-        self.slots.set_clock(time.filter(|_| gate.is_reading()));
+        self.slots.set_clock(gate);
         gate
     }
 
@@ -197,11 +193,14 @@ impl<'g> Agent<'g> {
             tried += 1;
         }
         let counted = valid && descriptor.count(status, request, true);
-        let valid = counted && memory.word(GATE).load() == request.gate.0 && {
-            let validator = &mut Validator::new(memory, claims);
-            (!request.owner_only || validate(validator))
-                && guards_hold(memory, claims, validator, false)
-        };
+        let valid = counted
+            && memory.word(GATE).load() == request.gate.0
+            && if request.owner_only {
+                let validator = &mut Validator::new(memory, claims);
+                validate(validator) && guards_hold(memory, claims, |seen| validator.holds(seen))
+            } else {
+                guards_hold(memory, claims, |seen| memory.holds(seen))
+            };
         let committed = descriptor.decide(status, valid);
         self.release(claims, tried, protected, committed);
         match (committed, counted) {
@@ -222,8 +221,12 @@ impl<'g> Agent<'g> {
         let (memory, claims, descriptor) = (self.memory(), request.claims, self.descriptor());
         // Orders these reads after the watch, if it was another handle's.
         after_update();
+        let is_current = |index| {
+            let claim = claims.get(memory, index);
+            memory.holds(claim.guard()) && (!claim.has(Role::Swap) || claim.is_current(memory))
+        };
         let validator = &mut Validator::new(memory, Claims { len: 0, ..claims });
-        if !(guards_hold(memory, claims, validator, true) && validate(validator)) {
+        if !((0..claims.len).all(is_current) && validate(validator)) {
             return false;
         }
         let status = descriptor.activate(self.ticket, request, growth);
@@ -248,7 +251,8 @@ impl<'g> Agent<'g> {
             if !claim.has(Role::Swap) {
                 continue;
             }
-            let (link, holder) = (claim.link().addr, claim.hop().holder().addr);
+            let link = claim.link_addr();
+            let holder = memory.layout.directory_of(link);
             if holder != 0 && holder != protected {
                 protected = 0;
                 // A holder is retired only after its marks have been released.
@@ -257,7 +261,7 @@ impl<'g> Agent<'g> {
                 }
                 protected = holder;
             }
-            let outcome = if committed { claim.after() } else { claim.before() };
+            let outcome = claim.outcome(committed);
             memory.word(link).compare_and_swap(self.ticket.mark(index).0, outcome.0);
         }
     }
@@ -392,19 +396,10 @@ impl<'g> Agent<'g> {
     }
 }
 
-/// With `unclaimed`, the links too.
 #[inline(always)]
-fn guards_hold(
-    memory: Memory<'_>,
-    claims: Claims,
-    validator: &mut Validator<'_>,
-    unclaimed: bool,
-) -> bool {
+fn guards_hold(memory: Memory<'_>, claims: Claims, mut holds: impl FnMut(Seen) -> bool) -> bool {
     for index in 0..claims.len {
-        let claim = claims.get(memory, index);
-        if !validator.holds(claim.guard())
-            || unclaimed && claim.has(Role::Swap) && !claim.is_current(memory)
-        {
+        if !holds(claims.get(memory, index).guard()) {
             return false;
         }
     }

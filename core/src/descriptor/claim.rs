@@ -27,6 +27,23 @@ pub(crate) enum Role {
     End = 4,
 }
 
+/// An entry's roles, and the owner's notes.
+#[derive(Clone, Copy)]
+pub(crate) struct Roles(u32);
+
+impl Roles {
+    #[inline(always)]
+    pub(crate) fn has(self, role: Role) -> bool {
+        self.0 & role as u32 != 0
+    }
+
+    /// 29 bits that are the owner's to use.
+    #[inline(always)]
+    pub(crate) fn notes(self) -> u32 {
+        self.0 >> ROLE_BITS
+    }
+}
+
 /// A view of one entry, in its owner's block. Helpers trust it only while the status stands.
 #[derive(Clone, Copy)]
 pub(crate) struct Claim<'g>(pub(crate) &'g [Word; CLAIM as usize]);
@@ -46,10 +63,9 @@ impl Claim<'_> {
         self.0[GUARD + 1].stage(guard.word);
     }
 
-    /// 29 bits that are the owner's to use.
     #[inline(always)]
-    pub(crate) fn notes(self) -> u32 {
-        self.0[ROLES].staged() >> ROLE_BITS
+    pub(crate) fn roles(self) -> Roles {
+        Roles(self.0[ROLES].staged())
     }
 
     /// Replaces the bits of the notes that `mask` has.
@@ -61,7 +77,8 @@ impl Claim<'_> {
     /// Whether both are aimed at one version of one node.
     #[inline(always)]
     pub(crate) fn has_aim_of(self, other: Self) -> bool {
-        self.link() == other.link() && self.0[TARGET].staged() == other.0[TARGET].staged()
+        let agree = |at: usize| self.0[at].staged() == other.0[at].staged();
+        agree(LINK) && agree(BEFORE) && agree(TARGET)
     }
 
     #[inline(always)]
@@ -85,12 +102,12 @@ impl Claim<'_> {
 
     #[inline(always)]
     pub(crate) fn clear_roles(self) {
-        self.0[ROLES].stage(self.notes() << ROLE_BITS);
+        self.0[ROLES].stage(self.roles().notes() << ROLE_BITS);
     }
 
     #[inline(always)]
     pub(crate) fn has(self, role: Role) -> bool {
-        self.0[ROLES].staged() & role as u32 != 0
+        self.roles().has(role)
     }
 
     /// The link and what it names. A holder that is not a directory is left to the guard.
@@ -102,6 +119,17 @@ impl Claim<'_> {
     #[inline(always)]
     pub(crate) fn link(self) -> Seen {
         Seen { addr: self.0[LINK].staged(), word: self.0[BEFORE].staged() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn link_addr(self) -> Addr {
+        self.0[LINK].staged()
+    }
+
+    /// What the link is released to.
+    #[inline(always)]
+    pub(super) fn outcome(self, committed: bool) -> Link {
+        Link(self.0[if committed { AFTER } else { BEFORE }].staged())
     }
 
     #[inline(always)]

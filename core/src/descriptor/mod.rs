@@ -148,14 +148,15 @@ impl<'g> Descriptor<'g> {
         let (memory, mut ends) = (self.memory, false);
         for index in 0..request.claims.len {
             let claim = request.claims.get(memory, index);
-            ends |= claim.has(Role::End);
-            if claim.has(Role::Swap)
+            let roles = claim.roles();
+            ends |= roles.has(Role::End);
+            if roles.has(Role::Swap)
                 && !self.move_version(status, claim.before().node())
                 && !is_owner
             {
                 return false;
             }
-            if claim.has(Role::Count) {
+            if roles.has(Role::Count) {
                 let counter = claim.counter();
                 if !is_owner && !self.stands(status) {
                     return false;
@@ -163,7 +164,7 @@ impl<'g> Descriptor<'g> {
                 memory.word(counter).fetch_add(ONE_CHANGE);
             }
         }
-        let goes_on = !ends || self.count_ends(status, &{ *request });
+        let goes_on = !ends || Self::count_ends(&{ self }, status, &{ *request });
         // Of two transactions that each write what the other reads, at least one must notice.
         after_update();
         goes_on
@@ -172,7 +173,7 @@ impl<'g> Descriptor<'g> {
     /// After the nodes through which readers reach these, so that none takes the new version for
     /// one that stands.
     #[inline(never)]
-    fn count_ends(self, status: Status, request: &Request) -> bool {
+    fn count_ends(&self, status: Status, request: &Request) -> bool {
         let ended = (0..request.claims.len).all(|index| {
             let claim = request.claims.get(self.memory, index);
             let Seen { addr, word } = claim.guard();
@@ -192,7 +193,10 @@ impl<'g> Descriptor<'g> {
     /// The try holds the node, so a header that is read while it stands is of the right life.
     #[inline(always)]
     fn move_version(self, status: Status, node: Addr) -> bool {
-        let Some(header) = self.memory.try_word(node).filter(|_| node != 0) else { return true };
+        if node == 0 {
+            return true;
+        }
+        let Some(header) = self.memory.try_word(node) else { return true };
         loop {
             let version = Header(header.load());
             if !self.stands(status) {
@@ -235,7 +239,7 @@ impl<'g> Descriptor<'g> {
             return Some(Link(request.gate_after().0));
         }
         let claim = (index < request.claims.len).then(|| request.claims.get(self.memory, index))?;
-        Some(if status.is_committed() { claim.after() } else { claim.before() })
+        Some(claim.outcome(status.is_committed()))
     }
 }
 

@@ -69,7 +69,7 @@ impl<'d, 'g> Draft<'d, 'g> {
         }
         let edit = leader.edit();
         let edited = if part == Part::Value {
-            Some((Rewrite::cell(slots, 0, edit.after.unwrap_or(0)), false))
+            Some((Rewrite::cell(slots, 0, edit.value), false))
         } else if len == 1 {
             // A bucket keeps its last key in a line.
             edit.apply(slots, claim.before(), claim.target(), 1 + usize::from(part != Part::Vertex))
@@ -93,7 +93,7 @@ impl<'d, 'g> Draft<'d, 'g> {
         let at = claim.hop();
         let changes = |visit: &mut dyn FnMut(u32, Option<u32>)| {
             for edit in self.group(leader, len).map(Write::edit) {
-                visit(edit.key, edit.after);
+                visit(edit.key, edit.after());
             }
         };
         let rewrite =
@@ -172,7 +172,7 @@ impl<'d, 'g> Draft<'d, 'g> {
         let (link, is_untidy) = Rewrite::whole(slots, form, &|visit| {
             for edit in successors(first, |&write| self.writes.next_in_list(write)).map(Write::edit)
             {
-                edit.after.inspect(|&value| visit(edit.key, value));
+                edit.after().inspect(|&value| visit(edit.key, value));
             }
         });
         first.inspect(|first| first.flag(Flag::Untidy, is_untidy));

@@ -11,9 +11,8 @@ use super::write::{Place, Stage};
 use crate::descriptor::{Agent, Outcome, Request, Role};
 use crate::ledger::{Ledger, Resource};
 use crate::mdlist::{Edit, Found};
-use crate::memory::Seen;
 use crate::memory::node::Link;
-use crate::vertex_list::{Part, Vertex, bucket_of, spread};
+use crate::vertex_list::{self, Part, Vertex, spread};
 use crate::{Abort, Op, Reason};
 
 /// The outcome of a list of one op, if a glance settles it.
@@ -36,13 +35,12 @@ pub(crate) fn one(
             Ok(())
         });
     }
-    let Ok(found) = &store.find(vertex.list(Part::Out), action.target) else { return None };
+    let found = vertex.list(Part::Out).find(memory, None, action.target).ok()?;
     let outcome = action.check(found.value);
-    if outcome.is_err() | !action.verb.writes() {
+    if !action.verb.writes() || outcome.is_err() {
         return Some(outcome);
     }
-    let place = Place::new(Part::Out, Stage::Stored, action.vertex, action.target);
-    edit(agent, ledger, vertex, found, place, action.after()).then_some(Ok(()))
+    edit(agent, ledger, vertex, &found, &action).then_some(Ok(()))
 }
 
 /// One try at committing one change to a line. Says whether it did.
@@ -52,15 +50,16 @@ fn edit(
     ledger: &mut Ledger,
     vertex: Vertex,
     found: &Found,
-    place: Place,
-    after: Option<u32>,
+    action: &Action,
 ) -> bool {
     let (at, gate) = (&found.at, agent.begin());
-    let growth = i32::from(after.is_some()) - i32::from(found.value.is_some());
+    let (was_present, stays) = (found.value.is_some(), action.verb.stays());
+    let growth = i32::from(stays) - i32::from(was_present);
     if !ledger.has_permit(gate, Resource::Edges, growth) {
         return false;
     }
-    let edit = Edit { key: place.key, rank: found.rank, was_present: found.value.is_some(), after };
+    let edit =
+        Edit { key: action.target, rank: found.rank, was_present, stays, value: action.value };
     let Some((link, is_thin)) = edit.apply(&mut agent.slots, at.target(), at.header, 2) else {
         return false;
     };
@@ -78,6 +77,7 @@ fn edit(
     agent.slots.retire(at.node().addr);
     ledger.book(agent, Resource::Edges, growth);
     if is_thin && !at.is_root() {
+        let place = Place::new(Part::Out, Stage::Stored, action.vertex, action.target);
         tidy(agent, place, vertex.0, true);
     }
     true
@@ -91,34 +91,33 @@ pub(crate) fn failure(agent: &mut Agent<'_>, ledger: &Ledger, ops: &[Op]) -> Opt
     if memory.layout.endpoints().are_checked() {
         return None;
     }
-    // A Bloom filter of the vertices that earlier ops name, and a bit for each resource they take.
-    let (mut named, mut taken) = (0u64, 0);
+    // A Bloom filter of the vertices that earlier ops name, and all their verbs.
+    let (mut named, mut earlier) = (0u64, Verb::default());
     for (index, op) in ops.iter().enumerate() {
         let (verb, v) = (Verb::of(op), op.vertex());
         if !verb.turns_on_presence() || named >> filter_index(v) & 1 != 0 && names(&ops[..index], v)
         {
             return None;
         }
-        let on_edge = u32::from(verb.is_on_edge());
-        let glanced = bucket_of(memory.layout, v).glance(memory, v, |addr| {
-            let is_stored = u32::from(addr != 0);
-            let root = Vertex(Seen { addr, word: 0 }).list(Part::Out).root * (is_stored & on_edge);
-            Some((is_stored, Link(memory.try_word(root)?.load())))
-        });
-        let (is_stored, is_present) = match glanced {
-            Some((is_stored, edges)) if edges.is_empty() => (is_stored, is_stored & !on_edge),
-            _ => look_closer(agent, op)?,
+        let (vertex, edges) = match vertex_list::glance::<true>(memory, v) {
+            Some(glanced) => glanced,
+            None => (look_closer(agent, v)?, Link::mark(0)),
         };
-        if u32::from(verb.objects_to(is_present != 0)) | on_edge & !is_stored != 0 {
+        let may_have_edge = !Link(edges.0 * u32::from(verb.is_on_edge())).is_empty();
+        let (fails, state) = if may_have_edge && has_edge(agent, vertex, op)? {
+            (verb.inserts(), 3)
+        } else {
+            let state = usize::from(vertex.is_stored()) << u32::from(verb.is_on_edge());
+            (verb.fails(vertex.is_stored()), state)
+        };
+        if fails {
             // Without room, an earlier insert would be the first op to fail.
-            let (gate, most) = (agent.gate(), index as i32);
-            let has_room = ledger.has_permit(gate, Resource::Vertices, most * (taken & 1))
-                & ledger.has_permit(gate, Resource::Edges, most * (taken >> 1));
-            let reason = objection(on_edge & is_stored != 0, is_present != 0);
-            return has_room.then_some(Abort::new(index, reason));
+            let gate = agent.gate();
+            let fits = |kind| ledger.has_permit(gate, kind, index as i32) || !earlier.takes(kind);
+            return (fits(Resource::Vertices) && fits(Resource::Edges))
+                .then_some(Abort::new(index, objection(state & 2 != 0, state & 1 != 0)));
         }
-        named |= 1 << filter_index(v);
-        taken |= i32::from(verb.inserts()) << on_edge;
+        (named, earlier) = (named | 1 << filter_index(v), earlier.or(verb));
     }
     None
 }
@@ -129,15 +128,20 @@ fn names(ops: &[Op], v: u32) -> bool {
     ops.len() > 16 || ops.iter().any(|op| op.vertex() == v)
 }
 
-/// 1 or 0 for whether an op's vertex is there, and for whether its own key is.
+#[cold]
 #[inline(never)]
-fn look_closer(agent: &mut Agent<'_>, op: &Op) -> Option<(u32, u32)> {
-    let store = &mut Store::new(agent);
-    let vertex = store.vertex(op.vertex()).ok()?;
-    let is_present = vertex.is_stored()
-        && (!Verb::of(op).is_on_edge()
-            || store.find(vertex.list(Part::Out), op.second_operand()).ok()?.value.is_some());
-    Some((vertex.is_stored().into(), is_present.into()))
+fn look_closer(agent: &mut Agent<'_>, v: u32) -> Option<Vertex> {
+    Store::new(agent).vertex(v).ok()
+}
+
+#[cold]
+#[inline(never)]
+fn has_edge(agent: &Agent<'_>, vertex: Vertex, op: &Op) -> Option<bool> {
+    if !vertex.is_stored() {
+        return Some(false);
+    }
+    let found = vertex.list(Part::Out).find(agent.memory(), None, op.second_operand());
+    Some(found.ok()?.value.is_some())
 }
 
 #[inline(always)]

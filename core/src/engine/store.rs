@@ -46,12 +46,25 @@ impl<'a, 'g> Store<'a, 'g> {
         cfg!(feature = "history") && self.past.instant.is_some()
     }
 
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[inline(always)]
     pub(crate) fn find(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
+        // A host has the room for a copy that knows nothing of the past, or of why it may miss.
+        if cfg!(target_pointer_width = "64")
+            && !self.is_in_past()
+            && let Ok(found) = list.find(self.memory(), None, key)
+        {
+            return Ok(found);
+        }
+        self.aside().keep_finding(list, key)
+    }
+
+    #[cfg_attr(target_pointer_width = "64", cold)]
+    #[inline(never)]
+    fn keep_finding(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
         loop {
             match list.find(self.memory(), self.instant(), key) {
                 Ok(found) => return Ok(found),
-                Err(miss) => self.aside().recover(list.owner, miss)?,
+                Err(miss) => self.recover(list.owner, miss)?,
             }
         }
     }
@@ -66,7 +79,7 @@ impl<'a, 'g> Store<'a, 'g> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn vertex(&mut self, key: u32) -> Result<Vertex, Conflict> {
         if !self.is_in_past()
-            && let Some(vertex) = vertex_list::glance(self.memory(), key)
+            && let Some((vertex, _)) = vertex_list::glance::<false>(self.memory(), key)
         {
             return Ok(vertex);
         }

@@ -1,7 +1,8 @@
 //! What an op wants of the vertex, value or edge that it is about.
 
-use core::hint::black_box;
+use core::hint::{black_box, select_unpredictable};
 
+use crate::ledger::Resource;
 use crate::{Op, Reason};
 
 const NEEDS_ABSENT: u16 = 1;
@@ -15,6 +16,10 @@ const NAMES_A_VALUE: u16 = 128;
 /// It holds if a vertex is missing.
 const VACUOUS: u16 = 256;
 const ON_LIST: u16 = 512;
+const TAKES_A_VERTEX: u16 = 1024;
+const TAKES_AN_EDGE: u16 = 2048;
+const NEEDS_EDGE: u16 = 4096;
+const BARE_VERTEX_FAILS: u16 = TAKES_A_VERTEX | NEEDS_EDGE;
 
 const INSERT: u16 = NEEDS_ABSENT | WRITES | STAYS;
 const DELETE: u16 = NEEDS_PRESENT | WRITES;
@@ -22,7 +27,7 @@ const SET: u16 = NEEDS_PRESENT | WRITES | STAYS | NAMES_A_VALUE;
 const IS: u16 = NEEDS_PRESENT | COMPARES | NAMES_A_VALUE;
 
 /// As bits, since which op comes next is hard to foretell, and a branch on it would be slow.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Verb(u16);
 
 /// An op on one key, taken apart.
@@ -39,27 +44,26 @@ impl Verb {
     #[inline(always)]
     pub(super) fn of(op: &Op) -> Self {
         let bits = match op {
-            Op::InsertVertex(_) => INSERT,
-            Op::InsertVertexWith(..) => INSERT | NAMES_A_VALUE,
+            Op::InsertVertex(_) => INSERT | TAKES_A_VERTEX,
+            Op::InsertVertexWith(..) => INSERT | TAKES_A_VERTEX | NAMES_A_VALUE,
             Op::DeleteVertex(_) => DELETE,
             Op::FindVertex(_) => NEEDS_PRESENT,
             Op::NoVertex(_) => NEEDS_ABSENT | VACUOUS,
             Op::SetVertex(..) => ON_VALUE | SET,
             Op::VertexIs(..) => ON_VALUE | IS,
-            Op::InsertEdge(..) => ON_EDGE | INSERT,
-            Op::InsertEdgeWith(..) => ON_EDGE | INSERT | NAMES_A_VALUE,
-            Op::DeleteEdge(..) => ON_EDGE | DELETE,
-            Op::FindEdge(..) => ON_EDGE | NEEDS_PRESENT,
+            Op::InsertEdge(..) => ON_EDGE | INSERT | TAKES_AN_EDGE,
+            Op::InsertEdgeWith(..) => ON_EDGE | INSERT | TAKES_AN_EDGE | NAMES_A_VALUE,
+            Op::DeleteEdge(..) => ON_EDGE | NEEDS_EDGE | DELETE,
+            Op::FindEdge(..) => ON_EDGE | NEEDS_EDGE | NEEDS_PRESENT,
             Op::NoEdge(..) => ON_EDGE | NEEDS_ABSENT | VACUOUS,
-            Op::SetEdge(..) => ON_EDGE | SET,
+            Op::SetEdge(..) => ON_EDGE | NEEDS_EDGE | SET,
             Op::EdgeIs(..) => ON_EDGE | IS,
             Op::NoEdgesFrom(_)
             | Op::NoEdgesTo(_)
             | Op::DeleteEdgesFrom(_)
             | Op::DeleteEdgesTo(_) => ON_LIST,
         };
-        // Hidden from the optimiser, which would turn this table back into a jump.
-        Self(if cfg!(target_pointer_width = "64") { black_box(bits) } else { bits })
+        Self(opaque(bits))
     }
 
     #[inline(always)]
@@ -84,7 +88,24 @@ impl Verb {
 
     #[inline(always)]
     pub(super) fn inserts(self) -> bool {
-        self.0 & (NEEDS_ABSENT | VACUOUS) == NEEDS_ABSENT
+        self.0 & (TAKES_A_VERTEX | TAKES_AN_EDGE) != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn takes(self, resource: Resource) -> bool {
+        self.0 & TAKES_A_VERTEX << resource as u16 != 0
+    }
+
+    /// For asking what any of several ops does.
+    #[inline(always)]
+    pub(super) fn or(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// For an op that [turns on presence](Verb::turns_on_presence), and whose edge is missing.
+    #[inline(always)]
+    pub(super) fn fails(self, has_vertex: bool) -> bool {
+        self.0 & select_unpredictable(has_vertex, BARE_VERTEX_FAILS, NEEDS_PRESENT | ON_EDGE) != 0
     }
 
     /// Whether it fails if a vertex is missing, on top of what it needs of its own key.
@@ -119,8 +140,8 @@ impl Action {
     #[inline(always)]
     pub(super) fn of(op: &Op) -> Option<Self> {
         let verb = Some(Verb::of(op)).filter(|verb| verb.0 & ON_LIST == 0)?;
-        let value = op.last_operand() * u32::from(verb.0 & NAMES_A_VALUE != 0);
-        Some(Self { verb, vertex: op.vertex(), target: op.second_operand(), value })
+        let value = if verb.0 & NAMES_A_VALUE == 0 { 0 } else { op.last_operand() };
+        Some(Self { verb, vertex: op.vertex(), target: opaque(op).second_operand(), value })
     }
 
     /// Reads the value of a vertex, or of the edge from it to `target`.
@@ -137,12 +158,16 @@ impl Action {
     /// Whether its need is met by what is there.
     #[inline(always)]
     pub(super) fn check(&self, found: Option<u32>) -> Result<(), Reason> {
-        if self.verb.objects_to(found.is_some()) {
-            Err(objection(self.verb.is_on_edge(), found.is_some()))
-        } else if self.verb.0 & COMPARES != 0 && found != Some(self.value) {
-            Err(Reason::ValueDiffers)
-        } else {
-            Ok(())
+        if self.verb.0 & COMPARES != 0 && found.is_some_and(|value| value != self.value) {
+            return Err(Reason::ValueDiffers);
         }
+        let objection = Err(objection(self.verb.is_on_edge(), found.is_some()));
+        select_unpredictable(self.verb.objects_to(found.is_some()), objection, Ok(()))
     }
+}
+
+/// Each match on an op compiles to a table, unless the optimiser joins it to the next as a jump.
+#[inline(always)]
+fn opaque<T>(value: T) -> T {
+    if cfg!(target_pointer_width = "64") { black_box(value) } else { value }
 }

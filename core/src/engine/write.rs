@@ -139,30 +139,31 @@ impl<'g> Write<'g> {
 
     #[inline(always)]
     pub(super) fn place(self) -> Place {
-        let kind = self.claim().notes() & KIND;
+        let kind = self.claim().roles().notes() & KIND;
         Place { kind, list: self.0[LIST].staged(), key: self.0[KEY].staged() }
     }
 
     #[inline(always)]
     pub(super) fn part(self) -> Part {
-        Part::from_bits(self.claim().notes())
+        Part::from_bits(self.claim().roles().notes())
     }
 
     #[inline(always)]
     pub(super) fn stage(self) -> Stage {
-        Place { kind: self.claim().notes() & KIND, ..Place::NONE }.stage()
+        Place { kind: self.claim().roles().notes() & KIND, ..Place::NONE }.stage()
     }
 
     /// The change to its list, in which a vertex's value is its slot.
     #[inline(always)]
     pub(super) fn edit(self) -> Edit {
-        let notes = self.claim().notes();
+        let notes = self.claim().roles().notes();
         let value = if Part::from_bits(notes) == Part::Vertex { SLOT } else { VALUE };
         Edit {
             key: self.0[KEY].staged(),
             rank: notes >> RANK_SHIFT & 0xf,
             was_present: notes & Flag::WasPresent as u32 != 0,
-            after: (notes & Flag::Stays as u32 != 0).then_some(self.0[value].staged()),
+            stays: notes & Flag::Stays as u32 != 0,
+            value: self.0[value].staged(),
         }
     }
 
@@ -176,7 +177,7 @@ impl<'g> Write<'g> {
 
     #[inline(always)]
     pub(super) fn is(self, flag: Flag) -> bool {
-        self.claim().notes() & flag as u32 != 0
+        self.claim().roles().notes() & flag as u32 != 0
     }
 
     #[inline(always)]
@@ -246,7 +247,7 @@ impl<'g> Write<'g> {
     /// The number of the next entry in the order of places. Entries are numbered from 1.
     #[inline(always)]
     pub(super) fn next(self) -> u32 {
-        self.claim().notes() >> NEXT_SHIFT
+        self.claim().roles().notes() >> NEXT_SHIFT
     }
 
     #[inline(always)]

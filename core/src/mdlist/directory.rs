@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use txgraph_pool::sync::{Word, before_recheck};
 
-use super::{Miss, count_below};
+use super::Miss;
 use crate::memory::history::History;
 use crate::memory::layout::SlotKind;
 use crate::memory::node::{Header, Hop, Kind, LINKS, Link};
@@ -15,11 +15,6 @@ use crate::memory::slots::Slots;
 use crate::memory::{Addr, Line, Memory};
 
 const FIRST_LINK: usize = 8;
-
-#[inline(always)]
-pub(super) fn child_for(line: &Line, key: u32) -> usize {
-    count_below(line, 0, key)
-}
 
 /// The greatest key under a child, as far as this directory bounds it.
 #[inline(always)]

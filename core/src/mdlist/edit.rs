@@ -4,13 +4,12 @@ use core::hint::select_unpredictable as select;
 
 use txgraph_pool::sync::before_recheck;
 
-use super::run::{Run, VALUE};
+use super::line::{LAST, VALUE, splice};
+use super::run::Run;
 use crate::memory::Line;
 use crate::memory::layout::SlotKind;
 use crate::memory::node::{Header, Kind, Link, MIN_FILL};
 use crate::memory::slots::Slots;
-
-const LAST: usize = 2 * VALUE + 1;
 
 /// One key put in, set or taken out, where a search has found its place.
 #[derive(Clone, Copy)]
@@ -18,10 +17,18 @@ pub(crate) struct Edit {
     pub(crate) key: u32,
     pub(crate) rank: u32,
     pub(crate) was_present: bool,
-    pub(crate) after: Option<u32>,
+    /// Not an `Option`, on which the optimiser would branch.
+    pub(crate) stays: bool,
+    /// Zero, unless it stays.
+    pub(crate) value: u32,
 }
 
 impl Edit {
+    #[inline(always)]
+    pub(crate) fn after(&self) -> Option<u32> {
+        self.stays.then_some(self.value)
+    }
+
     /// Copies the line that `link` names with this change, if the result is a line like it, of at
     /// `least` so many keys. Also says whether that is thin. Claiming the link validates the copy.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
@@ -32,7 +39,7 @@ impl Edit {
         header: Header,
         least: usize,
     ) -> Option<(Link, bool)> {
-        let (memory, stays, value) = (slots.memory, self.after.is_some(), self.after.unwrap_or(0));
+        let (memory, stays, value) = (slots.memory, self.stays, self.value);
         let (valued, place) =
             (header.is(Kind::Pairs), 1 + self.rank as usize % LAST.next_power_of_two());
         let len = (header.len() + usize::from(stays)).wrapping_sub(self.was_present.into());
@@ -45,34 +52,16 @@ impl Edit {
         let moved = link.payload() + u32::from(self.was_present) - u32::from(stays);
         let (old, moved, new): (&Line, &Line, &Line) =
             (memory.array(link.payload()), memory.array(moved), memory.array(addr));
-        let last_key = if valued {
-            splice::<VALUE, true>(old, moved, new, place);
+        splice(old, moved, new, place, valued);
+        if valued {
             // The last word of such a line is unused.
             new[select(stays, place + VALUE, LAST) % new.len()].stage(value);
-            VALUE
-        } else {
-            splice::<{ LAST - 1 }, false>(old, moved, new, place);
-            new[LAST].stage(select(stays, moved, old)[LAST].peek());
-            LAST
-        };
+        }
+        let last_key = if valued { VALUE } else { LAST };
         // A removal has pulled in what lay beyond the last key.
         new[select(stays, place, last_key) % new.len()].stage(select(stays, self.key, u32::MAX));
         before_recheck();
         slots.seal(addr, Header::new(if valued { Kind::Pairs } else { Kind::Keys }, len));
         Some((Link::line(addr), len < MIN_FILL))
-    }
-}
-
-/// Copies the first `N` keys, and any values: from `low` before `place`, and then from `high`.
-#[inline(always)]
-fn splice<const N: usize, const VALUED: bool>(low: &Line, high: &Line, new: &Line, place: usize) {
-    let (mut source, mut to) = (low, 1);
-    while to <= N {
-        source = select(to == place, high, source);
-        new[to].stage(source[to].peek());
-        if VALUED {
-            new[to + VALUE].stage(source[to + VALUE].peek());
-        }
-        to += 1;
     }
 }

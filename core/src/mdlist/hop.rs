@@ -35,8 +35,7 @@ pub(super) fn follow_child<'g>(
     before_recheck();
     let (word, holder) = (directory::link_in(line, child), above.header);
     let (link, addr) = (Link(word.load()), directory::link(above.target().payload(), child));
-    let Some(below): Option<&Line> = memory.try_array(link.payload()).filter(|_| link.is_line())
-    else {
+    let Some(below): Option<&Line> = memory.try_array(link.as_line()) else {
         let is_claimed = link.is_mark() && line[0].load() == holder.0;
         return Err(if is_claimed { Miss::Claimed(addr) } else { Miss::Moved });
     };

@@ -9,6 +9,7 @@ mod build;
 mod directory;
 mod edit;
 mod hop;
+mod line;
 mod run;
 mod shape;
 mod stretch;
@@ -120,8 +121,8 @@ impl MdList {
         let header = leaf.at.header;
         let (rank, value, first) = match leaf.line {
             Some(line) => {
-                let rank = run::rank(line, header, key);
-                (rank as u32, run::get(line, header, rank, key), &line[0])
+                let (rank, value) = run::get(line, header, key);
+                (rank as u32, value, &line[0])
             }
             None => {
                 let cell = memory.array(leaf.at.target().payload());
@@ -170,7 +171,7 @@ impl MdList {
         let mut line: &Line = memory.try_array(at.target().node()).ok_or(Miss::Moved)?;
         let (root, root_header) = (&line[0], at.header);
         while at.header.has_links() {
-            let child = directory::child_for(line, key);
+            let child = line::pivots_below(line, key);
             if SCAN {
                 last = last.min(directory::last_key(line, child));
                 if child == 0 {
@@ -190,17 +191,4 @@ impl MdList {
         }
         Ok(Leaf { at, line: Some(line), last, is_old })
     }
-}
-
-/// How many of the seven sorted words after `start` are below `key`. Padding, `u32::MAX`, never is.
-#[inline(always)]
-fn count_below(line: &Line, start: usize, key: u32) -> usize {
-    let below = |index: usize| usize::from(line[(start + index) % line.len()].peek() < key);
-    // A host overlaps the loads, and a microcontroller would rather do fewer.
-    if cfg!(target_pointer_width = "64") {
-        return below(1) + below(2) + below(3) + below(4) + below(5) + below(6) + below(7);
-    }
-    let half = 4 * below(4);
-    let quarter = half + 2 * below(half + 2);
-    quarter + below(quarter + 1)
 }

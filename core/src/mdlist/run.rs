@@ -1,37 +1,36 @@
 //! Runs: a header, then sorted keys padded with `u32::MAX`, then any values.
 
 use core::hint::select_unpredictable;
+use core::ops::Range;
 
 use txgraph_pool::sync::{Word, before_recheck};
 
-use super::{Miss, count_below};
+use super::Miss;
+use super::line::{VALUE, search};
 use crate::memory::layout::{LINE, SlotKind};
 use crate::memory::node::{Header, Hop, KEYS, Kind, Link, PAIRS};
 use crate::memory::slots::Slots;
 use crate::memory::{Line, Memory};
 
-/// From a key to its value, in a line.
-pub(super) const VALUE: usize = 7;
-
-/// How many of the run's keys are below `key`.
+/// How many of the run's keys are below `key`, and its value.
 #[inline(always)]
-pub(super) fn rank(line: &Line, header: Header, key: u32) -> usize {
-    let half = (VALUE + 1) * usize::from(header.is(Kind::Keys) & (line[VALUE + 1].peek() < key));
-    half + count_below(line, half, key)
-}
-
-#[inline(always)]
-pub(super) fn get(line: &Line, header: Header, rank: usize, key: u32) -> Option<u32> {
-    let found = (rank < header.len()) & (line[(1 + rank) % line.len()].peek() == key);
+pub(super) fn get(line: &Line, header: Header, key: u32) -> (usize, Option<u32>) {
+    let (rank, is_found) = search(line, header, key);
     let value = line[(1 + rank + VALUE) % line.len()].peek() * u32::from(header.is(Kind::Pairs));
-    found.then_some(value)
+    (rank, is_found.then_some(value))
 }
 
 /// For a line with values, or the one at address zero, and any key but the padding.
 #[inline(always)]
 pub(super) fn value_or_zero(line: &Line, key: u32) -> u32 {
+    // Few buckets are over half full.
+    if line[4].peek() < key { value_among(line, 5..8, key) } else { value_among(line, 1..5, key) }
+}
+
+#[inline(always)]
+fn value_among(line: &Line, places: Range<usize>, key: u32) -> u32 {
     let mut value = 0;
-    for place in 1..VALUE + 1 {
+    for place in places {
         let other = line[place].peek();
         // A host would rather not branch, and a microcontroller would rather stop.
         if cfg!(target_pointer_width = "64") {

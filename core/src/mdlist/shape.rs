@@ -8,6 +8,7 @@ use heapless::Vec;
 use super::build::{self, Form, discard_tree};
 use super::directory::{self, Directory};
 use super::hop::follow_child;
+use super::line::pivots_below;
 use super::{MdList, Miss};
 use crate::descriptor::{Claims, Role, Validator};
 use crate::memory::history::History;
@@ -51,7 +52,7 @@ impl Step {
     }
 
     fn child_for(&self, memory: Memory<'_>, key: u32) -> usize {
-        directory::child_for(memory.array(self.at.node().addr), key)
+        pivots_below(memory.array(self.at.node().addr), key)
     }
 
     /// Goes down to a child. Also checks what has been read of this directory.

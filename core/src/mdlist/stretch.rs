@@ -4,7 +4,7 @@ use core::slice::Iter;
 
 use txgraph_pool::sync::{Word, before_recheck};
 
-use super::run::{self, VALUE};
+use super::line::{VALUE, search};
 use super::{Leaf, Miss};
 use crate::memory::Memory;
 use crate::memory::node::{Header, Kind};
@@ -38,7 +38,7 @@ impl<'g> Stretch<'g> {
         let header = leaf.at.header;
         let (words, skip, values): (&[Word], _, _) = match leaf.line {
             Some(line) if from == 0 => (line, 0, VALUE),
-            Some(line) => (line, run::rank(line, header, from), VALUE),
+            Some(line) => (line, search(line, header, from).0, VALUE),
             None => {
                 let cell @ [_, key, _] = memory.array(leaf.at.target().payload());
                 (cell, usize::from(key.peek() < from), 1)

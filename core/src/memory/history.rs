@@ -99,7 +99,6 @@ impl<'g> History<'g> {
         self.0.prefetch(stamps.wrapping_add(node.wrapping_sub(region.start) / LINE * STAMP));
     }
 
-    #[inline(never)]
     pub(crate) fn stamp(self, slot: Addr, now: Time) {
         let [low, high, _, kept] = self.stamp_of(slot);
         low.store(now as u32);
@@ -117,21 +116,15 @@ impl<'g> History<'g> {
     /// Has `node` kept, when its turn comes, if readers can still reach it through `holder`.
     #[inline]
     pub(crate) fn pin(self, holder: Addr, node: Addr) {
-        if node != 0
-            && self.latest_if_reading().is_some_and(|latest| !self.is_unseen(holder, latest))
-        {
+        if node != 0 && self.may_be_read() && !self.is_unseen(holder, self.latest()) {
             self.stamp_of(node)[3].fetch_or(PINNED);
         }
     }
 
-    /// Keeps a slot that has left the graph if a reader may need it, and says whether it did.
-    #[inline(always)]
-    pub(crate) fn keeps(self, slot: Addr) -> bool {
-        self.latest_if_reading().is_some_and(|latest| self.keep_if_seen(slot, latest))
-    }
-
-    #[inline(never)]
-    fn keep_if_seen(self, slot: Addr, latest: Time) -> bool {
+    /// Keeps a slot that has left the graph if a reader may need it, and says whether it did. Only
+    /// while the past [may be read](History::may_be_read).
+    pub(crate) fn keep(self, slot: Addr) -> bool {
+        let latest = self.latest();
         let kept = &self.stamp_of(slot)[3];
         if self.is_unseen(slot, latest) && kept.load() & PINNED == 0 {
             return false;
@@ -211,12 +204,14 @@ impl<'g> History<'g> {
         self.0.layout.blocks().filter_map(reader).min_by_key(|reader| reader.0)
     }
 
-    /// The latest instant, unless nobody is reading the past.
+    /// Whether someone may be reading the past.
     #[inline(always)]
-    fn latest_if_reading(self) -> Option<Time> {
-        let gate = self.0.layout.has_history().then(|| self.0.word(GATE).load())?;
-        // A claim hides the flag, and need not be settled for a cautious answer.
-        (Link(gate).is_mark() || Gate(gate).is_reading()).then(|| self.latest())
+    pub(crate) fn may_be_read(self) -> bool {
+        self.0.layout.has_history() && {
+            let gate = self.0.word(GATE).load();
+            // A claim hides the flag, and need not be settled for a cautious answer.
+            Link(gate).is_mark() | Gate(gate).is_reading()
+        }
     }
 
     /// No earlier than the instant of any reader that has entered.

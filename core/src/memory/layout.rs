@@ -23,13 +23,13 @@ const MAX_OPS: usize = 4096;
 const MAX_WORDS: u64 = if usize::BITS > 32 { 1 << 30 } else { 1 << 29 };
 const MAX_BATCH: u8 = 32;
 
-// The first line is seldom written. Its word 0 and its second half stay zero, so it reads as an
-// empty run.
+// The first line is seldom written. Its words 0 and 2 and its second half stay zero, so it reads as
+// an empty run, and as a vertex without edges.
 pub(crate) const GATE: Addr = 1;
 /// The high part of the clock.
-pub(crate) const ERA: Addr = 2;
+pub(crate) const ERA: Addr = 3;
 /// The low part of the latest instant that a reader has taken.
-pub(crate) const LATEST_INSTANT: Addr = 3;
+pub(crate) const LATEST_INSTANT: Addr = 4;
 /// With checked endpoints: a change counter of deletions, and how many handles are sweeping.
 pub(crate) const DELETIONS: Addr = LINE;
 pub(crate) const SWEEPERS: Addr = LINE + 1;

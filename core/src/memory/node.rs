@@ -138,6 +138,12 @@ impl Link {
         self.0 >> Self::TAG_BITS
     }
 
+    /// A line's address, or else one beyond any memory, so that one check serves for both.
+    #[inline(always)]
+    pub(crate) const fn as_line(self) -> Addr {
+        self.0.wrapping_sub(Self::LINE).rotate_right(Self::TAG_BITS)
+    }
+
     /// The node's address, or else zero, which reads as a run without keys.
     #[inline(always)]
     pub(crate) const fn node(self) -> Addr {

@@ -3,6 +3,7 @@
 use txgraph_pool::sync::{before_rewrite, fence};
 use txgraph_reclaim::{Hazard, Participant};
 
+use super::gate::Gate;
 use super::history::{History, Time};
 use super::layout::SlotKind;
 use super::node::{Header, Kind};
@@ -26,9 +27,19 @@ impl<'g> Slots<'g> {
         Self { memory, block, clock: None, reclaimer }
     }
 
+    /// Whoever moves the gate reads the time, which keeps its high word from falling behind.
     #[inline(always)]
-    pub(crate) fn set_clock(&mut self, clock: Option<Time>) {
-        self.clock = clock;
+    pub(crate) fn set_clock(&mut self, gate: Gate) {
+        self.clock = None;
+        if (gate.is_reading() | gate.is_watched()) && self.memory.layout.has_history() {
+            self.read_clock(gate);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn read_clock(&mut self, gate: Gate) {
+        self.clock = History(self.memory).time_of(gate).filter(|_| gate.is_reading());
     }
 
     #[inline(always)]
@@ -48,12 +59,19 @@ impl<'g> Slots<'g> {
         };
         let addr = memory.layout.slot(kind, index);
         before_rewrite();
-        if let Some(now) = self.clock.filter(|_| cfg!(feature = "history")) {
-            History(memory).stamp(addr, now);
+        if self.is_stamping() {
+            self.stamp(addr);
         }
         addr
     }
 
+    #[cold]
+    #[inline(never)]
+    fn stamp(&self, addr: Addr) {
+        self.clock.inspect(|&now| History(self.memory).stamp(addr, now));
+    }
+
+    #[cold]
     #[inline(never)]
     fn refill(&mut self, kind: SlotKind) -> u32 {
         loop {
@@ -71,7 +89,7 @@ impl<'g> Slots<'g> {
         if self.memory.layout.has_history() && !self.collect_kept(kind) {
             History(self.memory).cancel_oldest_reader(kind);
         }
-        self.reclaimer.collect(&mut freer(self.memory, self.block));
+        self.reclaimer.collect(&mut freer(&self.memory, self.block));
     }
 
     /// Frees the kept slots that no reader needs, and says whether there were any.
@@ -89,9 +107,15 @@ impl<'g> Slots<'g> {
     /// Frees a slot that has left the graph, once no reader of the past needs it.
     #[inline(always)]
     pub(crate) fn retire(&mut self, addr: Addr) {
-        if addr != 0 && !History(self.memory).keeps(addr) {
+        if addr != 0 && !(History(self.memory).may_be_read() && self.keep(addr)) {
             self.discard(addr);
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn keep(&self, addr: Addr) -> bool {
+        History(self.memory).keep(addr)
     }
 
     /// Frees a slot that nobody can reach, once no hazard pointer names it.
@@ -100,9 +124,9 @@ impl<'g> Slots<'g> {
         self.seal(addr, Header::new(Kind::Keys, 0));
         if self.memory.layout.locate(addr).0 == SlotKind::Vertex {
             // Its links stay links, so nobody protects it.
-            free(self.memory, self.block, addr);
+            free(&self.memory, self.block, addr);
         } else {
-            self.reclaimer.retire(addr, &mut freer(self.memory, self.block));
+            self.reclaimer.retire(addr, &mut freer(&self.memory, self.block));
         }
     }
 
@@ -122,19 +146,19 @@ impl<'g> Slots<'g> {
 
     /// Gives back what an idle handle need not keep.
     pub(crate) fn flush(&mut self) {
-        self.reclaimer.flush(&mut freer(self.memory, self.block));
+        self.reclaimer.flush(&mut freer(&self.memory, self.block));
         for kind in SlotKind::ALL {
             self.memory.pool(kind).flush(&mut self.memory.cache(self.block, kind));
         }
     }
 }
 
-fn freer(memory: Memory<'_>, block: Addr) -> impl FnMut(Addr) {
+fn freer(memory: &Memory<'_>, block: Addr) -> impl FnMut(Addr) {
     move |addr| free(memory, block, addr)
 }
 
 #[cfg_attr(target_pointer_width = "64", inline(always))]
-fn free(memory: Memory<'_>, block: Addr, addr: Addr) {
+fn free(memory: &Memory<'_>, block: Addr, addr: Addr) {
     let (kind, index) = memory.layout.locate(addr);
     if !memory.cache(block, kind).offer(index) {
         overflow(memory, block, kind, index);
@@ -142,6 +166,6 @@ fn free(memory: Memory<'_>, block: Addr, addr: Addr) {
 }
 
 #[inline(never)]
-fn overflow(memory: Memory<'_>, block: Addr, kind: SlotKind, index: u32) {
+fn overflow(memory: &Memory<'_>, block: Addr, kind: SlotKind, index: u32) {
     memory.pool(kind).free(&mut memory.cache(block, kind), index);
 }
