@@ -14,7 +14,7 @@ use crate::memory::history::History;
 use crate::memory::layout::{BLOCK_SHAPE, CLAIM, DESCRIPTOR, GATE};
 use crate::memory::node::{Header, Link};
 use crate::memory::slots::Slots;
-use crate::memory::{Addr, Memory, Seen};
+use crate::memory::{Addr, Memory};
 
 /// One try in this many watches the gate. The others stay optimistic, because a watcher fails
 /// whenever anything at all commits.
@@ -197,9 +197,9 @@ impl<'g> Agent<'g> {
             && memory.word(GATE).load() == request.gate.0
             && if request.owner_only {
                 let validator = &mut Validator::new(memory, claims);
-                validate(validator) && guards_hold(memory, claims, |seen| validator.holds(seen))
+                validate(validator) && guards_hold(memory, claims, |claim| validator.holds_guard(claim))
             } else {
-                guards_hold(memory, claims, |seen| memory.holds(seen))
+                guards_hold(memory, claims, |claim| memory.holds(claim.guard()))
             };
         let committed = descriptor.decide(status, valid);
         self.release(claims, tried, protected, committed);
@@ -397,9 +397,9 @@ impl<'g> Agent<'g> {
 }
 
 #[inline(always)]
-fn guards_hold(memory: Memory<'_>, claims: Claims, mut holds: impl FnMut(Seen) -> bool) -> bool {
+fn guards_hold(memory: Memory<'_>, claims: Claims, mut holds: impl FnMut(Claim<'_>) -> bool) -> bool {
     for index in 0..claims.len {
-        if !holds(claims.get(memory, index).guard()) {
+        if !holds(claims.get(memory, index)) {
             return false;
         }
     }

@@ -1,8 +1,9 @@
 //! Checking reads while the transaction's own claims are in place.
 
+use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::{Claims, Role};
+use super::{Claim, Claims, Role};
 use crate::memory::node::{Header, Link, ONE_CHANGE};
 use crate::memory::{Addr, Memory, Seen};
 
@@ -31,6 +32,14 @@ impl<'g> Validator<'g> {
     pub(crate) fn holds(&mut self, seen: Seen) -> bool {
         let now = self.memory.word(seen.addr).load();
         now == seen.word || self.is_own_change(seen, now)
+    }
+
+    /// [`Validator::holds`] for the guard of one of the transaction's entries.
+    #[inline(always)]
+    pub(super) fn holds_guard(&mut self, claim: Claim<'_>) -> bool {
+        let seen = claim.guard();
+        let (now, ended) = (self.memory.word(seen.addr).load(), Header(seen.word).moved_on().0);
+        now == select_unpredictable(claim.has(Role::End), ended, seen.word) || self.is_own_change(seen, now)
     }
 
     /// The word as it is now, if only this transaction has changed it.

@@ -23,23 +23,18 @@ pub(super) fn get(line: &Line, header: Header, key: u32) -> (usize, Option<u32>)
 /// For a line with values, or the one at address zero, and any key but the padding.
 #[inline(always)]
 pub(super) fn value_or_zero(line: &Line, key: u32) -> u32 {
-    // Few buckets are over half full.
-    if line[4].peek() < key { value_among(line, 5..8, key) } else { value_among(line, 1..5, key) }
-}
-
-#[inline(always)]
-fn value_among(line: &Line, places: Range<usize>, key: u32) -> u32 {
-    let mut value = 0;
-    for place in places {
-        let other = line[place].peek();
-        // A host would rather not branch, and a microcontroller would rather stop.
-        if cfg!(target_pointer_width = "64") {
-            value = select_unpredictable(other == key, line[place + VALUE].peek(), value);
-        } else if other >= key {
-            return if other == key { line[place + VALUE].peek() } else { 0 };
-        }
+    // A microcontroller would rather stop early, and a host would rather not branch.
+    if cfg!(not(target_pointer_width = "64")) {
+        let place = (1..=VALUE).find(|&place| line[place].peek() == key);
+        return place.map_or(0, |place| line[place + VALUE].peek());
     }
-    value
+    let among = |places: Range<usize>| {
+        places.fold(0, |value, place| {
+            select_unpredictable(line[place].peek() == key, line[place + VALUE].peek(), value)
+        })
+    };
+    // Few buckets have a fifth key. Only in the line at address zero is that word zero.
+    if line[5].peek().wrapping_sub(1) < key { among(5..8) } else { among(1..5) }
 }
 
 #[inline(always)]

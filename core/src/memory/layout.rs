@@ -23,7 +23,7 @@ const MAX_OPS: usize = 4096;
 const MAX_WORDS: u64 = if usize::BITS > 32 { 1 << 30 } else { 1 << 29 };
 const MAX_BATCH: u8 = 32;
 
-// The first line is seldom written. Its words 0 and 2 and its second half stay zero, so it reads as
+// The first line is seldom written. Its other words stay zero, so it reads as
 // an empty run, and as a vertex without edges.
 pub(crate) const GATE: Addr = 1;
 /// The high part of the clock.
