@@ -6,8 +6,8 @@ use crate::sync::Word;
 /// Only one user may allocate and free through those words at a time.
 #[derive(Debug)]
 pub struct Cache<'m> {
-    len: &'m Word,
-    cursor: &'m Word,
+    /// The length, and the cursor.
+    head: &'m [Word; 2],
     slots: &'m [Word],
 }
 
@@ -22,16 +22,14 @@ impl<'m> Cache<'m> {
     /// Zeroed words are an empty cache.
     #[inline]
     pub fn new(words: &'m [Word]) -> Option<Self> {
-        match words {
-            [len, cursor, slots @ ..] if !slots.is_empty() => Some(Self { len, cursor, slots }),
-            _ => None,
-        }
+        let (head, slots) = words.split_first_chunk()?;
+        (!slots.is_empty()).then_some(Self { head, slots })
     }
 
     /// The number of slots held.
     #[inline]
     pub fn len(&self) -> usize {
-        self.len.get() as usize
+        self.head[0].get() as usize
     }
 
     /// Whether no slot is held.
@@ -52,18 +50,18 @@ impl<'m> Cache<'m> {
 
     /// The bitmap word at which the next search starts.
     pub(crate) fn cursor(&self) -> usize {
-        self.cursor.get() as usize
+        self.head[1].get() as usize
     }
 
     pub(crate) fn set_cursor(&mut self, at: usize) {
-        self.cursor.set(at as u32);
+        self.head[1].set(at as u32);
     }
 
     /// Takes a slot, if any is held.
     #[inline(always)]
     pub fn pop(&mut self) -> Option<u32> {
         let last = self.len().checked_sub(1)?;
-        self.len.set(last as u32);
+        self.head[0].set(last as u32);
         self.slots.get(last).map(Word::get)
     }
 
@@ -73,7 +71,7 @@ impl<'m> Cache<'m> {
         let len = self.len();
         let Some(word) = self.slots.get(len) else { return false };
         word.set(slot);
-        self.len.set(len as u32 + 1);
+        self.head[0].set(len as u32 + 1);
         true
     }
 }

@@ -114,7 +114,7 @@ impl Vertex {
     pub(crate) const NONE: Self = Self(Seen::NOTHING);
 
     /// Makes a vertex with empty lists. Its links hold words that they have never held.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn create(slots: &mut Slots<'_>, key: u32) -> Self {
         let (memory, addr) = (slots.memory, slots.allocate(SlotKind::Vertex));
         let vertex = Self(Seen { addr, word: memory.word(addr).staged() });
@@ -141,6 +141,13 @@ impl Vertex {
     pub(crate) fn list(self, part: Part) -> MdList {
         // A glance gets here with an address from a run that it has not checked yet.
         MdList { root: self.0.addr.wrapping_add(1 << part as u32 >> 1), owner: self.0 }
+    }
+
+    /// Whether its lists of edges are empty and unclaimed.
+    #[inline(always)]
+    pub(crate) fn is_bare(self, memory: Memory<'_>) -> bool {
+        let is_empty = |&part: &Part| Link(memory.word(self.list(part).root).load()).is_empty();
+        Part::of_edges(memory.layout.endpoints()).iter().all(is_empty)
     }
 
     /// The links that it holds.

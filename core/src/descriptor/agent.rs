@@ -197,7 +197,8 @@ impl<'g> Agent<'g> {
             && memory.word(GATE).load() == request.gate.0
             && if request.owner_only {
                 let validator = &mut Validator::new(memory, claims);
-                validate(validator) && guards_hold(memory, claims, |claim| validator.holds_guard(claim))
+                validate(validator)
+                    && guards_hold(memory, claims, |claim| validator.holds_guard(claim))
             } else {
                 guards_hold(memory, claims, |claim| memory.holds(claim.guard()))
             };
@@ -397,7 +398,11 @@ impl<'g> Agent<'g> {
 }
 
 #[inline(always)]
-fn guards_hold(memory: Memory<'_>, claims: Claims, mut holds: impl FnMut(Claim<'_>) -> bool) -> bool {
+fn guards_hold(
+    memory: Memory<'_>,
+    claims: Claims,
+    mut holds: impl FnMut(Claim<'_>) -> bool,
+) -> bool {
     for index in 0..claims.len {
         if !holds(claims.get(memory, index)) {
             return false;

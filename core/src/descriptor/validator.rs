@@ -39,7 +39,8 @@ impl<'g> Validator<'g> {
     pub(super) fn holds_guard(&mut self, claim: Claim<'_>) -> bool {
         let seen = claim.guard();
         let (now, ended) = (self.memory.word(seen.addr).load(), Header(seen.word).moved_on().0);
-        now == select_unpredictable(claim.has(Role::End), ended, seen.word) || self.is_own_change(seen, now)
+        now == select_unpredictable(claim.has(Role::End), ended, seen.word)
+            || self.is_own_change(seen, now)
     }
 
     /// The word as it is now, if only this transaction has changed it.

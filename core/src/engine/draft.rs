@@ -67,23 +67,25 @@ impl<'d, 'g> Draft<'d, 'g> {
         if part == Part::Vertex {
             self.replace_vertices(slots, leader, len);
         }
-        let edit = leader.edit();
-        let edited = if part == Part::Value {
-            Some((Rewrite::cell(slots, 0, edit.value), false))
+        let (edit, header) = (leader.edit(), claim.target());
+        let is_root = || claim.link_addr() == leader.list().root;
+        if part == Part::Value {
+            return claim.swap_for(Rewrite::cell(slots, 0, edit.value));
         } else if len == 1 {
             // A bucket keeps its last key in a line.
-            edit.apply(slots, claim.before(), claim.target(), 1 + usize::from(part != Part::Vertex))
-        } else {
-            None
-        };
-        let Some((link, is_thin)) = edited else {
-            self.is_complete &= self.rebuild(agent, leader, len);
-            return;
-        };
-        claim.swap_for(link);
-        if is_thin && claim.link().addr + 1 != claim.counter() {
-            leader.flag(Flag::Untidy, true);
+            let least = 1 + usize::from(part != Part::Vertex);
+            if let Some((link, is_thin)) = edit.apply(slots, claim.before(), header, least) {
+                claim.swap_for(link);
+                if is_thin && !is_root() {
+                    leader.flag(Flag::Untidy, true);
+                }
+                return;
+            } else if header.len() == usize::from(edit.was_present) && is_root() {
+                let form = Form::at(slots, leader.list(), leader.list().root);
+                return claim.swap_for(edit.apply_alone(slots, form));
+            }
         }
+        self.is_complete &= self.rebuild(agent, leader, len);
     }
 
     /// Any changes to a run. Says whether it has built the replacement.
@@ -120,21 +122,22 @@ impl<'d, 'g> Draft<'d, 'g> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn replace_vertices(&mut self, slots: &mut Slots<'g>, leader: Write<'g>, len: usize) {
         for write in self.group(leader, len) {
-            self.replace_vertex(slots, write);
+            if write.is(Flag::WasPresent) {
+                write.claim().add(Role::End);
+                self.list_dead(slots, write.claim().guard().addr);
+            }
+            if write.is(Flag::Stays) {
+                self.create_vertex(slots, write);
+            }
         }
     }
 
-    #[inline(always)]
-    fn replace_vertex(&mut self, slots: &mut Slots<'g>, write: Write<'g>) {
-        if write.is(Flag::WasPresent) {
-            write.claim().add(Role::End);
-            self.list_dead(slots, write.claim().guard().addr);
-        }
-        let (memory, key) = (slots.memory, write.place().key);
-        let Some(value) = write.after() else { return };
+    #[inline(never)]
+    fn create_vertex(&self, slots: &mut Slots<'g>, write: Write<'g>) {
+        let (memory, key, value) = (slots.memory, write.place().key, write.after().unwrap_or(0));
         let vertex = Vertex::create(slots, key);
         write.set_slot(vertex.0.addr);
         if value != 0 {
@@ -179,6 +182,7 @@ impl<'d, 'g> Draft<'d, 'g> {
         link
     }
 
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn list_dead(&mut self, slots: &Slots<'g>, vertex: Addr) {
         dead::entry(slots.memory, slots.block, self.dead).store(vertex);
         self.dead += 1;

@@ -55,7 +55,7 @@ impl<'a, 'g> Store<'a, 'g> {
         {
             return Ok(found);
         }
-        self.aside().keep_finding(list, key)
+        self.aside().keep_finding(list, key).map(|found| Found { ..found })
     }
 
     #[cfg_attr(target_pointer_width = "64", cold)]
@@ -83,11 +83,17 @@ impl<'a, 'g> Store<'a, 'g> {
         {
             return Ok(vertex);
         }
-        self.aside().vertex_entry(key).map(|(vertex, _)| vertex)
+        self.aside().search_for_vertex(key).map(|seen| Vertex(Seen { ..seen }))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search_for_vertex(&mut self, key: u32) -> Result<Seen, Conflict> {
+        self.vertex_entry(key).map(|(vertex, _)| vertex.0)
     }
 
     /// Likewise, with its place in the vertex list.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn vertex_entry(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
         let memory = self.memory();
         loop {

@@ -42,14 +42,19 @@ fn sweep_own(view: &mut View<'_, '_>, budget: &mut Budget<'_>) {
         let entry = dead::entry(memory, view.store.agent.slots.block, index);
         let slot = entry.staged();
         // A late helper can move the header once more.
-        while !matches!(sweep_run(view, budget, Vertex(memory.see(slot))), Ok(false)) {}
+        while let dead = Vertex(memory.see(slot))
+            && !dead.is_bare(memory)
+            && !matches!(sweep_run(view, budget, dead), Ok(false))
+        {}
         entry.store(0);
         let agent = &mut *view.store.agent;
         // Values and empty cells are not in the ledger.
         for root in Vertex(memory.see(slot)).roots(memory.layout) {
             let cell = agent.settled(root).node();
-            History(memory).pin(slot, cell);
-            agent.slots.retire(cell);
+            if cell != 0 {
+                History(memory).pin(slot, cell);
+                agent.slots.retire(cell);
+            }
         }
         agent.slots.retire(slot);
     }

@@ -68,11 +68,7 @@ impl<'a, 'g> View<'a, 'g> {
 
     #[inline(always)]
     pub(super) fn own_vertex(&self, v: u32) -> Option<Write<'g>> {
-        if self.writes.may_have_vertex(v) {
-            self.writes.find(self.place_of_vertex(v))
-        } else {
-            None
-        }
+        if self.writes.has_vertices() { self.writes.find(self.place_of_vertex(v)) } else { None }
     }
 
     /// A vertex, if it is there. One that the attempt inserts has no slot.

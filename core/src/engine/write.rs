@@ -244,7 +244,7 @@ impl<'g> Write<'g> {
         self.0[SLOT].stage(slot);
     }
 
-    /// The number of the next entry in the order of places. Entries are numbered from 1.
+    /// The number of the next entry in the chain. Entries are numbered from 1.
     #[inline(always)]
     pub(super) fn next(self) -> u32 {
         self.claim().roles().notes() >> NEXT_SHIFT

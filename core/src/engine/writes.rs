@@ -1,7 +1,8 @@
 //! A transaction's write set, in its handle's block.
 //!
 //! Entries stay where they were made, since they are the descriptor's claims. A chain runs through
-//! them in the order of their places. A long list of ops also has a treap, so each costs a logarithm.
+//! them, a list at a time and in the order of its keys. A long list of ops also has a treap, so each
+//! costs a logarithm.
 
 use txgraph_pool::sync::Word;
 
@@ -23,8 +24,8 @@ pub(super) struct Writes<'g> {
     len: u32,
     root: u32,
     first: u32,
-    /// A filter over the entries' vertices, with one bit for a vertex and another for its lists.
-    filter: usize,
+    /// Bloom filters: of the entries' buckets, and of the vertices whose lists they are in.
+    filters: [usize; 2],
     /// What the entries add to the ledger.
     pub(super) growth: Amounts,
     /// Whether any of them deletes a stored vertex, or clears a stored list.
@@ -34,7 +35,7 @@ pub(super) struct Writes<'g> {
 impl<'g> Writes<'g> {
     #[inline(always)]
     pub(super) fn new(room: &'g [[Word; WRITE as usize]]) -> Self {
-        Self { room, len: 0, root: 0, first: 0, filter: 0, growth: [0; 2], ends_lists: false }
+        Self { room, len: 0, root: 0, first: 0, filters: [0; 2], growth: [0; 2], ends_lists: false }
     }
 
     #[inline(always)]
@@ -70,31 +71,49 @@ impl<'g> Writes<'g> {
     }
 
     #[inline(always)]
-    pub(super) fn may_have_vertex(&self, v: u32) -> bool {
-        self.filter & filter_bit(v, true) != 0
+    pub(super) fn has_vertices(&self) -> bool {
+        self.filters[0] != 0
+    }
+
+    #[inline(always)]
+    fn may_have_list_of(&self, place: Place) -> bool {
+        self.filters[usize::from(place.part() != Part::Vertex)] & filter_bit(place) != 0
     }
 
     /// The first entry of the place's list, from its key on.
     #[inline(always)]
     pub(super) fn first_from(&self, place: Place) -> Option<Write<'g>> {
-        if self.filter & filter_bit(place.vertex(), place.part() == Part::Vertex) == 0 {
-            None
-        } else {
-            self.descend(place)
-        }
+        if self.may_have_list_of(place) { self.descend(place) } else { None }
     }
 
     #[inline(never)]
     fn descend(&self, place: Place) -> Option<Write<'g>> {
-        let is_tree = self.len > CHAINED;
-        let (mut node, mut least) = (if is_tree { self.root } else { self.first }, None);
-        while let Some(write) = self.get(node) {
-            let is_before = write.place().is_before(place);
-            least = if is_before { least } else { Some(write) };
-            node =
-                if is_tree { write.child(is_before) } else { write.next() * u32::from(is_before) };
+        let mut least = None;
+        if self.len > CHAINED {
+            let mut node = self.root;
+            while let Some(write) = self.get(node) {
+                let is_before = write.place().is_before(place);
+                least = if is_before { least } else { Some(write) };
+                node = write.child(is_before);
+            }
+        } else {
+            least = self.neighbors_in_chain(place).1;
         }
         least.filter(|write| write.place().shares_list_with(place))
+    }
+
+    /// The entries between which a place belongs.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    fn neighbors_in_chain(&self, place: Place) -> (Option<Write<'g>>, Option<Write<'g>>) {
+        let (mut previous, mut next, mut is_in_list) = (None, self.first(), false);
+        while let Some(write) = next {
+            let shares_list = write.place().shares_list_with(place);
+            if if shares_list { write.place().key >= place.key } else { is_in_list } {
+                break;
+            }
+            (previous, next, is_in_list) = (next, self.get(write.next()), shares_list);
+        }
+        (previous, next)
     }
 
     #[inline(always)]
@@ -111,42 +130,42 @@ impl<'g> Writes<'g> {
     /// Adds the entry that has been started.
     #[inline(always)]
     pub(super) fn add(&mut self, write: Write<'g>, place: Place, growth: i32) {
+        let (may_have_list, side) =
+            (self.may_have_list_of(place), usize::from(place.part() != Part::Vertex));
         self.len += 1;
-        self.filter |= filter_bit(place.vertex(), place.part() == Part::Vertex);
-        self.growth[usize::from(place.part() != Part::Vertex)] += growth;
-        if self.len == 1 {
-            (self.root, self.first) = (1, 1);
-        } else if self.len > CHAINED {
-            self.plant(write);
+        self.filters[side] |= filter_bit(place);
+        self.growth[side] += growth;
+        if may_have_list || self.len > CHAINED {
+            self.file(write);
         } else {
-            let (mut previous, mut next) = (None, self.first);
-            while let Some(other) = self.get(next).filter(|other| other.place().is_before(place)) {
-                (previous, next) = (Some(other), other.next());
-            }
-            self.chain(write, previous);
+            self.chain(self.len, write, None);
+        }
+    }
+
+    /// For the last entry, when its place among the others matters.
+    #[inline(never)]
+    fn file(&mut self, last: Write<'g>) {
+        if self.len <= CHAINED {
+            return self.chain(self.len, last, self.neighbors_in_chain(last.place()).0);
+        }
+        // The chain must now follow the treap's order.
+        let planted = if self.root == 0 { 0 } else { self.len - 1 };
+        if planted == 0 {
+            self.first = 0;
+        }
+        for (number, write) in (planted + 1..).zip(self.iter().skip(planted as usize)) {
+            let previous = self.link(number, write);
+            self.chain(number, write, previous);
         }
     }
 
     #[inline(always)]
-    fn chain(&mut self, last: Write<'g>, previous: Option<Write<'g>>) {
-        last.set_next(previous.map_or(self.first, Write::next));
+    fn chain(&mut self, number: u32, write: Write<'g>, previous: Option<Write<'g>>) {
+        write.set_next(previous.map_or(self.first, Write::next));
         match previous {
-            Some(previous) => previous.set_next(self.len),
-            None => self.first = self.len,
+            Some(previous) => previous.set_next(number),
+            None => self.first = number,
         }
-    }
-
-    #[inline(never)]
-    fn plant(&mut self, last: Write<'g>) {
-        if self.len - 1 == CHAINED {
-            (2..).zip(self.iter().skip(1)).take(CHAINED as usize - 1).for_each(
-                |(number, write)| {
-                    self.link(number, write);
-                },
-            );
-        }
-        let previous = self.link(self.len, last);
-        self.chain(last, previous);
     }
 
     /// Puts an entry in the treap, and returns the one before it.
@@ -188,7 +207,7 @@ impl<'g> Writes<'g> {
     pub(super) fn end_vertex(&mut self, endpoints: Endpoints, deletion: Write<'g>) {
         let v = deletion.place().key;
         self.ends_lists |= deletion.is(Flag::WasPresent);
-        if self.filter & filter_bit(v, false) != 0 {
+        if self.may_have_list_of(Place::new(Part::Out, Stage::Stored, v, 0)) {
             for &part in [Part::Value].iter().chain(Part::of_edges(endpoints)) {
                 self.end_list(endpoints, v, part);
                 let clearing = self.find(Place::new(part, Stage::Clear, v, 0));
@@ -221,8 +240,8 @@ impl<'g> Writes<'g> {
 }
 
 #[inline(always)]
-fn filter_bit(vertex: u32, is_itself: bool) -> usize {
-    1 << (spread(vertex) >> (u32::BITS - usize::BITS.ilog2()) ^ u32::from(is_itself))
+fn filter_bit(place: Place) -> usize {
+    1 << (spread(place.list) >> (u32::BITS - usize::BITS.ilog2()))
 }
 
 #[cfg(test)]
@@ -253,7 +272,12 @@ mod tests {
                 writes.add(write, place(drawn), 1);
             }
             let chain = core::iter::successors(writes.first(), |write| writes.get(write.next()));
-            assert!(chain.map(name).eq(model.iter().copied()));
+            let mut names: Vec<_> = chain.map(name).collect();
+            // Each list is in one piece, so putting the pieces in order sorts it all.
+            let pieces = names.chunk_by(|a, b| a.0 == b.0).count();
+            names.sort_by_key(|name| name.0);
+            assert_eq!(pieces, names.chunk_by(|a, b| a.0 == b.0).count());
+            assert!(names.iter().eq(&model));
         }
         assert!(writes.len() > 100 && writes.growth == [0, model.len() as i32]);
     }

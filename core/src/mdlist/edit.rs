@@ -4,8 +4,9 @@ use core::hint::select_unpredictable as select;
 
 use txgraph_pool::sync::before_recheck;
 
+use super::Form;
 use super::line::{LAST, VALUE, splice};
-use super::run::Run;
+use super::run::{self, Run};
 use crate::memory::Line;
 use crate::memory::layout::SlotKind;
 use crate::memory::node::{Header, Kind, Link, MIN_FILL};
@@ -27,6 +28,16 @@ impl Edit {
     #[inline(always)]
     pub(crate) fn after(&self) -> Option<u32> {
         self.stays.then_some(self.value)
+    }
+
+    /// For the whole of a list that is left with no key but this one: what its root is to name.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn apply_alone(&self, slots: &mut Slots<'_>, form: Form) -> Link {
+        match form {
+            _ if !self.stays => form.emptied(slots),
+            Form::Whole(_) => run::store_cell(slots, Some((self.key, self.value))),
+            _ => run::store_pair(slots, self.key, self.value),
+        }
     }
 
     /// Copies the line that `link` names with this change, if the result is a line like it, of at

@@ -33,8 +33,9 @@ pub(super) fn value_or_zero(line: &Line, key: u32) -> u32 {
             select_unpredictable(line[place].peek() == key, line[place + VALUE].peek(), value)
         })
     };
+    let early = among(1..5);
     // Few buckets have a fifth key. Only in the line at address zero is that word zero.
-    if line[5].peek().wrapping_sub(1) < key { among(5..8) } else { among(1..5) }
+    if line[5].peek().wrapping_sub(1) < key { among(5..8) } else { early }
 }
 
 #[inline(always)]
@@ -145,4 +146,16 @@ pub(super) fn store_cell(slots: &mut Slots<'_>, entry: Option<(u32, u32)>) -> Li
     value.stage(new.1);
     slots.seal(addr, Header::new(Kind::Pairs, entry.is_some().into()));
     Link::cell(addr)
+}
+
+/// A line of one key and its value.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+pub(super) fn store_pair(slots: &mut Slots<'_>, key: u32, value: u32) -> Link {
+    let addr = slots.allocate(SlotKind::Line);
+    let line: &Line = slots.memory.array(addr);
+    line[2..=VALUE].iter().for_each(|padding| padding.stage(u32::MAX));
+    line[1].stage(key);
+    line[1 + VALUE].stage(value);
+    slots.seal(addr, Header::new(Kind::Pairs, 1));
+    Link::line(addr)
 }

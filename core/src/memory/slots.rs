@@ -1,5 +1,6 @@
 //! One handle's way to get, protect and give back slots.
 
+use txgraph_pool::Cache;
 use txgraph_pool::sync::{before_rewrite, fence};
 use txgraph_reclaim::{Hazard, Participant};
 
@@ -19,12 +20,16 @@ pub(crate) struct Slots<'g> {
     pub(crate) block: Addr,
     /// The stamp for new slots, while someone may be reading the past.
     clock: Option<Time>,
+    /// Indexed by [`SlotKind`].
+    caches: [Cache<'g>; 3],
     reclaimer: Participant<'g>,
 }
 
 impl<'g> Slots<'g> {
     pub(crate) fn new(memory: Memory<'g>, block: Addr, reclaimer: Participant<'g>) -> Self {
-        Self { memory, block, clock: None, reclaimer }
+        let cache = |kind| memory.cache(block, kind);
+        let caches = [cache(SlotKind::Line), cache(SlotKind::Vertex), cache(SlotKind::Cell)];
+        Self { memory, block, clock: None, caches, reclaimer }
     }
 
     /// Whoever moves the gate reads the time, which keeps its high word from falling behind.
@@ -53,7 +58,7 @@ impl<'g> Slots<'g> {
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn allocate(&mut self, kind: SlotKind) -> Addr {
         let memory = self.memory;
-        let index = match memory.cache(self.block, kind).pop() {
+        let index = match self.caches[kind as usize].pop() {
             Some(index) => index,
             None => self.refill(kind),
         };
@@ -75,7 +80,7 @@ impl<'g> Slots<'g> {
     #[inline(never)]
     fn refill(&mut self, kind: SlotKind) -> u32 {
         loop {
-            match self.memory.pool(kind).allocate(&mut self.memory.cache(self.block, kind)) {
+            match self.memory.pool(kind).allocate(&mut self.caches[kind as usize]) {
                 Some(index) => return index,
                 None => self.make_room(kind),
             }
@@ -89,7 +94,7 @@ impl<'g> Slots<'g> {
         if self.memory.layout.has_history() && !self.collect_kept(kind) {
             History(self.memory).cancel_oldest_reader(kind);
         }
-        self.reclaimer.collect(&mut freer(&self.memory, self.block));
+        self.reclaimer.collect(&mut freer(&self.memory, &mut self.caches));
     }
 
     /// Frees the kept slots that no reader needs, and says whether there were any.
@@ -124,9 +129,9 @@ impl<'g> Slots<'g> {
         self.seal(addr, Header::new(Kind::Keys, 0));
         if self.memory.layout.locate(addr).0 == SlotKind::Vertex {
             // Its links stay links, so nobody protects it.
-            free(&self.memory, self.block, addr);
+            free(&self.memory, &mut self.caches, addr);
         } else {
-            self.reclaimer.retire(addr, &mut freer(&self.memory, self.block));
+            self.reclaimer.retire(addr, &mut freer(&self.memory, &mut self.caches));
         }
     }
 
@@ -146,26 +151,27 @@ impl<'g> Slots<'g> {
 
     /// Gives back what an idle handle need not keep.
     pub(crate) fn flush(&mut self) {
-        self.reclaimer.flush(&mut freer(&self.memory, self.block));
+        self.reclaimer.flush(&mut freer(&self.memory, &mut self.caches));
         for kind in SlotKind::ALL {
-            self.memory.pool(kind).flush(&mut self.memory.cache(self.block, kind));
+            self.memory.pool(kind).flush(&mut self.caches[kind as usize]);
         }
     }
 }
 
-fn freer(memory: &Memory<'_>, block: Addr) -> impl FnMut(Addr) {
-    move |addr| free(memory, block, addr)
+fn freer(memory: &Memory<'_>, caches: &mut [Cache<'_>; 3]) -> impl FnMut(Addr) {
+    move |addr| free(memory, caches, addr)
 }
 
 #[cfg_attr(target_pointer_width = "64", inline(always))]
-fn free(memory: &Memory<'_>, block: Addr, addr: Addr) {
+fn free(memory: &Memory<'_>, caches: &mut [Cache<'_>; 3], addr: Addr) {
     let (kind, index) = memory.layout.locate(addr);
-    if !memory.cache(block, kind).offer(index) {
-        overflow(memory, block, kind, index);
+    if !caches[kind as usize].offer(index) {
+        overflow(memory, &mut caches[kind as usize], kind, index);
     }
 }
 
+#[cold]
 #[inline(never)]
-fn overflow(memory: &Memory<'_>, block: Addr, kind: SlotKind, index: u32) {
-    memory.pool(kind).free(&mut memory.cache(block, kind), index);
+fn overflow(memory: &Memory<'_>, cache: &mut Cache<'_>, kind: SlotKind, index: u32) {
+    memory.pool(kind).free(cache, index);
 }
