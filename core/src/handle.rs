@@ -15,7 +15,7 @@ use crate::{Abort, Config, Op, Reason, Stats};
 ///
 /// No method waits for another handle or allocates. Finding a vertex takes constant expected time.
 /// Finding an edge takes a number of steps logarithmic in the degree for spread-out keys. In the
-/// worst case it takes about one for each bit of a key.
+/// worst case it takes about one for each octal digit of a key.
 pub struct Handle<'g> {
     pub(crate) agent: Agent<'g>,
     ledger: Ledger,

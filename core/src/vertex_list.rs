@@ -85,8 +85,8 @@ pub(crate) fn bucket(layout: &Layout, index: u32) -> MdList {
     MdList { root: layout.buckets + index * BUCKET, owner: Seen::NOTHING }
 }
 
-/// The present vertex, or [`Vertex::NONE`], and the root of its outgoing edges at that instant. Gives
-/// up unless its bucket is one line, with nothing in the way.
+/// The present vertex, or [`Vertex::NONE`], and with `EDGES`, the root of its outgoing edges at that
+/// instant. Gives up unless its bucket is one line, with nothing in the way.
 #[inline(always)]
 pub(crate) fn glance<const EDGES: bool>(memory: Memory<'_>, key: u32) -> Option<(Vertex, Link)> {
     // A deletion moves the run's version before the vertex's.

@@ -55,6 +55,7 @@ impl<'a, 'g> Store<'a, 'g> {
         {
             return Ok(found);
         }
+        // Field by field, so that the fast path's result need not share the call's place in memory.
         self.aside().keep_finding(list, key).map(|found| Found { ..found })
     }
 
