@@ -15,12 +15,12 @@ fn a_split_races_a_write_to_its_run() {
     list(&[1, 2, 16]).thread([ops([InsertEdge(1, 17)])]).thread([ops([SetEdge(1, 1, 7)])]).check(1);
 }
 
-/// The pivot 32 displaces 48 and adopts its run, while that run is written.
+/// The pivot 32 displaces 40 and adopts its run, while that run is written.
 #[test]
 fn adoption_races_a_write_to_the_child() {
-    list(&[1, 32, 48, 49, 2])
+    list(&[1, 32, 40, 41, 2])
         .thread([ops([InsertEdge(1, 33)])])
-        .thread([ops([SetEdge(1, 49, 7)])])
+        .thread([ops([SetEdge(1, 41, 7)])])
         .check(1);
 }
 

@@ -8,9 +8,9 @@ use txgraph_checks::{
     Call, ENDPOINTS, Generator, KEYS, Model, Query, Scenario, Step, colliding_keys,
 };
 
-/// Enough for directories three deep, whose pivots adopt each other's children.
+/// Dense from 20 and from 84, so that base-4 pivots nest three deep, and adopt whole directories.
 pub const MANY_KEYS: [u32; 20] =
-    [0, 1, 2, 3, 4, 6, 8, 9, 12, 15, 16, 17, 20, 24, 28, 31, 32, 48, 64, u32::MAX];
+    [0, 1, 16, 20, 21, 22, 23, 24, 25, 26, 27, 32, 48, 64, 80, 84, 85, 86, 87, u32::MAX];
 
 /// They share a bucket in graphs of up to 64 vertices.
 pub static COLLIDING: LazyLock<Vec<u32>> = LazyLock::new(|| colliding_keys(12, 64));

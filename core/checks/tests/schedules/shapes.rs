@@ -1,4 +1,6 @@
 //! Splits, joins, sharing out, adoption and ended lists, against claims, stalls and reuse.
+//!
+//! Here a run holds two or three values, and digits are base 4. `[0 | 24]` is a directory.
 
 use txgraph::Op::{self, *};
 use txgraph::{Config, Endpoints};
@@ -9,16 +11,21 @@ use crate::new_graph;
 use crate::stage::{Stage, execute};
 
 const HUB: u32 = 1;
-/// The hub's runs. Their pivots 16, 32, 48, 60 and 64 fill the root, and 60 hangs two deep.
+/// The hub's runs, under `[[0 | 24 | [40 | 42]] | [80 | 96]]`.
 const RUNS: [&[u32]; 6] =
-    [&[2, 4], &[16, 18, 20], &[32, 34, 36], &[48, 54, 56], &[60, 62], &[64, 66]];
-const SPARE: [u32; 7] = [5, 6, 7, 17, 33, 57, 58];
+    [&[2, 4, 16], &[24, 26, 32], &[40, 41], &[42, 44, 64], &[80, 82], &[96, 98]];
+const SPARE: [u32; 7] = [5, 6, 7, 25, 33, 43, 65];
+
+/// Each run's ends come first, so that the splits fall between the runs.
+fn edges(runs: &[&[u32]]) -> impl Iterator<Item = Op> {
+    let ends = runs.iter().flat_map(|run| [run[0], run[run.len() - 1]]);
+    let middles = runs.iter().flat_map(|run| &run[1..run.len() - 1]).copied();
+    ends.chain(middles).map(|w| InsertEdgeWith(HUB, w, w))
+}
 
 fn setup() -> Vec<Op> {
-    let lows = RUNS.iter().flat_map(|run| &run[..2]);
-    let targets = lows.chain(RUNS.iter().flat_map(|run| &run[2..])).copied();
-    let vertices = targets.clone().chain(SPARE).chain([HUB]).map(InsertVertex);
-    vertices.chain(targets.map(|w| InsertEdgeWith(HUB, w, w))).collect()
+    let vertices = RUNS.concat().into_iter().chain(SPARE).chain([HUB]);
+    vertices.map(InsertVertex).chain(edges(&RUNS)).collect()
 }
 
 fn config(handles: usize) -> Config {
@@ -34,14 +41,14 @@ fn delete(targets: &[u32]) -> Call {
 }
 
 fn catalogue() -> Vec<Call> {
-    let survey = [Query::EdgeValue(HUB, 62), Query::Neighbors(HUB), Query::EdgeValue(HUB, 4)];
-    let survey = survey.map(Step::Read).into_iter().chain([Step::Increment(HUB, 34)]);
+    let survey = [Query::EdgeValue(HUB, 44), Query::Neighbors(HUB), Query::EdgeValue(HUB, 4)];
+    let survey = survey.map(Step::Read).into_iter().chain([Step::Increment(HUB, 26)]);
     vec![
-        // A split that overfills a directory, and one whose pivot displaces another.
-        insert(&[17]),
-        insert(&[57]),
-        // An overflow directory, with its runs full.
-        insert(&[5, 6, 7, 17, 33]),
+        // Both start a chain above `[40 | 42]`: the pivot 32 adopts 40, and 44 follows it.
+        insert(&[33]),
+        insert(&[43]),
+        // An overflow directory, with its runs full. Also, 26 starts a chain, and 64 adopts one.
+        insert(&[5, 6, 7, 25, 65]),
         Call::Execute(
             [5, 6, 7]
                 .map(|w| InsertEdgeWith(HUB, w, 1))
@@ -49,16 +56,17 @@ fn catalogue() -> Vec<Call> {
                 .chain([2, 4].map(|w| SetEdge(HUB, w, 1)))
                 .collect(),
         ),
-        // Joins that share the keys out, that remove a pivot with children, and of empty runs.
-        delete(&[62]),
-        delete(&[32, 34]),
-        delete(&[2, 4, 64, 66]),
-        execute(&[SetEdge(HUB, 56, 1), FindEdge(HUB, 20), SetEdge(HUB, 60, 1)]),
-        execute(&[DeleteEdgesFrom(HUB), InsertEdge(HUB, 60)]),
+        // Joins that share the keys out. 96 succeeds 80, and 64 adopts it; 16 replaces 24.
+        delete(&[82]),
+        delete(&[24, 26]),
+        // Joins of empty runs: the first, and one whose directory goes with it.
+        delete(&[2, 4, 16, 96, 98]),
+        execute(&[SetEdge(HUB, 41, 1), FindEdge(HUB, 32), SetEdge(HUB, 42, 1)]),
+        execute(&[DeleteEdgesFrom(HUB), InsertEdge(HUB, 42)]),
         execute(&[DeleteVertex(HUB)]),
         // These move the hub's version, or edit its list, and yet leave that list in the graph.
         execute(&[DeleteEdgesTo(HUB)]),
-        execute(&[DeleteVertex(60)]),
+        execute(&[DeleteVertex(41)]),
         Call::Transact { steps: survey.collect(), commit: true },
     ]
 }
@@ -143,6 +151,54 @@ fn resumed_after_the_list_was_rebuilt() {
     println!("rebuilt lists: {runs} schedules");
 }
 
+/// The cases that [`RUNS`] cannot reach in one call.
+fn rarer_reshapes() -> [(&'static [&'static [u32]], Call); 8] {
+    [
+        // `[0 | [42 | 44]]`: 40 adopts 42 in a new chain, below the one that it takes over.
+        (&[&[32, 34, 40], &[42, 43], &[44, 45]], insert(&[41])),
+        // `[0 | [8 | 10]]`: the root moves down, and the split run's directory stays.
+        (&[&[1, 2], &[8, 9], &[10, 11, 16]], insert(&[17])),
+        // `[0 | [16 | 20 | 24]]`: 20 succeeds 16, and the chain goes on.
+        (&[&[1, 2], &[16, 17], &[20, 21], &[24, 25]], delete(&[17])),
+        // `[0 | [16 | [20 | 22]]]`: the heir's directory moves up.
+        (&[&[1, 2], &[16, 17], &[20, 21], &[22, 23]], delete(&[17])),
+        // `[0 | [[16 | 18] | 20]]`: 18 succeeds 16, and adopts 20.
+        (&[&[1, 2], &[16, 17], &[18, 19], &[20, 21]], delete(&[17])),
+        // `[[0 | 4] | 16]`: a directory becomes the root.
+        (&[&[1, 2], &[4, 5], &[16, 17]], delete(&[17])),
+        // `[0 | 16]`: the joined run does.
+        (&[&[1, 2], &[16, 17]], delete(&[17])),
+        // Five runs take a chain of two overflow directories.
+        (&[&[1, 2, 17]], insert(&[3, 4, 5, 6, 7, 8, 9, 10, 11, 12])),
+    ]
+}
+
+#[test]
+fn each_rarer_reshape_against_a_call_on_each_run() {
+    let mut schedules = 0;
+    for (turn, (runs, reshape)) in rarer_reshapes().into_iter().enumerate() {
+        let config = Config::new(1, 16, 2).with_max_ops(10).with_history(turn as u8 % 2);
+        let setup: Vec<_> = [InsertVertex(HUB)].into_iter().chain(edges(runs)).collect();
+        let rivals = runs.iter().map(|run| run[run.len() - 1]).flat_map(|w| {
+            [Call::Read(Query::EdgeValue(HUB, w)), execute(&[SetEdge(HUB, w, 1)]), delete(&[w])]
+        });
+        for rival in rivals {
+            for [first, second] in [[&reshape, &rival], [&rival, &reshape]] {
+                let run = |stop| {
+                    let mut stage = Stage::new(config, &setup);
+                    let finished = stage.stop(0, first, stop);
+                    stage.run(1, second);
+                    stage.end();
+                    finished
+                };
+                schedules +=
+                    explained(|| format!("{runs:?}, {first:?}, {second:?}"), || at_every_step(run));
+            }
+        }
+    }
+    println!("rarer reshapes: {schedules} schedules");
+}
+
 #[test]
 fn a_run_splits_under_a_stalled_overflow_directory() {
     let fills = execute(&[1, 2, 3, 4, 5, 6].map(|w| InsertEdgeWith(HUB, 2 * w, 1)));
@@ -173,7 +229,7 @@ fn an_overflow_directory_is_split_to_the_end_though_its_vertex_moves() {
     });
 }
 
-/// The new pivot goes into the root, and the directory that held the run stays.
+/// In `[0 | [16 | 24]]` the pivot 32 goes into the root, and the directory that held its run stays.
 #[test]
 fn a_search_is_overtaken_by_a_split_beneath_it() {
     let targets = [1, 2, 16, 17, 24, 25, 32];
