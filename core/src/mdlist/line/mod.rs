@@ -6,6 +6,7 @@
 /// The checkers must see each access, so they run the portable code, as other targets do.
 #[cfg(all(
     target_arch = "x86_64",
+    target_pointer_width = "64",
     target_feature = "sse2",
     not(any(miri, txgraph_hooks, txgraph_loom))
 ))]
@@ -13,6 +14,7 @@
 mod native;
 #[cfg(not(all(
     target_arch = "x86_64",
+    target_pointer_width = "64",
     target_feature = "sse2",
     not(any(miri, txgraph_hooks, txgraph_loom))
 )))]
