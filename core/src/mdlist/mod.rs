@@ -103,7 +103,7 @@ impl MdList {
         {
             return None;
         }
-        let value = run::value_or_zero(line, key);
+        let value = line::value_or_zero(line, key);
         before_recheck();
         then(value).filter(|_| line[0].load() == header.0)
     }

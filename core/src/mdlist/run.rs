@@ -1,7 +1,6 @@
 //! Runs: a header, then sorted keys padded with `u32::MAX`, then any values.
 
 use core::hint::select_unpredictable;
-use core::ops::Range;
 
 use txgraph_pool::sync::{Word, before_recheck};
 
@@ -18,24 +17,6 @@ pub(super) fn get(line: &Line, header: Header, key: u32) -> (usize, Option<u32>)
     let (rank, is_found) = search(line, header, key);
     let value = line[(1 + rank + VALUE) % line.len()].peek() * u32::from(header.is(Kind::Pairs));
     (rank, is_found.then_some(value))
-}
-
-/// For a line with values, or the one at address zero, and any key but the padding.
-#[inline(always)]
-pub(super) fn value_or_zero(line: &Line, key: u32) -> u32 {
-    // A microcontroller would rather stop early, and a host would rather not branch.
-    if cfg!(not(target_pointer_width = "64")) {
-        let place = (1..=VALUE).find(|&place| line[place].peek() == key);
-        return place.map_or(0, |place| line[place + VALUE].peek());
-    }
-    let among = |places: Range<usize>| {
-        places.fold(0, |value, place| {
-            select_unpredictable(line[place].peek() == key, line[place + VALUE].peek(), value)
-        })
-    };
-    let early = among(1..5);
-    // Few buckets have a fifth key. Only in the line at address zero is that word zero.
-    if line[5].peek().wrapping_sub(1) < key { among(5..8) } else { early }
 }
 
 #[inline(always)]

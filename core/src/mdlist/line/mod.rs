@@ -1,6 +1,6 @@
 //! Comparing and copying the words of a line, which is where a search or an edit spends its time.
 //!
-//! All three functions only [peek](txgraph_pool::sync::Word::peek) and
+//! All these functions only [peek](txgraph_pool::sync::Word::peek) and
 //! [stage](txgraph_pool::sync::Word::stage), and give a result in range whatever the line holds.
 
 /// The checkers must see each access, so they run the portable code, as other targets do.
@@ -23,9 +23,27 @@ mod native;
 
 pub(super) use native::{pivots_below, search, splice};
 
+use crate::memory::Line;
+
 /// From a key to its value.
 pub(super) const VALUE: usize = 7;
 pub(super) const LAST: usize = 2 * VALUE + 1;
+
+/// For a line with values, or the one at address zero, and any key but the padding.
+#[inline(always)]
+pub(super) fn value_or_zero(line: &Line, key: u32) -> u32 {
+    // A microcontroller would rather stop early, and a host would rather not branch.
+    if cfg!(not(target_pointer_width = "64")) {
+        let place = (1..=VALUE).find(|&place| line[place].peek() == key);
+        return place.map_or(0, |place| line[place + VALUE].peek());
+    }
+    // Few buckets have a fifth key. Only in the line at address zero is that word zero.
+    if line[5].peek().wrapping_sub(1) < key {
+        native::value_among_four::<4>(line, key)
+    } else {
+        native::value_among_four::<1>(line, key)
+    }
+}
 
 #[cfg(test)]
 mod tests {
@@ -34,7 +52,6 @@ mod tests {
     use std::vec::Vec;
 
     use super::*;
-    use crate::memory::Line;
     use crate::memory::node::{Header, Kind};
 
     /// On both sides of the sign bit, and at both ends.
@@ -62,6 +79,18 @@ mod tests {
                 let line = line_of(words.chain([other; VALUE + 1]));
                 assert_eq!(search(&line, Header::new(Kind::Pairs, keys.len()), key), expected);
                 assert_eq!(pivots_below(&line, key), expected.0);
+            }
+        }
+    }
+
+    #[test]
+    fn finds_each_value_of_a_line() {
+        for keys in (0..=VALUE).flat_map(|len| [&KEYS[..len], &KEYS[LAST - 1 - len..LAST - 1]]) {
+            let padded = keys.iter().copied().chain([u32::MAX; VALUE]).take(VALUE);
+            let line = line_of([9].into_iter().chain(padded).chain(101..));
+            for &key in &KEYS[..LAST - 1] {
+                let value = keys.binary_search(&key).map_or(0, |rank| 101 + rank as u32);
+                assert_eq!(value_or_zero(&line, key), value);
             }
         }
     }

@@ -20,6 +20,12 @@ pub(crate) fn search(line: &Line, header: Header, key: u32) -> (usize, bool) {
     (rank, (rank < header.len()) & (line[(1 + rank) % line.len()].peek() == key))
 }
 
+/// The value of `key`, or zero unless it is in one of the four places from `AT` on.
+#[inline(always)]
+pub(crate) fn value_among_four<const AT: usize>(line: &Line, key: u32) -> u32 {
+    (AT..AT + 4).fold(0, |value, at| select(line[at].peek() == key, line[at + VALUE].peek(), value))
+}
+
 /// How many of the seven sorted words after `start` are below `key`. Padding, `u32::MAX`, never is.
 #[inline(always)]
 fn count_below(line: &Line, start: usize, key: u32) -> usize {

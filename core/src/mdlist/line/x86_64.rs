@@ -61,6 +61,28 @@ pub(crate) fn search(line: &Line, header: Header, key: u32) -> (usize, bool) {
 }
 
 #[inline(always)]
+pub(crate) fn value_among_four<const AT: usize>(line: &Line, key: u32) -> u32 {
+    const { assert!(AT + 3 + VALUE <= LAST) };
+    let mut value = 0;
+    // SAFETY: it only reads four keys and their values, which are in the line.
+    unsafe {
+        asm!(
+            "cmp [{line} + {keys}], {key:e}", "cmove {value:e}, [{line} + {values}]",
+            "cmp [{line} + {keys} + 4], {key:e}", "cmove {value:e}, [{line} + {values} + 4]",
+            "cmp [{line} + {keys} + 8], {key:e}", "cmove {value:e}, [{line} + {values} + 8]",
+            "cmp [{line} + {keys} + 12], {key:e}", "cmove {value:e}, [{line} + {values} + 12]",
+            line = in(reg) line,
+            key = in(reg) key,
+            value = inout(reg) value,
+            keys = const 4 * AT,
+            values = const 4 * (AT + VALUE),
+            options(nostack, readonly),
+        );
+    }
+    value
+}
+
+#[inline(always)]
 pub(crate) fn splice(low: &Line, high: &Line, new: &Line, place: usize, valued: bool) {
     splice_quad::<1>(low, high, new, place);
     splice_quad::<4>(low, high, new, place);
