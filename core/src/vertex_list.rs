@@ -143,11 +143,13 @@ impl Vertex {
         MdList { root: self.0.addr.wrapping_add(1 << part as u32 >> 1), owner: self.0 }
     }
 
-    /// Whether its lists of edges are empty and unclaimed.
-    #[inline(always)]
-    pub(crate) fn is_bare(self, memory: Memory<'_>) -> bool {
-        let is_empty = |&part: &Part| Link(memory.word(self.list(part).root).load()).is_empty();
-        Part::of_edges(memory.layout.endpoints()).iter().all(is_empty)
+    /// Whether all the links of the vertex in this slot are empty and unclaimed.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn is_bare(memory: Memory<'_>, slot: Addr) -> bool {
+        let [_, value, outgoing, _, incoming] = memory.array(slot);
+        let is_directed = memory.layout.endpoints() == Endpoints::Directed;
+        Link(value.load() | outgoing.load() | if is_directed { incoming.load() } else { 0 })
+            .is_empty()
     }
 
     /// The links that it holds.

@@ -12,9 +12,9 @@ use crate::Stats;
 use crate::memory::gate::Gate;
 use crate::memory::history::History;
 use crate::memory::layout::{BLOCK_SHAPE, CLAIM, DESCRIPTOR, GATE};
-use crate::memory::node::{Header, Link};
+use crate::memory::node::{Header, Hop, Link};
 use crate::memory::slots::Slots;
-use crate::memory::{Addr, Memory};
+use crate::memory::{Addr, Memory, Seen};
 
 /// One try in this many watches the gate. The others stay optimistic, because a watcher fails
 /// whenever anything at all commits.
@@ -67,13 +67,6 @@ impl<'g> Agent<'g> {
     #[inline(always)]
     pub(crate) fn descriptor(&self) -> Descriptor<'g> {
         Descriptor { memory: self.memory(), words: self.descriptor }
-    }
-
-    /// Room for a transaction of one claim.
-    #[inline(always)]
-    pub(crate) fn one_claim(&self) -> (Claims, Claim<'g>) {
-        let claims = Claims { start: self.slots.block + BLOCK_SHAPE, stride: CLAIM, len: 1 };
-        (claims, claims.get(self.memory(), 0))
     }
 
     /// Reads the gate or a list's root, first finishing any transaction that has claimed it.
@@ -145,6 +138,39 @@ impl<'g> Agent<'g> {
             self.failures = 0;
         }
         outcome
+    }
+
+    /// One try at changing one link to `after`, while `guard` stands, and adding to the edges. Gives
+    /// back whichever node is left over, and says whether it committed.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn commit_one(
+        &mut self,
+        gate: Gate,
+        (guard, counter): (Seen, Addr),
+        at: &Hop,
+        after: Link,
+        edges: i32,
+    ) -> bool {
+        let claims = Claims { start: self.slots.block + BLOCK_SHAPE, stride: CLAIM, len: 1 };
+        let claim = claims.get(self.memory(), 0);
+        claim.start(guard, counter, 0);
+        claim.aim(at);
+        claim.swap_for(after);
+        claim.add(Role::Count);
+        let request = Request {
+            claims,
+            gate,
+            owner_only: false,
+            changes_keys: true,
+            counts_a_deletion: false,
+        };
+        if self.commit(request, [0, edges as u32, 0, 1], &mut |_| true) == Outcome::Committed {
+            self.slots.retire(at.node().addr);
+            return true;
+        } else if after.node() != 0 {
+            self.slots.discard(after.node());
+        }
+        false
     }
 
     #[inline(never)]

@@ -126,6 +126,12 @@ impl Claim<'_> {
         self.0[LINK].staged()
     }
 
+    /// Whether the link is in no directory.
+    #[inline(always)]
+    pub(crate) fn is_at_root(self) -> bool {
+        self.0[HOLDER].staged() == 0
+    }
+
     /// What the link is released to.
     #[inline(always)]
     pub(super) fn outcome(self, committed: bool) -> Link {

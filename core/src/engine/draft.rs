@@ -68,22 +68,22 @@ impl<'d, 'g> Draft<'d, 'g> {
             self.replace_vertices(slots, leader, len);
         }
         let (edit, header) = (leader.edit(), claim.target());
-        let is_root = || claim.link_addr() == leader.list().root;
         if part == Part::Value {
             return claim.swap_for(Rewrite::cell(slots, 0, edit.value));
-        } else if len == 1 {
-            // A bucket keeps its last key in a line.
-            let least = 1 + usize::from(part != Part::Vertex);
-            if let Some((link, is_thin)) = edit.apply(slots, claim.before(), header, least) {
-                claim.swap_for(link);
-                if is_thin && !is_root() {
-                    leader.flag(Flag::Untidy, true);
-                }
-                return;
-            } else if header.len() == usize::from(edit.was_present) && is_root() {
-                let form = Form::at(slots, leader.list(), leader.list().root);
-                return claim.swap_for(edit.apply_alone(slots, form));
+        } else if len == 1 && header.len() == usize::from(edit.was_present) && claim.is_at_root() {
+            let form = Form::of_root(slots, claim.counter(), part == Part::Vertex);
+            return claim.swap_for(edit.apply_alone(slots, form));
+        }
+        // A bucket keeps its last key in a line.
+        let least = 1 + usize::from(part != Part::Vertex);
+        if len == 1
+            && let Some((link, is_thin)) = edit.apply(slots, claim.before(), header, least)
+        {
+            claim.swap_for(link);
+            if is_thin && !claim.is_at_root() {
+                leader.flag(Flag::Untidy, true);
             }
+            return;
         }
         self.is_complete &= self.rebuild(agent, leader, len);
     }
@@ -142,6 +142,9 @@ impl<'d, 'g> Draft<'d, 'g> {
         write.set_slot(vertex.0.addr);
         if value != 0 {
             memory.word(vertex.list(Part::Value).root).store(Rewrite::cell(slots, 0, value).0);
+        }
+        if !self.writes.has_lists() {
+            return;
         }
         for &part in Part::of_edges(memory.layout.endpoints()) {
             if let Some(first) = self.writes.first_from(Place::new(part, Stage::Fresh, key, 0)) {

@@ -8,7 +8,7 @@ use super::Store;
 use super::tidy::tidy;
 use super::verb::{Action, Verb, objection};
 use super::write::{Place, Stage};
-use crate::descriptor::{Agent, Outcome, Request, Role};
+use crate::descriptor::Agent;
 use crate::ledger::{Ledger, Resource};
 use crate::mdlist::{Edit, Found};
 use crate::memory::node::Link;
@@ -63,18 +63,9 @@ fn edit(
     let Some((link, is_thin)) = edit.apply(&mut agent.slots, at.target(), at.header, 2) else {
         return false;
     };
-    let (claims, claim) = agent.one_claim();
-    claim.start(vertex.0, vertex.list(Part::Out).counter(), 0);
-    claim.aim(at);
-    claim.swap_for(link);
-    claim.add(Role::Count);
-    let request =
-        Request { claims, gate, owner_only: false, changes_keys: true, counts_a_deletion: false };
-    if agent.commit(request, [0, growth as u32, 0, 1], &mut |_| true) != Outcome::Committed {
-        agent.slots.discard(link.node());
+    if !agent.commit_one(gate, (vertex.0, vertex.list(Part::Out).counter()), at, link, growth) {
         return false;
     }
-    agent.slots.retire(at.node().addr);
     ledger.book(agent, Resource::Edges, growth);
     if is_thin && !at.is_root() {
         let place = Place::new(Part::Out, Stage::Stored, action.vertex, action.target);

@@ -90,15 +90,35 @@ impl<'a, 'g> Store<'a, 'g> {
     #[cold]
     #[inline(never)]
     fn search_for_vertex(&mut self, key: u32) -> Result<Seen, Conflict> {
-        self.vertex_entry(key).map(|(vertex, _)| vertex.0)
+        self.keep_finding_vertex(key).map(|(vertex, _)| vertex.0)
     }
 
-    /// Likewise, with its place in the vertex list.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    pub(crate) fn vertex_entry(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
+    /// Likewise, with its place in `bucket`, which is the key's.
+    #[inline(always)]
+    pub(crate) fn vertex_entry(
+        &mut self,
+        bucket: MdList,
+        key: u32,
+    ) -> Result<(Vertex, Found), Conflict> {
+        let memory = self.memory();
+        if cfg!(target_pointer_width = "64")
+            && !self.is_in_past()
+            && let Ok(found) = bucket.find(memory, None, key)
+            && let vertex = Vertex(memory.see(found.value.unwrap_or(0)))
+            && memory.holds(found.at.node())
+        {
+            return Ok((vertex, found));
+        }
+        let found = self.aside().keep_finding_vertex(key);
+        found.map(|(vertex, found)| (Vertex(Seen { ..vertex.0 }), Found { ..found }))
+    }
+
+    #[cfg_attr(target_pointer_width = "64", cold)]
+    #[inline(never)]
+    fn keep_finding_vertex(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
         let memory = self.memory();
         loop {
-            let found = self.find(bucket_of(memory.layout, key), key)?;
+            let found = self.keep_finding(bucket_of(memory.layout, key), key)?;
             let vertex = Vertex(memory.see(found.value.unwrap_or(0)));
             if found.at.is_old() {
                 return Ok((self.guard_of_old_vertex(key, vertex), found));

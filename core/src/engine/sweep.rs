@@ -9,9 +9,10 @@ use super::commit::commit;
 use super::view::View;
 use super::write::{Place, Stage};
 use super::{Conflict, Stop, Store, dead, tidy};
-use crate::descriptor::Figure;
+use crate::descriptor::{Agent, Figure};
 use crate::ledger::{Budget, Resource};
-use crate::mdlist::{Goal, Run};
+use crate::mdlist::{Form, Goal, Run};
+use crate::memory::Addr;
 use crate::memory::history::History;
 use crate::memory::layout::SWEEPERS;
 use crate::memory::node::Hop;
@@ -42,23 +43,29 @@ fn sweep_own(view: &mut View<'_, '_>, budget: &mut Budget<'_>) {
         let entry = dead::entry(memory, view.store.agent.slots.block, index);
         let slot = entry.staged();
         // A late helper can move the header once more.
-        while let dead = Vertex(memory.see(slot))
-            && !dead.is_bare(memory)
-            && !matches!(sweep_run(view, budget, dead), Ok(false))
+        while !Vertex::is_bare(memory, slot)
+            && !matches!(sweep_run(view, budget, Vertex(memory.see(slot))), Ok(false))
         {}
         entry.store(0);
-        let agent = &mut *view.store.agent;
-        // Values and empty cells are not in the ledger.
-        for root in Vertex(memory.see(slot)).roots(memory.layout) {
-            let cell = agent.settled(root).node();
-            if cell != 0 {
-                History(memory).pin(slot, cell);
-                agent.slots.retire(cell);
-            }
+        if !Vertex::is_bare(memory, slot) {
+            retire_cells(view.store.agent, slot);
         }
-        agent.slots.retire(slot);
+        view.store.agent.slots.retire(slot);
     }
     descriptor.own(Figure::Dead).store(0);
+}
+
+/// A swept vertex's value and empty cells, which are not in the ledger.
+#[cfg_attr(target_pointer_width = "64", inline(never))]
+fn retire_cells(agent: &mut Agent<'_>, slot: Addr) {
+    let memory = agent.memory();
+    for root in Vertex(memory.see(slot)).roots(memory.layout) {
+        let cell = agent.settled(root).node();
+        if cell != 0 {
+            History(memory).pin(slot, cell);
+            agent.slots.retire(cell);
+        }
+    }
 }
 
 /// Whether a dead vertex may still have edges.
@@ -105,7 +112,15 @@ fn sweep_run(
     } else {
         first.header.len() as u32
     };
-    tidy::reshape(view.store.agent, list, halves, 0, Goal::Drop(first.node()))?;
+    let agent = &mut *view.store.agent;
+    if !first.is_root() {
+        tidy::reshape(agent, list, halves, 0, Goal::Drop(first.node()))?;
+    } else if first.header.len() != 0 {
+        // An empty root is for the vertex's deleter to retire.
+        let gate = agent.begin();
+        let empty = Form::at(&agent.slots, list, list.root).emptied(&mut agent.slots);
+        agent.commit_one(gate, (dead.0, list.counter()), &first, empty, -(halves as i32));
+    }
     Ok(true)
 }
 

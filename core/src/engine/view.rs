@@ -10,7 +10,7 @@ use super::writes::Writes;
 use super::{Conflict, Stop, Store};
 use crate::Endpoints;
 use crate::descriptor::Agent;
-use crate::mdlist::Found;
+use crate::mdlist::{Found, MdList};
 use crate::memory::layout::{BUCKET, WRITE};
 use crate::memory::node::Hop;
 use crate::memory::{Memory, Seen};
@@ -86,7 +86,9 @@ impl<'a, 'g> View<'a, 'g> {
         let (place, own) = (self.place_of_vertex(v), self.own_vertex(v));
         let (vertex, Found { at, rank, value }) = match own {
             Some(own) => (Vertex::NONE, Found { at: Hop::NONE, rank: 0, value: own.after() }),
-            None => self.store.vertex_entry(v)?,
+            None => {
+                self.store.vertex_entry(MdList { root: place.list, owner: Seen::NOTHING }, v)?
+            }
         };
         Ok(Item { place, vertex, value, own, at, rank })
     }

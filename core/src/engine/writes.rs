@@ -75,6 +75,12 @@ impl<'g> Writes<'g> {
         self.filters[0] != 0
     }
 
+    /// Whether any entry is in a vertex's list.
+    #[inline(always)]
+    pub(super) fn has_lists(&self) -> bool {
+        self.filters[1] != 0
+    }
+
     #[inline(always)]
     fn may_have_list_of(&self, place: Place) -> bool {
         self.filters[usize::from(place.part() != Part::Vertex)] & filter_bit(place) != 0
@@ -203,7 +209,7 @@ impl<'g> Writes<'g> {
     }
 
     /// After `deletion` has taken its vertex out: cancels the entries of that vertex's lists.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn end_vertex(&mut self, endpoints: Endpoints, deletion: Write<'g>) {
         let v = deletion.place().key;
         self.ends_lists |= deletion.is(Flag::WasPresent);

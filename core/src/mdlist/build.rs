@@ -30,12 +30,18 @@ impl Form {
         if link != list.root {
             return Self::Inner;
         }
-        let empty = Link::empty_after(slots.memory.word(list.counter()).load());
-        if list.owner.addr == 0 { Self::Bucket(empty) } else { Self::Whole(empty) }
+        Self::of_root(slots, list.counter(), list.owner.addr == 0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn of_root(slots: &Slots<'_>, counter: Addr, is_bucket: bool) -> Self {
+        let empty = Link::empty_after(slots.memory.word(counter).load());
+        if is_bucket { Self::Bucket(empty) } else { Self::Whole(empty) }
     }
 
     /// A whole list with no keys. A reader of the past needs a node to step back from.
-    pub(super) fn emptied(self, slots: &mut Slots<'_>) -> Link {
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn emptied(self, slots: &mut Slots<'_>) -> Link {
         match self {
             Self::Bucket(empty) | Self::Whole(empty) if !slots.is_stamping() => empty,
             _ => run::store_cell(slots, None),

@@ -95,7 +95,7 @@ pub(crate) enum Goal {
     Mend,
     /// Split it at the key, if it is still this one.
     Split(Seen),
-    /// Drop it from the start of the list, if it is still this one.
+    /// Drop it from the start of a list of several, if it is still this one.
     Drop(Seen),
 }
 
@@ -149,11 +149,6 @@ impl Reshape {
             _ if leaf.overflows() => self.split_overflow(slots, leaf),
             Goal::Mend if leaf.depth > 0 && len < MIN_FILL => self.join(slots, leaf, false),
             Goal::Drop(run) if node == run && leaf.depth > 0 => self.join(slots, leaf, true),
-            // An empty root is the dead vertex's deleter's to retire.
-            Goal::Drop(run) if node == run && len > 0 => {
-                self.joined = Form::at(slots, self.list, self.list.root).emptied(slots);
-                self.put(leaf, self.joined).map(|()| Reshaped::Dropped)
-            }
             _ => Ok(Reshaped::Nothing),
         }
     }
