@@ -1,10 +1,10 @@
 //! Lists and counts that are true at one instant.
 
-use crate::engine::{Retry, Scratch, try_count};
+use crate::engine::{Retry, Scratch, glance, try_count};
 use crate::ledger::Resource;
 use crate::sort::sort;
 use crate::vertex_list::Part;
-use crate::{Error, Handle, Reason, Transaction};
+use crate::{Endpoints, Error, Handle, Reason, Transaction};
 
 /// Snapshots. Each is true at one instant of its call. In a graph without history, writers can
 /// starve it: see [Consistency](crate#consistency).
@@ -19,8 +19,8 @@ impl Handle<'_> {
         v: u32,
         out: &'o mut [(u32, u32)],
     ) -> Result<&'o [(u32, u32)], Error> {
-        let len = self.transact(&mut [], |tx| Ok(tx.neighbors(v, out)?.len()))?;
-        Ok(&out[..len])
+        let len = self.list(v, Part::Out, out)?;
+        out.get(..len).ok_or(Error::ScratchTooSmall)
     }
 
     /// The sources of the edges into `v`, as [`Handle::neighbors`] gives the targets.
@@ -33,8 +33,8 @@ impl Handle<'_> {
         v: u32,
         out: &'o mut [(u32, u32)],
     ) -> Result<&'o [(u32, u32)], Error> {
-        let len = self.transact(&mut [], |tx| Ok(tx.in_neighbors(v, out)?.len()))?;
-        Ok(&out[..len])
+        let len = self.list(v, incoming(self.config().endpoints())?, out)?;
+        out.get(..len).ok_or(Error::ScratchTooSmall)
     }
 
     /// The least target of `v`'s edges that is at least `from`, and the edge's value. A missing `v`
@@ -65,7 +65,7 @@ impl Handle<'_> {
     ///
     /// `VertexMissing`.
     pub fn degree(&mut self, v: u32) -> Result<usize, Error> {
-        self.transact(&mut [], |tx| tx.degree(v))
+        self.list(v, Part::Out, &mut [])
     }
 
     /// The number of `v`'s [incoming neighbours](Handle::in_neighbors), in time linear in it.
@@ -74,7 +74,7 @@ impl Handle<'_> {
     ///
     /// `VertexMissing`, or `Unsupported` with unchecked endpoints.
     pub fn in_degree(&mut self, v: u32) -> Result<usize, Error> {
-        self.transact(&mut [], |tx| tx.in_degree(v))
+        self.list(v, incoming(self.config().endpoints())?, &mut [])
     }
 
     /// All vertices in ascending order. Takes time linear in the vertex capacity, and a sort.
@@ -116,6 +116,23 @@ impl Handle<'_> {
                 Err(stop) => retry.after(stop, attempt)?,
             }
         }
+    }
+
+    /// Counts all neighbours, and writes as many as fit.
+    #[inline(never)]
+    fn list(&mut self, v: u32, part: Part, out: &mut [(u32, u32)]) -> Result<usize, Error> {
+        // Small targets keep the flash.
+        if cfg!(target_pointer_width = "64")
+            && let Some(len) = glance::neighbors(&mut self.agent, v, part, out)
+        {
+            return Ok(len);
+        }
+        self.scan(v, part, out)
+    }
+
+    #[inline(never)]
+    fn scan(&mut self, v: u32, part: Part, out: &mut [(u32, u32)]) -> Result<usize, Error> {
+        self.transact(&mut [], |tx| tx.list(v, part, out))
     }
 }
 
@@ -168,7 +185,7 @@ impl Transaction<'_, '_> {
     }
 
     pub(crate) fn incoming(&self) -> Result<Part, Error> {
-        Part::incoming(self.endpoints()).ok_or(Error::Unsupported)
+        incoming(self.endpoints())
     }
 
     /// Counts all neighbours, and writes as many as fit.
@@ -181,6 +198,10 @@ impl Transaction<'_, '_> {
         let is_present = self.observe(|attempt| attempt.scan(v, part, 0, visit))?;
         if is_present { Ok(len) } else { Err(Reason::VertexMissing.into()) }
     }
+}
+
+fn incoming(endpoints: Endpoints) -> Result<Part, Error> {
+    Part::incoming(endpoints).ok_or(Error::Unsupported)
 }
 
 fn append<T>(out: &mut [T], len: &mut usize, item: T) {

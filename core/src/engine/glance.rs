@@ -2,7 +2,8 @@
 //!
 //! An op whose need is unmet at one instant dooms its list, provided that no earlier op writes what
 //! it is about. So most lists that fail end here. So do single lookups, and single writes that only
-//! edit a line. Anything else, or anything in the way, is left to an [`Attempt`](super::Attempt).
+//! edit a line, and lists of few neighbours. Anything else, or anything in the way, is left to an
+//! [`Attempt`](super::Attempt).
 
 use super::Store;
 use super::tidy::tidy;
@@ -72,6 +73,21 @@ fn edit(
         tidy(agent, place, vertex.0, true);
     }
     true
+}
+
+/// Counts `v`'s neighbours and writes as many as fit, if they are in one run and none can dangle.
+#[inline(always)]
+pub(crate) fn neighbors(
+    agent: &mut Agent<'_>,
+    v: u32,
+    part: Part,
+    out: &mut [(u32, u32)],
+) -> Option<usize> {
+    let (memory, store) = (agent.memory(), Store::new(agent));
+    let (vertex, _) =
+        vertex_list::glance::<false>(memory, v).filter(|found| found.0.is_stored())?;
+    let is_swept = || !(memory.layout.endpoints().are_checked() && store.may_dangle());
+    vertex.list(part).glance_at_all(memory, out, is_swept)
 }
 
 /// Why a list fails, if a glance shows that it does. How each op fares is hard to foretell, so this

@@ -108,6 +108,21 @@ impl MdList {
         then(value).filter(|_| line[0].load() == header.0)
     }
 
+    /// Counts the entries and copies as many as fit, as of an instant at which `condition` held.
+    /// Gives up unless the list is one run, with nothing in the way.
+    #[inline(always)]
+    pub(crate) fn glance_at_all(
+        self,
+        memory: Memory<'_>,
+        out: &mut [(u32, u32)],
+        condition: impl FnOnce() -> bool,
+    ) -> Option<usize> {
+        let at = self.top(memory).ok().filter(|at| !at.header.has_links())?;
+        run::copy_out(memory, &at, out)?;
+        (condition() && memory.holds(at.node()) && memory.holds(self.owner))
+            .then_some(at.header.len())
+    }
+
     /// Looks a key up, now or at an instant of the past.
     #[inline(always)]
     pub(crate) fn find(

@@ -24,6 +24,19 @@ pub(super) fn get_in_cell([_, only, value]: &[Word; 3], header: Header, key: u32
     ((header.len() == 1) & (only.peek() == key)).then_some(value.peek())
 }
 
+/// Copies as many of the entries of the run that a hop names as fit. The caller checks its header.
+#[inline(always)]
+pub(super) fn copy_out(memory: Memory<'_>, at: &Hop, out: &mut [(u32, u32)]) -> Option<()> {
+    let (keys, valued) = (at.node().addr + 1, u32::from(at.header.is(Kind::Pairs)));
+    let values = keys + valued * select_unpredictable(at.target().is_cell(), 1, VALUE as u32);
+    for (entry, index) in out.iter_mut().zip(0..at.header.len() as u32) {
+        let (key, value) = (memory.try_word(keys + index)?, memory.try_word(values + index)?);
+        *entry = (key.peek(), value.peek() * valued);
+    }
+    before_recheck();
+    Some(())
+}
+
 /// A private copy of a run, laid out as in a line, but for the padding.
 ///
 /// It also counts the entries that are pushed beyond its capacity, though it does not hold them.
