@@ -37,14 +37,43 @@ pub(super) fn link_in(line: &Line, child: usize) -> &Word {
     &line[FIRST_LINK + child % FIRST_LINK]
 }
 
-#[inline(always)]
-pub(super) fn prefetch_children(memory: Memory<'_>, line: &Line, stamps: bool) {
-    if cfg!(all(target_arch = "x86_64", not(any(txgraph_hooks, txgraph_loom)))) {
-        for child in line[FIRST_LINK..].iter().map(|link| Link(link.peek())) {
-            memory.prefetch(child.payload());
-            if stamps {
-                History(memory).prefetch_stamp(child.payload());
+/// Brings the nodes that a scan will need next into the cache.
+pub(super) struct Lookahead {
+    /// What comes after the directory at hand.
+    next: Link,
+}
+
+impl Lookahead {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self { next: Link(0) }
+    }
+
+    /// On the way down. At a directory's first child, fetches its children and those of the next.
+    #[inline(always)]
+    pub(super) fn pass(&mut self, memory: Memory<'_>, line: &Line, child: usize, stamps: bool) {
+        if cfg!(any(not(target_arch = "x86_64"), txgraph_hooks, txgraph_loom)) {
+            return;
+        }
+        if child == 0 {
+            prefetch_children(memory, line, stamps);
+            let next: Option<&Line> = memory.try_array(self.next.as_line());
+            if let Some(next) = next.filter(|next| Header(next[0].peek()).has_links()) {
+                prefetch_children(memory, next, stamps);
             }
+        }
+        if child + 1 < Header(line[0].peek()).len() {
+            self.next = Link(link_in(line, child + 1).peek());
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch_children(memory: Memory<'_>, line: &Line, stamps: bool) {
+    for child in line[FIRST_LINK..].iter().map(|link| Link(link.peek())) {
+        memory.prefetch(child.payload());
+        if stamps {
+            History(memory).prefetch_stamp(child.payload());
         }
     }
 }

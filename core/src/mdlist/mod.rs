@@ -24,6 +24,7 @@ pub(crate) use stretch::Stretch;
 
 use txgraph_pool::sync::before_recheck;
 
+use self::directory::Lookahead;
 use self::hop::{follow_child, follow_root, step_back};
 use crate::memory::history::Instant;
 use crate::memory::node::{Header, Hop, Link};
@@ -185,13 +186,12 @@ impl MdList {
         }
         let mut line: &Line = memory.try_array(at.target().node()).ok_or(Miss::Moved)?;
         let (root, root_header) = (&line[0], at.header);
+        let mut lookahead = Lookahead::new();
         while at.header.has_links() {
             let child = line::pivots_below(line, key);
             if SCAN {
                 last = last.min(directory::last_key(line, child));
-                if child == 0 {
-                    directory::prefetch_children(memory, line, past.is_some());
-                }
+                lookahead.pass(memory, line, child, past.is_some());
             }
             (at, line) = follow_child(memory, &at, line, child)?;
             if let Some(instant) = past
