@@ -4,7 +4,7 @@ use core::fmt;
 use core::num::NonZeroU32;
 
 use crate::descriptor::Agent;
-use crate::engine::{Attempt, Conflict, Retry, Scratch, Stop, Store, glance};
+use crate::engine::{Attempt, Conflict, HAS_SHORT_CUTS, Retry, Scratch, Stop, Store, glance};
 use crate::ledger::Ledger;
 use crate::vertex_list::Vertex;
 use crate::{Abort, Config, Op, Reason, Stats};
@@ -45,12 +45,20 @@ impl<'g> Handle<'g> {
     /// concurrent writers, the [`Abort`] names exactly the first op that fails.
     #[inline]
     pub fn execute(&mut self, ops: &[Op]) -> Result<(), Abort> {
-        if let [op] = ops
-            && let Some(outcome) = self.glance_at(op)
-        {
-            return outcome.map_err(|reason| Abort::new(0, reason));
+        let glanced = match ops {
+            &[Op::FindEdge(v, w)] if HAS_SHORT_CUTS => self.glance_at_edge(v, w),
+            [op] => self.glance_at(op),
+            _ => None,
+        };
+        match glanced {
+            Some(outcome) => outcome.map_err(|reason| Abort::new(0, reason)),
+            None => self.execute_list(ops),
         }
-        self.execute_list(ops)
+    }
+
+    #[inline(never)]
+    fn glance_at_edge(&self, v: u32, w: u32) -> Option<Result<(), Reason>> {
+        glance::find_edge(&self.agent, v, w)
     }
 
     #[inline(never)]
@@ -64,8 +72,8 @@ impl<'g> Handle<'g> {
         if ops.len() > max_ops {
             return Err(Abort::new(max_ops, Reason::TooManyOps));
         }
-        // A list that goes on to commit has only searched twice. Small targets keep the flash.
-        if cfg!(target_pointer_width = "64")
+        // A list that goes on to commit has only searched twice.
+        if HAS_SHORT_CUTS
             && self.doubt > u8::MAX / 2
             && let Some(abort) = glance::failure(&mut self.agent, &self.ledger, ops)
         {
@@ -137,6 +145,9 @@ impl<'g> Handle<'g> {
 
     /// Whether v→w is in the graph.
     pub fn contains_edge(&mut self, v: u32, w: u32) -> bool {
+        if HAS_SHORT_CUTS && let Some(outcome) = self.glance_at_edge(v, w) {
+            return outcome.is_ok();
+        }
         self.edge_value(v, w).is_some()
     }
 

@@ -1,6 +1,6 @@
 //! Lists and counts that are true at one instant.
 
-use crate::engine::{Retry, Scratch, glance, try_count};
+use crate::engine::{HAS_SHORT_CUTS, Retry, Scratch, glance, try_count};
 use crate::ledger::Resource;
 use crate::sort::sort;
 use crate::vertex_list::Part;
@@ -121,10 +121,7 @@ impl Handle<'_> {
     /// Counts all neighbours, and writes as many as fit.
     #[inline(never)]
     fn list(&mut self, v: u32, part: Part, out: &mut [(u32, u32)]) -> Result<usize, Error> {
-        // Small targets keep the flash.
-        if cfg!(target_pointer_width = "64")
-            && let Some(len) = glance::neighbors(&mut self.agent, v, part, out)
-        {
+        if HAS_SHORT_CUTS && let Some(len) = glance::neighbors(&mut self.agent, v, part, out) {
             return Ok(len);
         }
         self.scan(v, part, out)

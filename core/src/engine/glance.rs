@@ -5,6 +5,8 @@
 //! edit a line, and lists of few neighbours. Anything else, or anything in the way, is left to an
 //! [`Attempt`](super::Attempt).
 
+use core::hint::select_unpredictable;
+
 use super::Store;
 use super::tidy::tidy;
 use super::verb::{Action, Verb, objection};
@@ -15,6 +17,21 @@ use crate::mdlist::{Edit, Found};
 use crate::memory::node::Link;
 use crate::vertex_list::{self, Part, Vertex, spread};
 use crate::{Abort, Op, Reason};
+
+/// The outcome of `FindEdge` on its own, if a glance settles it.
+#[inline(always)]
+pub(crate) fn find_edge(agent: &Agent<'_>, v: u32, w: u32) -> Option<Result<(), Reason>> {
+    let memory = agent.memory();
+    if memory.layout.endpoints().are_checked() {
+        return None;
+    }
+    let (vertex, _) = vertex_list::glance::<false>(memory, v)?;
+    if !vertex.is_stored() {
+        return Some(Err(Reason::VertexMissing));
+    }
+    let is_found = vertex.list(Part::Out).contains(memory, w).ok()?;
+    Some(select_unpredictable(is_found, Ok(()), Err(Reason::EdgeMissing)))
+}
 
 /// The outcome of a list of one op, if a glance settles it.
 #[inline(always)]
@@ -147,8 +164,7 @@ fn has_edge(agent: &Agent<'_>, vertex: Vertex, op: &Op) -> Option<bool> {
     if !vertex.is_stored() {
         return Some(false);
     }
-    let found = vertex.list(Part::Out).find(agent.memory(), None, op.second_operand());
-    Some(found.ok()?.value.is_some())
+    vertex.list(Part::Out).contains(agent.memory(), op.second_operand()).ok()
 }
 
 #[inline(always)]

@@ -32,6 +32,9 @@ pub(crate) use store::Store;
 
 use crate::Reason;
 
+/// Whether the usual cases get code of their own. Small targets keep the flash.
+pub(crate) const HAS_SHORT_CUTS: bool = cfg!(target_pointer_width = "64");
+
 /// Something that the attempt relied on has changed.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conflict;

@@ -1,6 +1,6 @@
 //! The graph as it is stored, now or at one instant of the past.
 
-use super::Conflict;
+use super::{Conflict, HAS_SHORT_CUTS};
 use crate::descriptor::Agent;
 use crate::mdlist::{Found, MdList, Miss, Stretch};
 use crate::memory::gate::Gate;
@@ -48,8 +48,8 @@ impl<'a, 'g> Store<'a, 'g> {
 
     #[inline(always)]
     pub(crate) fn find(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
-        // A host has the room for a copy that knows nothing of the past, or of why it may miss.
-        if cfg!(target_pointer_width = "64")
+        // A copy that knows nothing of the past, or of why it may miss.
+        if HAS_SHORT_CUTS
             && !self.is_in_past()
             && let Ok(found) = list.find(self.memory(), None, key)
         {
@@ -101,7 +101,7 @@ impl<'a, 'g> Store<'a, 'g> {
         key: u32,
     ) -> Result<(Vertex, Found), Conflict> {
         let memory = self.memory();
-        if cfg!(target_pointer_width = "64")
+        if HAS_SHORT_CUTS
             && !self.is_in_past()
             && let Ok(found) = bucket.find(memory, None, key)
             && let vertex = Vertex(memory.see(found.value.unwrap_or(0)))

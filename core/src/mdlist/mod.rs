@@ -151,6 +151,22 @@ impl MdList {
         if stands { Ok(Found { at: leaf.hop(), rank, value }) } else { Err(Miss::Moved) }
     }
 
+    /// [`MdList::find`], in the present, for a caller who needs no more than this.
+    #[inline(always)]
+    pub(crate) fn contains(self, memory: Memory<'_>, key: u32) -> Result<bool, Miss> {
+        let Leaf { at, line, .. } = self.descend::<false>(memory, None, key)?;
+        let (is_found, first) = match line {
+            Some(line) => (line::search(line, at.header, key).1, &line[0]),
+            None => {
+                let cell = memory.array(at.target().payload());
+                (run::get_in_cell(cell, at.header, key).is_some(), &cell[0])
+            }
+        };
+        before_recheck();
+        let stands = first.load() == at.header.0 && memory.holds(self.owner);
+        if stands { Ok(is_found) } else { Err(Miss::Moved) }
+    }
+
     /// Sets `stretch` to the keys from `key` on in its run. The runs after that start to come into
     /// the cache.
     #[inline(always)]
