@@ -4,7 +4,9 @@ use core::fmt;
 use core::num::NonZeroU32;
 
 use crate::descriptor::Agent;
-use crate::engine::{Attempt, Conflict, HAS_SHORT_CUTS, Retry, Scratch, Stop, Store, glance};
+use crate::engine::{
+    Attempt, Conflict, HAS_SHORT_CUTS, Retry, Scratch, Stop, Store, find_failure, glance,
+};
 use crate::ledger::Ledger;
 use crate::vertex_list::Vertex;
 use crate::{Abort, Config, Op, Reason, Stats};
@@ -75,7 +77,7 @@ impl<'g> Handle<'g> {
         // A list that goes on to commit has only searched twice.
         if HAS_SHORT_CUTS
             && self.doubt > u8::MAX / 2
-            && let Some(abort) = glance::failure(&mut self.agent, &self.ledger, ops)
+            && let Some(abort) = find_failure(&mut self.agent, &self.ledger, ops)
         {
             self.doubt = self.doubt.saturating_add(8);
             return Err(abort);

@@ -45,9 +45,7 @@ impl HeapGraph {
     pub fn new(config: Config) -> Result<Self, BuildError> {
         let least = config.bytes()?;
         let with_spare = |levels: u8| {
-            let bytes =
-                config.with_history(0).bytes().ok()?.saturating_mul(1 + 2 * usize::from(levels));
-            ZeroedWords::new(bytes.min(MOST_BYTES).max(least))
+            ZeroedWords::new(config.with_history(levels).bytes().unwrap_or(MOST_BYTES).max(least))
         };
         let words = (0..=HISTORY).rev().find_map(with_spare).ok_or(BuildError::OutOfMemory)?;
         // Runs come first. The other parts would each round up to a huge page.

@@ -8,6 +8,11 @@ use crate::descriptor::{Claims, Outcome, Request, Validator};
 use crate::ledger::{Budget, Resource};
 use crate::memory::layout::WRITE;
 
+enum Try {
+    Committed { is_untidy: bool },
+    Failed,
+}
+
 /// Fails only if a key, a scanned list, a vertex or the room that the attempt relies on has changed.
 #[inline(never)]
 pub(super) fn commit(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Conflict> {
@@ -17,9 +22,9 @@ pub(super) fn commit(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result
     }
     let (debt, result) = loop {
         match try_once(view, budget) {
-            Ok(Some(false)) => return Ok(()),
-            Ok(Some(true)) => break (Flag::Untidy, Ok(())),
-            Ok(None) if view.refresh().is_ok() => {}
+            Ok(Try::Committed { is_untidy: false }) => return Ok(()),
+            Ok(Try::Committed { is_untidy: true }) => break (Flag::Untidy, Ok(())),
+            Ok(Try::Failed) if view.refresh().is_ok() => {}
             _ => break (Flag::Split, Err(Conflict)),
         }
     };
@@ -27,14 +32,13 @@ pub(super) fn commit(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result
     result
 }
 
-/// If it commits, says whether that has left a run untidy.
 #[cfg_attr(target_pointer_width = "64", inline(always))]
 #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
-fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<Option<bool>, Conflict> {
+fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<Try, Conflict> {
     let (agent, writes, reads) = (&mut *view.store.agent, &view.writes, &mut view.reads);
     let (memory, gate) = (agent.memory(), agent.begin());
     if !budget.is_empty() && !budget.holds_under(agent, gate)? {
-        return Ok(None);
+        return Ok(Try::Failed);
     }
     let draft = Draft::build(agent, writes);
     let (start, _) = memory.layout.plan(agent.slots.block);
@@ -59,7 +63,7 @@ fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<Option<b
             Outcome::Committed => {
                 budget.ledger.book(agent, Resource::Vertices, vertices);
                 budget.ledger.book(agent, Resource::Edges, edges);
-                return Ok(Some(draft.settle(agent)));
+                return Ok(Try::Committed { is_untidy: draft.settle(agent) });
             }
             Outcome::Counted if request.owner_only => {
                 let own = &mut Validator::new(memory, claims);
@@ -70,5 +74,5 @@ fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<Option<b
         }
     }
     draft.discard(&mut agent.slots);
-    Ok(None)
+    Ok(Try::Failed)
 }

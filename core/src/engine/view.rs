@@ -11,7 +11,7 @@ use super::{Conflict, Stop, Store};
 use crate::Endpoints;
 use crate::descriptor::Agent;
 use crate::mdlist::{Found, MdList};
-use crate::memory::layout::{BUCKET, WRITE};
+use crate::memory::layout::WRITE;
 use crate::memory::node::Hop;
 use crate::memory::{Memory, Seen};
 use crate::vertex_list::{self, Part, Vertex, bucket_of};
@@ -304,11 +304,11 @@ impl<'a, 'g> View<'a, 'g> {
         Ok(())
     }
 
-    /// Roughly how many words a validation reads.
+    /// Roughly what a validation costs, in reads. Two buckets cost as much as one.
     #[inline(always)]
     pub(super) fn weight(&self) -> u32 {
         let buckets = self.reads.all_vertices.map_or(0, |_| self.memory().layout.bucket_count);
-        self.reads.len() + self.writes.len() + buckets / BUCKET
+        self.reads.len() + self.writes.len() + buckets / 2
     }
 
     /// Checks that all that the attempt relies on was true at one instant: in the past, that one.
