@@ -35,6 +35,15 @@ fn a_degree_falls_when_a_neighbour_goes() {
         .check(1);
 }
 
+/// Outside a closure, a short list is counted without a transaction.
+#[test]
+fn a_lone_degree_leaves_out_a_neighbour_that_has_gone() {
+    one_edge()
+        .thread([ops([DeleteVertex(2)])])
+        .thread([call(|graph| graph.contains_vertex(2)), call(|graph| graph.degree(1))])
+        .check(1);
+}
+
 #[test]
 fn an_edge_insert_races_the_deletion_of_its_target() {
     Race::given(&[InsertVertex(1), InsertVertex(2)])

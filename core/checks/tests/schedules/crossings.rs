@@ -3,7 +3,7 @@
 use txgraph::Config;
 use txgraph::Op::{self, *};
 use txgraph::Reason;
-use txgraph_checks::{Call, ENDPOINTS, Outcome, Query, effort, for_each_seed};
+use txgraph_checks::{Call, ENDPOINTS, Outcome, Query, Step, effort, for_each_seed};
 
 use crate::actor::{Unit, at_every_step, at_two_steps, explained};
 use crate::scenarios::scenario;
@@ -89,6 +89,8 @@ fn a_reader_finishes_in_the_middle_of_a_sweep() {
         execute(&[NoEdgesFrom(1)]),
         Call::Read(Query::EdgeValue(1, 2)),
         Call::Read(Query::Neighbors(1)),
+        // Only a closure scans a list this short.
+        Call::Transact { steps: vec![Step::Read(Query::Neighbors(1))], commit: true },
     ];
     let mut runs = 0;
     for (endpoints, reader) in

@@ -44,6 +44,8 @@ fn catalogue() -> Vec<Call> {
         Call::Transact { steps: increment, commit: true },
         Call::Transact { steps: census, commit: true },
         Call::Read(Query::Neighbors(A)),
+        // Only a closure scans a list this short.
+        Call::Transact { steps: vec![Step::Read(Query::Neighbors(A))], commit: true },
         Call::EdgeCount,
     ]
 }
