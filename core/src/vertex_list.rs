@@ -146,10 +146,11 @@ impl Vertex {
     /// Whether all the links of the vertex in this slot are empty and unclaimed.
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn is_bare(memory: Memory<'_>, slot: Addr) -> bool {
-        let [_, value, outgoing, _, incoming] = memory.array(slot);
+        let [_, value, outgoing] = memory.array(slot);
         let is_directed = memory.layout.endpoints() == Endpoints::Directed;
-        Link(value.load() | outgoing.load() | if is_directed { incoming.load() } else { 0 })
-            .is_empty()
+        let incoming =
+            || memory.word(Self(Seen { addr: slot, word: 0 }).list(Part::In).root).load();
+        Link(value.load() | outgoing.load() | if is_directed { incoming() } else { 0 }).is_empty()
     }
 
     /// The links that it holds.
