@@ -155,11 +155,12 @@ impl<'g> Writes<'g> {
             return self.chain(self.len, last, self.neighbors_in_chain(last.place()).0);
         }
         // The chain must now follow the treap's order.
-        let planted = if self.root == 0 { 0 } else { self.len - 1 };
-        if planted == 0 {
+        let from = if self.root == 0 { 1 } else { self.len };
+        if from == 1 {
             self.first = 0;
         }
-        for (number, write) in (planted + 1..).zip(self.iter().skip(planted as usize)) {
+        for number in from..=self.len {
+            let write = Write(&self.room[number as usize - 1]);
             let previous = self.link(number, write);
             self.chain(number, write, previous);
         }
