@@ -71,7 +71,7 @@ check_embassy() { application embassy; }
 
 declare -A limits=(
     [execute_flash]=36864
-    [execute_stack]=2304
+    [execute_stack]=1536
     # Larger constants take wider instructions, and that is all that may grow.
     [larger_graph]=64
     [second_graph]=512
