@@ -8,7 +8,7 @@ use txgraph_checks::{Call, Query, Step, effort, every_kind, scaled};
 
 use crate::actor::{Actor, Unit, at_every_step, at_two_steps, explained};
 use crate::new_graph;
-use crate::stage::{Stage, execute};
+use crate::stage::{Stage, execute, interrupt_at_every_step};
 
 const HUB: u32 = 1;
 /// The hub's runs, under `[[0 | 24 | [40 | 42]] | [80 | 96]]`.
@@ -184,15 +184,10 @@ fn each_rarer_reshape_against_a_call_on_each_run() {
         });
         for rival in rivals {
             for [first, second] in [[&reshape, &rival], [&rival, &reshape]] {
-                let run = |stop| {
-                    let mut stage = Stage::new(config, &setup);
-                    let finished = stage.stop(0, first, stop);
-                    stage.run(1, second);
-                    stage.end();
-                    finished
-                };
-                schedules +=
-                    explained(|| format!("{runs:?}, {first:?}, {second:?}"), || at_every_step(run));
+                schedules += explained(
+                    || format!("{runs:?}, {first:?}, {second:?}"),
+                    || interrupt_at_every_step(config, &setup, first, second),
+                );
             }
         }
     }

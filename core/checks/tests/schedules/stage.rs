@@ -7,7 +7,7 @@ use txgraph::{Config, Error, Handle, Op};
 use txgraph_checks::OwnedGraph;
 use txgraph_checks::{Call, Contents, Model, Outcome, Recorder};
 
-use crate::actor::{Actor, Pending, STEP_BOUND, pause};
+use crate::actor::{Actor, Pending, STEP_BOUND, at_every_step, pause};
 use crate::new_graph;
 
 pub struct Stage {
@@ -120,4 +120,15 @@ pub fn rebuild(keys: &[u32], turn: usize) -> Vec<Call> {
     let edges =
         keys.iter().flat_map(|&w| [keys[0], keys[1]].map(|v| execute(&[Op::InsertEdge(v, w)])));
     deletes.into_iter().chain(inserts).chain(edges).collect()
+}
+
+/// Stops `first` at each of its steps in turn, and runs `second` there. Returns the number of runs.
+pub fn interrupt_at_every_step(config: Config, setup: &[Op], first: &Call, second: &Call) -> u64 {
+    at_every_step(|stop| {
+        let mut stage = Stage::new(config, setup);
+        let finished = stage.stop(0, first, stop);
+        stage.run(1, second);
+        stage.end();
+        finished
+    })
 }

@@ -6,7 +6,7 @@ use txgraph_checks::{Call, ENDPOINTS, Generator, Query, Scenario, Step, for_each
 
 use crate::actor::{Unit, at_every_step, at_two_steps, explained};
 use crate::scenarios::scenario;
-use crate::stage::{Stage, execute, rebuild};
+use crate::stage::{Stage, execute, interrupt_at_every_step, rebuild};
 
 // A fourth edge from A fills its run, and splits it if any has a value.
 const A: u32 = 0x01;
@@ -88,15 +88,10 @@ fn each_pair_of_the_catalogue() {
     for config in configs(2) {
         let pairs = calls.iter().flat_map(|first| calls.iter().map(move |second| (first, second)));
         for (first, second) in pairs {
-            let run = |stop| {
-                let mut stage = Stage::new(config, &SETUP);
-                let finished = stage.stop(0, first, stop);
-                stage.run(1, second);
-                stage.end();
-                finished
-            };
-            runs +=
-                explained(|| format!("{config:?}, {first:?}, {second:?}"), || at_every_step(run));
+            runs += explained(
+                || format!("{config:?}, {first:?}, {second:?}"),
+                || interrupt_at_every_step(config, &SETUP, first, second),
+            );
         }
     }
     println!("catalogue pairs: {runs} schedules");
