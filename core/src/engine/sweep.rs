@@ -15,7 +15,7 @@ use crate::mdlist::{Form, Goal, Run};
 use crate::memory::Addr;
 use crate::memory::history::History;
 use crate::memory::layout::SWEEPERS;
-use crate::memory::node::Hop;
+use crate::memory::node::{Header, Hop};
 use crate::vertex_list::{Part, Vertex};
 
 /// Commits writes that end lists. Leaves the view empty, if it does.
@@ -59,9 +59,14 @@ fn sweep_own(view: &mut View<'_, '_>, budget: &mut Budget<'_>) {
 #[cfg_attr(target_pointer_width = "64", inline(never))]
 fn retire_cells(agent: &mut Agent<'_>, slot: Addr) {
     let memory = agent.memory();
-    for root in Vertex(memory.see(slot)).roots(memory.layout) {
+    let listed = memory.see(slot);
+    // The roots go on naming the cells, for readers of the past. A late sweeper that has read this
+    // header would follow one after its cell has been reused, and empty another vertex's list.
+    memory.word(slot).fetch_add(Header::VERSION);
+    for root in Vertex(listed).roots(memory.layout) {
         let cell = agent.settled(root).node();
         if cell != 0 {
+            debug_assert!(!memory.holds(listed), "a valid word names a retired slot");
             History(memory).pin(slot, cell);
             agent.slots.retire(cell);
         }

@@ -37,7 +37,7 @@ impl Header {
     pub(crate) const NEVER: Self = Self(u32::MAX);
 
     const KIND_SHIFT: u32 = 4;
-    const VERSION: u32 = 1 << 6;
+    pub(crate) const VERSION: u32 = 1 << 6;
 
     #[inline(always)]
     pub(crate) const fn new(kind: Kind, len: usize) -> Self {

@@ -10,6 +10,7 @@ mod crossings;
 mod histories;
 mod hook;
 mod iterators;
+mod late_sweepers;
 mod leftovers;
 mod livelock;
 mod paper_faults;

@@ -13,7 +13,7 @@ use crate::new_graph;
 pub struct Stage {
     /// One for each of the graph's handles.
     pub actors: Vec<Actor>,
-    graph: Arc<OwnedGraph>,
+    pub graph: Arc<OwnedGraph>,
     recorder: Rc<Recorder>,
 }
 
