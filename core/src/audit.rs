@@ -62,6 +62,21 @@ impl Graph<'_> {
         contents
     }
 
+    /// How many tries all handles have published, whether those committed or were rolled back.
+    #[doc(hidden)]
+    pub fn tries(&self) -> u32 {
+        let memory = self.as_graph_ref().memory;
+        memory.layout.blocks().map(|block| Descriptor::of(memory, block).status().tries()).sum()
+    }
+
+    /// How many slots for runs and directories are out of their pool, and how many there are.
+    #[doc(hidden)]
+    pub fn lines_taken(&self) -> (usize, usize) {
+        let memory = self.as_graph_ref().memory;
+        let lines = memory.layout.region(SlotKind::Line).slots as usize;
+        (lines - memory.pool(SlotKind::Line).available(), lines)
+    }
+
     /// Sets the clock of a graph that nobody has used yet, so that a test can reach its wraps.
     #[doc(hidden)]
     pub fn start_clock_at(&self, time: u64) {

@@ -28,6 +28,12 @@ impl Status {
         usize::from(self.0 & Self::PARITY != 0)
     }
 
+    /// The sequence number, which counts the descriptor's tries until it wraps.
+    #[cfg(feature = "audit")]
+    pub(crate) fn tries(self) -> u32 {
+        self.0 / Self::TRY
+    }
+
     #[inline(always)]
     pub(super) fn next_try(self) -> Self {
         let sequence = (self.0 & !(Self::TRY - 1)).wrapping_add(Self::TRY);
