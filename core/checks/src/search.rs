@@ -1,6 +1,7 @@
 //! The search for a serial order: depth first, remembering the positions that led nowhere.
 
 use std::collections::HashSet;
+use std::iter;
 
 use txgraph::Op;
 
@@ -45,7 +46,7 @@ impl History {
         self.search_within(MOST_POSITIONS)
     }
 
-    /// [`History::search`], giving up after this many positions.
+    /// [`History::search`], giving up after this many positions that offer a choice.
     pub fn search_within(&self, positions: usize) -> Verdict {
         let search = Search::new(&self.events);
         let first = Position { placed: vec![false; self.events.len()], model: self.start.clone() };
@@ -59,16 +60,19 @@ impl History {
             if next.is_empty() && *position.model.contents() == self.end {
                 return Verdict::Serializable;
             }
-            if !seen.insert(position.clone()) {
+            // The write that returned first is tried first.
+            let writes: Vec<_> = next.iter().rev().filter(|&&event| search.writes[event]).collect();
+            // Only a choice is worth remembering, and most positions of a schedule offer none.
+            if writes.len() > 1 && !seen.insert(position.clone()) {
                 continue;
             }
             if seen.len() > positions {
                 return Verdict::Undecided;
             }
-            // The write that returned first is tried first.
-            let writes = next.iter().rev().filter(|&&event| search.writes[event]);
-            stack.extend(writes.map(|&write| (position.clone(), Some(write))));
-            furthest = furthest.max((position.placed.iter().filter(|&&is| is).count(), next));
+            let placed = position.placed.iter().filter(|&&is| is).count();
+            let copies = iter::repeat_n(position, writes.len());
+            stack.extend(copies.zip(writes.into_iter().map(|&write| Some(write))));
+            furthest = furthest.max((placed, next));
         }
         Verdict::Anomaly(furthest.1)
     }
