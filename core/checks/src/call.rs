@@ -1,5 +1,6 @@
 //! Calls and their outcomes as data, and how they run on a real graph.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use txgraph::{
@@ -8,6 +9,15 @@ use txgraph::{
 };
 
 use crate::Witness;
+
+thread_local! {
+    static GIVE_WAY: Cell<fn()> = const { Cell::new(std::thread::yield_now) };
+}
+
+/// Sets what [`Step::Yield`] does on this thread, for a check that has a scheduler of its own.
+pub fn yield_with(give_way: fn()) {
+    GIVE_WAY.set(give_way);
+}
 
 /// One call of the public API.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -226,7 +236,7 @@ impl Step {
                 tx.insert_edge_acyclic(v, w, &mut work(room)).map(inserted)
             }
             Self::Yield => {
-                std::thread::yield_now();
+                GIVE_WAY.get()();
                 Ok(Answer::Done)
             }
         }

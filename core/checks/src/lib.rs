@@ -12,11 +12,11 @@ mod search;
 mod seeds;
 mod traversal;
 
-pub use call::{Answer, Call, Outcome, Query, Step};
+pub use call::{Answer, Call, Outcome, Query, Step, yield_with};
 pub use generate::{ENDPOINTS, Generator, KEYS, Scenario, colliding_keys, every_kind};
 pub use history::{Event, History, Recorder};
 pub use model::{Contents, Model};
 pub use owned::OwnedGraph;
 pub use search::Verdict;
-pub use seeds::{effort, for_each_seed, scaled};
+pub use seeds::{effort, for_each_seed, for_each_seed_in_parallel, scaled};
 pub use traversal::Witness;

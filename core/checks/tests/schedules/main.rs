@@ -7,6 +7,7 @@
 mod actor;
 mod commutativity;
 mod crossings;
+mod explorer;
 mod histories;
 mod hook;
 mod iterators;
@@ -26,6 +27,7 @@ mod stage;
 mod stalls;
 mod stops;
 mod traversals;
+mod worst_shape;
 
 use std::sync::Arc;
 
