@@ -39,11 +39,23 @@ impl Recorder {
 
     /// Makes and notes one call.
     pub fn run(&self, thread: usize, handle: &mut Handle<'_>, call: &Call) -> Outcome {
+        self.run_under(|make_call| make_call(), thread, handle, call)
+    }
+
+    /// The same, with `control` around the call alone. It may stop the call anywhere, since the
+    /// recorder's own lock is not taken in there.
+    pub fn run_under(
+        &self,
+        control: impl FnOnce(&mut dyn FnMut() -> Outcome) -> Outcome,
+        thread: usize,
+        handle: &mut Handle<'_>,
+        call: &Call,
+    ) -> Outcome {
         // Whoever draws a later tick must see all that was done before this one.
         let tick = || self.clock.fetch_add(1, Ordering::SeqCst);
         let mut discarded = Vec::new();
         let start = tick();
-        let outcome = call.run_noting(handle, &mut discarded);
+        let outcome = control(&mut || call.run_noting(handle, &mut discarded));
         let end = tick();
 
         discarded.retain(|seen| !seen.is_empty());
