@@ -1,11 +1,12 @@
 //! Calls that meet what others have left behind: kept nodes, and lists that await their sweep.
 
+use std::mem;
 use std::num::NonZeroU32;
 
 use txgraph::Op::{self, *};
 use txgraph::{AcyclicInsert, Config, Endpoints, Error, Graph, Handle, Reason, Transaction};
 
-use crate::actor::{Actor, STEP_BOUND, at_every_step, pause};
+use crate::actor::{Actor, STEP_BOUND, Unit, at_every_step, at_two_steps, pause};
 use crate::new_graph;
 
 const DIRECTED: Config = Config::new(8, 16, 4).with_endpoints(Endpoints::Directed);
@@ -250,4 +251,37 @@ fn entering_the_past_does_not_search_a_freed_vertex() {
             finished
         });
     }
+}
+
+/// The closure has listed vertex 2, and counted the deletions so far. As it moves to the past,
+/// vertex 2 goes. A sweeper that is stopped throughout leaves it no instant without dangling halves.
+#[test]
+fn a_scan_notices_a_deletion_just_before_its_instant() {
+    at_two_steps(3, |[stop, writes]| {
+        let graph = new_graph(DIRECTED.with_history(1));
+        let [mut reader, mut rival, mut sweeper, mut deleter] =
+            [(); 4].map(|()| Actor::new(&graph));
+        rival.commit_each([1, 2, 3, 4].map(InsertVertex).into_iter().chain([InsertEdge(1, 2)]));
+        end_without_sweeping(&graph, &mut sweeper, DeleteVertex(4));
+        let seen = reader.begin(|handle| {
+            let mut has_paused = false;
+            handle.transact(&mut [0; 128], |tx| {
+                let degree = tx.degree(1)?;
+                (7..12).try_for_each(|v| tx.contains_vertex(v).map(drop))?;
+                if !mem::replace(&mut has_paused, true) {
+                    pause();
+                }
+                tx.contains_vertex(12)?;
+                Ok((degree, tx.contains_vertex(2)?))
+            })
+        });
+        reader.advance(STEP_BOUND);
+        rival.commit_each([SetVertex(3, 1)]);
+        deleter.begin(|handle| handle.remove_vertex(2));
+        let finished = [reader.advance(stop), deleter.turn(Unit::Write, writes)];
+        reader.finish();
+        let seen = seen.get();
+        assert!(matches!(seen, Ok((1, true) | (0, false))), "no instant had {seen:?}");
+        finished
+    });
 }

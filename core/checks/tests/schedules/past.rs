@@ -5,6 +5,7 @@ use std::num::NonZeroU32;
 use txgraph::Op::{self, *};
 use txgraph::{Config, Error, Handle};
 use txgraph_checks::{Call, ENDPOINTS, Outcome, Query, Step, effort, for_each_seed};
+use txgraph_std::HeapGraph;
 
 use crate::actor::{Actor, Pending, Unit, at_every_step, at_steps, at_two_steps, explained, pause};
 use crate::new_graph;
@@ -372,4 +373,26 @@ fn a_stalled_reader_holds_nothing_back() {
         };
         explained(|| format!("{config:?}"), || at_every_step(run));
     }
+}
+
+/// A whole level of history would take this graph past what links can address. It is not in
+/// `suite`, whose counting allocator would write all four gigabytes.
+#[test]
+fn a_huge_heap_graph_keeps_history_in_the_room_that_is_left() {
+    let most_bytes = usize::try_from(1_u64 << 32).unwrap_or((1 << 31) - 64);
+    if Vec::<u8>::new().try_reserve_exact(most_bytes).is_err() {
+        return println!("skipped: the allocator refuses {most_bytes} bytes");
+    }
+    let config = Config::new(1, most_bytes / 100, 2);
+    assert!(config.bytes().is_ok() && config.with_history(1).bytes().is_err());
+    let graph = HeapGraph::new(config).unwrap();
+    let [mut writer, mut reader] = [(); 2].map(|()| graph.handle().unwrap());
+    assert_eq!(writer.insert_vertex(0), Ok(true));
+    reader.set_attempt_limit(NonZeroU32::new(2));
+    let is_steady = reader.transact(&mut [], |tx| {
+        let before = tx.vertex_value(0)?.unwrap();
+        writer.set_vertex_value(0, before + 1).unwrap();
+        Ok(tx.vertex_value(0)? == Some(before))
+    });
+    assert_eq!(is_steady, Ok(true), "the graph keeps no history");
 }

@@ -1,10 +1,12 @@
 //! Searches that mend themselves after a conflict, and must still find every path.
 
+use std::num::NonZeroU32;
+
 use txgraph::Op::{self, *};
-use txgraph::{AcyclicInsert, Config, Endpoints, traversal_words};
+use txgraph::{AcyclicInsert, Config, Endpoints, Error, traversal_words};
 use txgraph_checks::{Call, Query, effort, every_kind};
 
-use crate::actor::{Actor, at_every_step, at_two_steps, explained};
+use crate::actor::{Actor, STEP_BOUND, at_every_step, at_two_steps, explained};
 use crate::new_graph;
 use crate::stage::{Stage, execute};
 
@@ -93,4 +95,59 @@ fn a_conflict_does_not_send_the_insert_back_to_the_start() {
         assert!(steps < idle + idle / 2, "{steps} steps, against {idle} undisturbed");
         finished
     });
+}
+
+/// Vertex 1's list ends again and again, at a pace that lets no scan of it finish.
+#[test]
+fn rescans_of_one_vertex_end_under_an_attempt_limit() {
+    const MOST_TURNS: usize = 2_000;
+    let renewal = [DeleteEdgesFrom(1), InsertEdge(1, 2)];
+    let mut gave_up = 0;
+    for pace in 1..40 {
+        let graph = new_graph(Config::new(4, 16, 2));
+        let [mut searcher, mut rival] = [(); 2].map(|()| Actor::new(&graph));
+        rival.commit_each((0..3).map(InsertVertex).chain([InsertEdge(1, 2)]));
+        let verdict = searcher.begin(|handle| {
+            handle.set_attempt_limit(NonZeroU32::new(2));
+            handle.insert_edge_acyclic(0, 1, &mut [0; traversal_words(4)]).map(drop)
+        });
+        let has_returned = (0..MOST_TURNS).any(|_| {
+            assert_eq!(rival.call(move |handle| handle.execute(&renewal)), Ok(()));
+            searcher.advance(pace)
+        });
+        assert!(has_returned, "the limit did not end the search, at {pace} steps a turn");
+        gave_up += u32::from(verdict.get() == Err(Error::TooManyAttempts));
+    }
+    assert!(gave_up > 0, "no search met its limit");
+}
+
+/// The search follows 1→2 and then 2→3, which never exist together. So it meets more vertices than
+/// any state has within its reach, and may have no scratch left to plan the insert.
+#[test]
+fn scratch_that_fits_before_and_after_a_write_fits_during_it() {
+    let sizes = [4, 16, 64, 256].map(|edges| Config::new(4, edges, 2).with_max_ops(1));
+    for config in sizes.into_iter().flat_map(every_kind) {
+        // Says whether the search had finished before the writes, and whether its scratch sufficed.
+        let search = |words: usize, stop| {
+            let graph = new_graph(config);
+            let [mut searcher, mut rival] = [(); 2].map(|()| Actor::new(&graph));
+            rival.commit_each((0..4).map(InsertVertex).chain([InsertEdge(1, 2)]));
+            let verdict = searcher.begin(move |handle| {
+                handle.insert_edge_acyclic(0, 1, &mut vec![0; words]).map(drop)
+            });
+            let finished = searcher.advance(stop);
+            rival.commit_each([DeleteEdge(1, 2), InsertEdge(2, 3)]);
+            searcher.finish();
+            (finished, verdict.get() != Err(Error::ScratchTooSmall))
+        };
+        let fits = |&words: &usize| search(words, 0).1 && search(words, STEP_BOUND).1;
+        for words in (0..=traversal_words(4)).filter(fits) {
+            let run = |stop| {
+                let (finished, has_sufficed) = search(words, stop);
+                assert!(has_sufficed, "{words} words were too few, though they fit each state");
+                finished
+            };
+            explained(|| format!("{config:?}"), || at_every_step(run));
+        }
+    }
 }

@@ -241,3 +241,22 @@ fn a_late_helper_does_not_release_the_next_claim() {
     }
     println!("late releases: {runs} schedules");
 }
+
+/// The bucket's run comes back as a run of edges, whose padding lies where a vertex's address did.
+#[test]
+fn a_lookup_takes_no_padding_for_a_vertex() {
+    let setup = [InsertVertex(A), InsertVertex(B), InsertEdge(A, A)];
+    let reuse = [DeleteVertex(B), InsertEdge(A, B), InsertEdge(A, C)].map(|op| execute(&[op]));
+    let reads = [Query::EdgeValue(A, A), Query::Neighbors(A), Query::VertexValue(A)];
+    let ops = [FindEdge(A, A), SetEdge(A, A, 1)].map(|op| execute(&[op]));
+    for call in reads.map(Call::Read).into_iter().chain(ops) {
+        let run = |stop| {
+            let mut stage = Stage::new(Config::new(2, 4, 2).with_max_ops(1), &setup);
+            let finished = stage.stop(0, &call, stop);
+            stage.run_all(1, &reuse);
+            stage.end();
+            finished
+        };
+        explained(|| format!("{call:?}"), || at_every_step(run));
+    }
+}
