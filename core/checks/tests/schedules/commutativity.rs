@@ -1,5 +1,5 @@
 //! The paper's commutativity table: wherever one op of a pair is stopped, neither retries.
-//! Unless their keys share a node, neither helps the other.
+//! Unless their keys share a node, neither helps the other, and no try is rolled back.
 
 use txgraph::Op::{self, *};
 use txgraph::{Config, Endpoints};
@@ -31,10 +31,12 @@ fn assert_commute(
     commits: [bool; 2],
     nodes: Nodes,
 ) -> u64 {
+    // Says whether the stopped op had finished, and how many tries the two ops took.
     let run = |stopped: usize, stop| {
         let graph = new_graph(CONFIG.with_endpoints(endpoints));
         Actor::new(&graph).commit_each(setup.iter().copied());
         let (mut first, mut second) = (Actor::new(&graph), Actor::new(&graph));
+        let tries_before = graph.tries();
         let pending = first.begin(move |handle| handle.execute(&[pair[stopped]]).is_ok());
         let finished = first.advance(stop);
         let committed = second.call(move |handle| handle.execute(&[pair[1 - stopped]]).is_ok());
@@ -45,12 +47,21 @@ fn assert_commute(
         }
         assert_eq!([pending.get(), committed], [commits[stopped], commits[1 - stopped]]);
         graph.audit();
-        finished
+        (finished, graph.tries() - tries_before)
     };
+    // Splits, joins and sweeps are tries too, and depend on which op comes first.
+    let in_turn = run(0, 0).1.max(run(1, 0).1);
+    // At a shared link, each try that is needed can cost one that is rolled back and rebuilt.
+    let most = if nodes == Nodes::Shared { 2 * in_turn } else { in_turn };
     let stop_one = |stopped: usize| {
+        let check = |stop| {
+            let (finished, tries) = run(stopped, stop);
+            assert!(tries <= most, "{tries} tries, against {in_turn} one after the other");
+            finished
+        };
         explained(
             || format!("{endpoints:?}, {pair:?}, with {:?} stopped", pair[stopped]),
-            || at_every_step(|stop| run(stopped, stop)),
+            || at_every_step(check),
         )
     };
     stop_one(0) + stop_one(1)
