@@ -1,4 +1,4 @@
-//! A graph that owns its buffer. Unlike a heap graph, it keeps only the history that it is asked to.
+//! A graph that owns its buffer, so that one check serves every way to build a graph.
 
 use std::mem::MaybeUninit;
 use std::ops::Deref;
@@ -6,18 +6,19 @@ use std::{panic, slice, thread};
 
 use txgraph::{Config, Graph, Handle, NoFreeHandle};
 
-/// A [`Graph`] in exactly [`Config::bytes`].
-#[derive(Debug)]
-pub struct OwnedGraph {
+/// A [`Graph`] with whatever holds its memory.
+pub struct OwnedGraph(Box<dyn Deref<Target = Graph<'static>> + Send + Sync>);
+
+/// Unlike a heap graph, it keeps only the history that it is asked to.
+struct ExactGraph {
     // Dropped before the buffer that it borrows.
     graph: Graph<'static>,
     _buffer: Vec<u32>,
 }
 
-impl OwnedGraph {
-    /// With the default reclaimer.
+impl ExactGraph {
     #[expect(unsafe_code)]
-    pub fn new(config: Config) -> Self {
+    fn new(config: Config) -> Self {
         let bytes = config.bytes().expect("a possible capacity");
         let mut buffer = Vec::<u32>::with_capacity(bytes / size_of::<u32>());
         let start = buffer.as_mut_ptr().cast::<MaybeUninit<u8>>();
@@ -26,12 +27,32 @@ impl OwnedGraph {
         let graph = Graph::new(config, unsafe { slice::from_raw_parts_mut(start, bytes) });
         Self { graph: graph.expect("the buffer fits"), _buffer: buffer }
     }
+}
 
-    /// With the `haphazard` reclaimer.
+impl Deref for ExactGraph {
+    type Target = Graph<'static>;
+
+    fn deref(&self) -> &Graph<'static> {
+        &self.graph
+    }
+}
+
+impl OwnedGraph {
+    /// In exactly [`Config::bytes`], with the default reclaimer.
+    pub fn new(config: Config) -> Self {
+        Self::holding(ExactGraph::new(config))
+    }
+
+    /// The same, with the `haphazard` reclaimer.
     pub fn with_haphazard(config: Config) -> Self {
-        let mut owned = Self::new(config);
-        owned.graph.use_haphazard();
-        owned
+        let mut exact = ExactGraph::new(config);
+        exact.graph.use_haphazard();
+        Self::holding(exact)
+    }
+
+    /// A graph that was built elsewhere, such as a `HeapGraph`.
+    pub fn holding(graph: impl Deref<Target = Graph<'static>> + Send + Sync + 'static) -> Self {
+        Self(Box::new(graph))
     }
 
     /// Runs `work` on this many threads, each with its index and a handle.
@@ -55,6 +76,6 @@ impl Deref for OwnedGraph {
     type Target = Graph<'static>;
 
     fn deref(&self) -> &Graph<'static> {
-        &self.graph
+        &self.0
     }
 }

@@ -10,7 +10,7 @@ use std::panic::{self, AssertUnwindSafe};
 use txgraph_checks::{Call, ENDPOINTS, Generator, Model, Outcome, Step, for_each_seed};
 use txgraph_std::{Config, Endpoints, Op, Reason};
 
-use crate::graphs::on_every_build;
+use crate::graphs::on_exact_builds;
 
 const MOST_CALLS: usize = 48;
 
@@ -26,7 +26,7 @@ type Feature = (Endpoints, [Discriminant<Op>; 2], Option<Reason>);
 impl Program {
     fn run(&self) -> Vec<Feature> {
         let (mut outcomes, mut features) = (Vec::new(), Vec::new());
-        on_every_build(self.config, |graph| {
+        on_exact_builds(self.config, |graph| {
             let mut handles = [graph.handle().unwrap(), graph.handle().unwrap()];
             let mut model = Model::new(self.config);
             for (at, call) in self.calls.iter().enumerate() {

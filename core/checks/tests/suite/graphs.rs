@@ -6,16 +6,40 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use txgraph_checks::{ENDPOINTS, OwnedGraph};
-use txgraph_std::{Config, Graph, Handle, Op, Reason};
+use txgraph_std::{Config, Graph, Handle, HeapGraph, Op, Reason};
 
-/// Runs `check` on a new graph with each reclaimer, without history and with, and audits it afterwards.
+type Build = fn(Config) -> OwnedGraph;
+
+/// Each reclaimer, without history and with the least.
+const EXACT_BUILDS: [Build; 4] = [
+    OwnedGraph::new,
+    OwnedGraph::with_haphazard,
+    |config| OwnedGraph::new(config.with_history(1)),
+    |config| OwnedGraph::with_haphazard(config.with_history(1)),
+];
+/// Each reclaimer in a [`HeapGraph`], whose spare room goes to history and to larger batches.
+const HEAP_BUILDS: [Build; 2] = [
+    |config| OwnedGraph::holding(HeapGraph::new(config).unwrap()),
+    |config| OwnedGraph::holding(HeapGraph::with_haphazard(config).unwrap()),
+];
+pub const BUILDS: usize = EXACT_BUILDS.len() + HEAP_BUILDS.len();
+
+/// Runs `check` on a new graph of each build, and audits it afterwards.
 pub fn on_every_build(config: Config, mut check: impl FnMut(&OwnedGraph)) {
-    for build in [OwnedGraph::new, OwnedGraph::with_haphazard] {
-        for levels in [0, 1] {
-            let graph = build(config.with_history(levels));
-            check(&graph);
-            graph.audit();
-        }
+    on_exact_builds(config, &mut check);
+    on_each(&HEAP_BUILDS, config, check);
+}
+
+/// [`on_every_build`] without the heap graphs, for the slowest checks.
+pub fn on_exact_builds(config: Config, check: impl FnMut(&OwnedGraph)) {
+    on_each(&EXACT_BUILDS, config, check);
+}
+
+fn on_each(builds: &[Build], config: Config, mut check: impl FnMut(&OwnedGraph)) {
+    for build in builds {
+        let graph = build(config.with_history(0));
+        check(&graph);
+        graph.audit();
     }
 }
 

@@ -5,7 +5,7 @@ use txgraph_checks::{Call, ENDPOINTS, Model, Outcome, Query, Step, for_each_seed
 use txgraph_std::Op::{self, *};
 use txgraph_std::{Config, Endpoints};
 
-use crate::graphs::{must_end, on_every_build};
+use crate::graphs::{must_end, on_exact_builds};
 
 const KEYS: usize = 400;
 const HUBS: usize = 3;
@@ -101,7 +101,7 @@ fn compare(max_ops: usize, calls: usize, seeds: u64) {
                 script.push((call, outcome, is_audited.then(|| model.clone())));
                 most_edges = model.edge_count().max(most_edges);
             }
-            on_every_build(model.config(), |graph| {
+            on_exact_builds(model.config(), |graph| {
                 let mut handles = [graph.handle().unwrap(), graph.handle().unwrap()];
                 for (at, (call, outcome, after)) in script.iter().enumerate() {
                     assert_eq!(call.run(&mut handles[at % 2]), *outcome, "{call:?}");

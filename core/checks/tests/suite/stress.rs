@@ -1,15 +1,15 @@
 //! Threads move value between vertices and move edges about, and no total may ever change.
 
 use fastrand::Rng;
-use txgraph_checks::{KEYS, Model, scaled};
+use txgraph_checks::{ENDPOINTS, KEYS, Model, scaled};
 use txgraph_std::Op::*;
 use txgraph_std::{Config, Endpoints, Error, Handle, Reason, Transaction};
 
-use crate::graphs::{on_every_kind, with_vertices};
+use crate::graphs::{BUILDS, on_every_kind, with_vertices};
 
 const EDGES: usize = 30;
-/// Over all configurations, so an effort of 500 is a billion.
-const OPS_PER_EFFORT: u64 = 2_000_000;
+/// Over all configurations, so an effort of 334 is a billion.
+const OPS_PER_EFFORT: u64 = 3_000_000;
 /// Threads, and the room for edges: none to spare, or plenty.
 const SHAPES: [(usize, usize); 4] = [(2, EDGES), (2, 4_000), (8, EDGES), (8, 4_000)];
 
@@ -107,8 +107,7 @@ fn totals(tx: &mut Transaction<'_, '_>, undirected: bool) -> Result<Totals, Erro
 #[test]
 fn totals_are_conserved() {
     let (mut ops, mut helps, mut retries) = (0, 0, 0);
-    // Three kinds of endpoints on two reclaimers, with and without history.
-    let graphs = SHAPES.len() * 12;
+    let graphs = SHAPES.len() * ENDPOINTS.len() * BUILDS;
     for (threads, room) in SHAPES {
         let quota = scaled(OPS_PER_EFFORT).div_ceil((graphs * threads) as u64);
         on_every_kind(Config::new(KEYS.len(), room, threads).with_max_ops(26), |graph| {
