@@ -12,6 +12,8 @@ use txgraph_pool::sync::{Word, weak};
 const STACK: usize = 1 << 15;
 /// A longer execution is taken for one that never ends.
 const MAX_BRANCHES: usize = 40_000;
+/// How many loads of one execution can miss the newest write, in most models.
+pub const STALE_LOADS: u32 = 1;
 
 thread_local! {
     static RACING: Cell<bool> = const { Cell::new(false) };
@@ -43,8 +45,16 @@ pub fn explore(preemptions: usize, model: impl Fn() + Send + Sync + 'static) {
 /// Runs each job on a thread of its own, and returns their results. In each execution one load can
 /// be stale, or `TXGRAPH_STALE_LOADS`.
 pub fn concurrently<T: Send + 'static>(jobs: impl IntoIterator<Item = Job<T>>) -> Vec<T> {
+    concurrently_with(STALE_LOADS, jobs)
+}
+
+/// [`concurrently`], with another number of stale loads unless `TXGRAPH_STALE_LOADS` is set.
+pub fn concurrently_with<T: Send + 'static>(
+    stale_loads: u32,
+    jobs: impl IntoIterator<Item = Job<T>>,
+) -> Vec<T> {
     RACING.set(true);
-    let results = weak::race(setting("TXGRAPH_STALE_LOADS", 1), || {
+    let results = weak::race(setting("TXGRAPH_STALE_LOADS", stale_loads), || {
         let threads: Vec<_> = jobs.into_iter().map(spawn).collect();
         threads.into_iter().map(|thread| thread.join().unwrap()).collect()
     });

@@ -16,12 +16,19 @@ fn a_split_races_a_write_to_its_run() {
 }
 
 /// The pivot 32 displaces 40 and adopts its run, while that run is written.
+fn adoption() -> Race {
+    list(&[1, 32, 40, 41, 2]).thread([ops([InsertEdge(1, 33)])]).thread([ops([SetEdge(1, 41, 7)])])
+}
+
 #[test]
 fn adoption_races_a_write_to_the_child() {
-    list(&[1, 32, 40, 41, 2])
-        .thread([ops([InsertEdge(1, 33)])])
-        .thread([ops([SetEdge(1, 41, 7)])])
-        .check(1);
+    adoption().check(1);
+}
+
+/// Each call can stop in the middle of the other. With a stale load too, that takes many minutes.
+#[test]
+fn adoption_and_the_write_are_both_preempted() {
+    adoption().without_stale_loads().check(2);
 }
 
 #[test]

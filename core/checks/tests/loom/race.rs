@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex};
 use txgraph::{Config, Endpoints, Graph, Handle, Op};
 use txgraph_pool::sync::Word;
 
-use crate::explore::{Job, concurrently, explore, zeroed};
+use crate::explore::{Job, STALE_LOADS, concurrently_with, explore, zeroed};
 
 /// One call on a handle, with its result as text.
 pub type Call = Box<dyn Fn(&mut Handle<'_>) -> String + Send + Sync>;
@@ -32,6 +32,7 @@ pub struct Race {
     capacity: (usize, usize),
     endpoints: Endpoints,
     history: u8,
+    stale_loads: u32,
     given: Vec<Op>,
     threads: Vec<Vec<Call>>,
 }
@@ -43,6 +44,7 @@ impl Race {
             capacity: (6, 12),
             endpoints: Endpoints::Unchecked,
             history: 0,
+            stale_loads: STALE_LOADS,
             given: ops.into(),
             threads: Vec::new(),
         }
@@ -58,6 +60,10 @@ impl Race {
 
     pub fn with_history(self) -> Self {
         Self { history: 1, ..self }
+    }
+
+    pub fn without_stale_loads(self) -> Self {
+        Self { stale_loads: 0, ..self }
     }
 
     pub fn thread<const N: usize>(mut self, calls: [Call; N]) -> Self {
@@ -115,7 +121,7 @@ impl Stage {
         let jobs = self.reset().into_iter().zip(&self.race.threads).map(|(mut handle, calls)| {
             Box::new(move || calls.iter().map(|call| call(&mut handle)).collect()) as Job<_>
         });
-        (concurrently(jobs), format!("{:?}", self.graph.audit()))
+        (concurrently_with(self.race.stale_loads, jobs), format!("{:?}", self.graph.audit()))
     }
 
     /// Starts the graph afresh, and returns a handle for each thread. They are never dropped,
