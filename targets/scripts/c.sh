@@ -56,7 +56,7 @@ hosted() {
     # Relative, because the flags are split at spaces.
     flags=$(PKG_CONFIG_PATH=${prefix#"$PWD"/}/lib/pkgconfig pkg-config --cflags --libs 'txgraph >= 0.1')
     read -ra flags <<<"$flags"
-    cc "${c_flags[@]}" -DHISTORY="$1" -pthread c/tests/{threads,attempts}.c "${c_tests[@]}" \
+    cc "${c_flags[@]}" -DHISTORY="$1" -pthread c/tests/{threads,attempts,killed}.c "${c_tests[@]}" \
         "${flags[@]}" -o "$out/threads"
     passes timeout 180 "$out/threads"
 }

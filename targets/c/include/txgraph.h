@@ -433,6 +433,11 @@ typedef struct txgraph_order {
  */
 #define TXGRAPH_TOO_MANY_ATTEMPTS -11
 
+/**
+ * An earlier call on the handle has not returned, as when its task was killed in that call.
+ */
+#define TXGRAPH_CALL_IN_FLIGHT -12
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -480,6 +485,9 @@ txgraph_status txgraph_acquire(struct txgraph *graph, struct txgraph_handle **ha
 
 /**
  * Gives a handle back. It must not be used again.
+ *
+ * If its task was killed in a call, the result is `TXGRAPH_CALL_IN_FLIGHT`. The graph is unharmed,
+ * and that call took effect wholly or not at all, but the handle is never given out again.
  */
 txgraph_status txgraph_release(struct txgraph_handle *handle);
 
@@ -613,6 +621,8 @@ txgraph_status txgraph_table_acquire(struct txgraph_table *table,
 
 /**
  * Gives a table's handle back. It must not be used again.
+ *
+ * As with `txgraph_release`, a handle whose task was killed in a call gets `TXGRAPH_CALL_IN_FLIGHT`.
  */
 txgraph_status txgraph_table_release(struct txgraph_table_handle *handle);
 

@@ -19,17 +19,29 @@ pub(crate) struct Session {
     pub(crate) ops: &'static mut [MaybeUninit<Op>],
 }
 
+impl Session {
+    fn limit_attempts(&mut self, limit: u32) -> Result<(), Status> {
+        self.graph.set_attempt_limit(NonZeroU32::new(limit));
+        Ok(())
+    }
+}
+
 impl CHandle {
     pub(crate) fn new(graph: Handle<'static>, ops: &'static mut [MaybeUninit<Op>]) -> Self {
         Self(Loan::new(Session { graph, ops }))
     }
 
+    /// Runs the body of an exported function, with the handle marked as in a call.
+    ///
     /// # Safety
     ///
-    /// The contract in `pointer`, and no other call may be using the handle.
-    pub(crate) unsafe fn session<'a>(handle: *mut Self) -> Result<&'a mut Session, Status> {
+    /// The contract in `pointer`, and no call on another core may be using the handle.
+    pub(crate) unsafe fn call(
+        handle: *mut Self,
+        body: impl FnOnce(&mut Session) -> Result<(), Status>,
+    ) -> Status {
         // SAFETY: by the contract.
-        unsafe { pointer::input(handle)?.0.item() }
+        status::of(|| unsafe { pointer::input(handle)?.0.call(body) })
     }
 }
 
@@ -40,15 +52,18 @@ pub unsafe extern "C" fn txgraph_acquire(graph: *mut CGraph, handle: *mut *mut C
         // SAFETY: the caller's pointers, under the contract in `pointer`.
         let (graph, handle) = unsafe { (pointer::input(graph)?, pointer::output(handle)?) };
         let lent = graph.handles.iter().find(|handle| handle.0.try_lend());
-        let lent = ptr::from_ref(lent.ok_or(TXGRAPH_NO_FREE_HANDLE)?).cast_mut();
+        let lent = lent.ok_or(TXGRAPH_NO_FREE_HANDLE)?;
         // SAFETY: this call has just become the handle's only holder.
-        unsafe { CHandle::session(lent)? }.graph.set_attempt_limit(None);
-        handle.write(lent);
+        unsafe { lent.0.call(|session| session.limit_attempts(0))? };
+        handle.write(ptr::from_ref(lent).cast_mut());
         Ok(())
     })
 }
 
 /// Gives a handle back. It must not be used again.
+///
+/// If its task was killed in a call, the result is `TXGRAPH_CALL_IN_FLIGHT`. The graph is unharmed,
+/// and that call took effect wholly or not at all, but the handle is never given out again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_release(handle: *mut CHandle) -> Status {
     // SAFETY: the caller's pointer, under the contract in `pointer`.
@@ -62,10 +77,6 @@ pub unsafe extern "C" fn txgraph_release(handle: *mut CHandle) -> Status {
 /// `txgraph_execute`, `txgraph_clear`, `txgraph_next_neighbor` and the reads of one value never give up.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_set_attempt_limit(handle: *mut CHandle, limit: u32) -> Status {
-    status::of(|| {
-        // SAFETY: the caller's pointer, under the contract in `pointer`.
-        let session = unsafe { CHandle::session(handle)? };
-        session.graph.set_attempt_limit(NonZeroU32::new(limit));
-        Ok(())
-    })
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    unsafe { CHandle::call(handle, |session| session.limit_attempts(limit)) }
 }

@@ -110,27 +110,28 @@ pub unsafe extern "C" fn txgraph_execute(
     count: usize,
     failed_op: *mut usize,
 ) -> Status {
-    status::of(|| {
+    let body = |session: &mut Session| {
         // SAFETY: the caller's pointers, under the contract in `pointer`.
-        let (session, ops, failed_op) = unsafe {
-            (
-                CHandle::session(handle)?,
-                pointer::input_array(ops, count)?,
-                pointer::optional_output(failed_op)?,
-            )
-        };
+        let (ops, failed_op) =
+            unsafe { (pointer::input_array(ops, count)?, pointer::optional_output(failed_op)?) };
         execute(session, ops).map_err(|(index, status)| {
             if let Some(failed_op) = failed_op {
                 failed_op.write(index);
             }
             status
         })
-    })
+    };
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    unsafe { CHandle::call(handle, body) }
 }
 
 /// Removes every vertex that is there throughout the call, each in a transaction of its own.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_clear(handle: *mut CHandle) -> Status {
+    let body = |session: &mut Session| {
+        session.graph.clear();
+        Ok(())
+    };
     // SAFETY: the caller's pointer, under the contract in `pointer`.
-    status::of(|| unsafe { CHandle::session(handle) }.map(|session| session.graph.clear()))
+    unsafe { CHandle::call(handle, body) }
 }

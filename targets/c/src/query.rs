@@ -4,7 +4,7 @@ use core::mem::{MaybeUninit, offset_of};
 
 use txgraph::{Error, Handle};
 
-use crate::handle::CHandle;
+use crate::handle::{CHandle, Session};
 use crate::pointer;
 use crate::status::{self, Status};
 use crate::status::{TXGRAPH_BUFFER_TOO_SMALL, TXGRAPH_EDGE_MISSING, TXGRAPH_VERTEX_MISSING};
@@ -28,12 +28,14 @@ unsafe fn answer<T>(
     out: *mut T,
     query: impl FnOnce(&mut Handle<'static>) -> Result<T, Status>,
 ) -> Status {
-    status::of(|| {
-        // SAFETY: the caller's pointers, under the contract in `pointer`.
-        let (session, out) = unsafe { (CHandle::session(handle)?, pointer::output(out)?) };
+    let body = |session: &mut Session| {
+        // SAFETY: the caller's pointer, under the contract in `pointer`.
+        let out = unsafe { pointer::output(out)? };
         out.write(query(&mut session.graph)?);
         Ok(())
-    })
+    };
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    unsafe { CHandle::call(handle, body) }
 }
 
 /// Any bytes must make a valid `T`.
@@ -44,22 +46,19 @@ unsafe fn list<T>(
     fill: impl FnOnce(&mut Handle<'static>, &mut [T]) -> Result<usize, Error>,
     measure: impl FnOnce(&mut Handle<'static>) -> Result<usize, Error>,
 ) -> Status {
-    status::of(|| {
+    let body = |session: &mut Session| {
         // SAFETY: the caller's pointers, under the contract in `pointer`.
-        let (session, count, items) = unsafe {
-            (
-                CHandle::session(handle)?,
-                pointer::output(count)?,
-                pointer::output_array(items, capacity)?,
-            )
-        };
+        let (count, items) =
+            unsafe { (pointer::output(count)?, pointer::output_array(items, capacity)?) };
         let length = match fill(&mut session.graph, items) {
             // The list may have shrunk since, but it was longer than the array.
             Err(Error::ScratchTooSmall) => measure(&mut session.graph).map(|n| n.max(capacity + 1)),
             filled => filled,
         };
         report_length(length.map_err(status::of_error)?, capacity, count)
-    })
+    };
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    unsafe { CHandle::call(handle, body) }
 }
 
 /// Tells the caller how long a list is, whether or not it fitted.

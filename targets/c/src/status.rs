@@ -53,6 +53,8 @@ pub const TXGRAPH_UNSUPPORTED: Status = -9;
 pub const TXGRAPH_FAILED: Status = -10;
 /// Every attempt that `txgraph_set_attempt_limit` allows met a conflict.
 pub const TXGRAPH_TOO_MANY_ATTEMPTS: Status = -11;
+/// An earlier call on the handle has not returned, as when its task was killed in that call.
+pub const TXGRAPH_CALL_IN_FLIGHT: Status = -12;
 
 /// A status's name, such as "TXGRAPH_OK", or else "unknown status". The text is static.
 #[unsafe(no_mangle)]
@@ -71,7 +73,7 @@ pub extern "C" fn txgraph_status_name(status: Status) -> *const c_char {
         TXGRAPH_WOULD_CYCLE TXGRAPH_NO_PATH TXGRAPH_HAS_CYCLE
         TXGRAPH_NULL_POINTER TXGRAPH_BAD_POINTER TXGRAPH_UNKNOWN_OP TXGRAPH_TOO_MANY_OPS
         TXGRAPH_BAD_CONFIG TXGRAPH_BUFFER_TOO_SMALL TXGRAPH_NO_FREE_HANDLE TXGRAPH_HANDLE_RELEASED
-        TXGRAPH_UNSUPPORTED TXGRAPH_FAILED TXGRAPH_TOO_MANY_ATTEMPTS
+        TXGRAPH_UNSUPPORTED TXGRAPH_FAILED TXGRAPH_TOO_MANY_ATTEMPTS TXGRAPH_CALL_IN_FLIGHT
     }
 }
 

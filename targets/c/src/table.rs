@@ -24,17 +24,28 @@ fn plan(
     Plan::new(handles as usize, 0, AddressTable::bytes(capacity as usize, handles as usize))
 }
 
+/// Runs the body of an exported function, with the handle marked as in a call.
+unsafe fn call(
+    handle: *mut TableHandle,
+    body: impl FnOnce(&mut AddressHandle<'static>) -> Result<(), Status>,
+) -> Status {
+    // SAFETY: the caller's pointer, under the contract in `pointer`, and its one call.
+    status::of(|| unsafe { pointer::input(handle)?.0.call(body) })
+}
+
 unsafe fn answer<T>(
     handle: *mut TableHandle,
     out: *mut T,
     query: impl FnOnce(&mut AddressHandle<'static>) -> Result<T, Status>,
 ) -> Status {
-    status::of(|| {
-        // SAFETY: the caller's pointers, under the contract in `pointer`, and its one call.
-        let (table, out) = unsafe { (pointer::input(handle)?.0.item()?, pointer::output(out)?) };
+    let body = |table: &mut AddressHandle<'static>| {
+        // SAFETY: the caller's pointer, under the contract in `pointer`.
+        let out = unsafe { pointer::output(out)? };
         out.write(query(table)?);
         Ok(())
-    })
+    };
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    unsafe { call(handle, body) }
 }
 
 /// Stores in `*bytes` how much memory `txgraph_table_init` needs.
@@ -89,6 +100,8 @@ pub unsafe extern "C" fn txgraph_table_acquire(
 }
 
 /// Gives a table's handle back. It must not be used again.
+///
+/// As with `txgraph_release`, a handle whose task was killed in a call gets `TXGRAPH_CALL_IN_FLIGHT`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_table_release(handle: *mut TableHandle) -> Status {
     // SAFETY: the caller's pointer, under the contract in `pointer`.
@@ -137,9 +150,6 @@ pub unsafe extern "C" fn txgraph_table_address(
 /// address, and before its memory can be reused.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_table_forget(handle: *mut TableHandle, address: u64) -> Status {
-    status::of(|| {
-        // SAFETY: the caller's pointer, under the contract in `pointer`, and its one call.
-        let table = unsafe { pointer::input(handle)?.0.item()? };
-        table.release(address).map(drop).ok_or(TXGRAPH_VERTEX_MISSING)
-    })
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    unsafe { call(handle, |table| table.release(address).map(drop).ok_or(TXGRAPH_VERTEX_MISSING)) }
 }

@@ -4,7 +4,7 @@ use core::mem::MaybeUninit;
 
 use txgraph::{AcyclicInsert, Cycle, Error, Handle, traversal_words};
 
-use crate::handle::CHandle;
+use crate::handle::{CHandle, Session};
 use crate::status::{self, Status};
 use crate::status::{TXGRAPH_EDGE_EXISTS, TXGRAPH_HAS_CYCLE, TXGRAPH_NO_PATH, TXGRAPH_WOULD_CYCLE};
 use crate::{pointer, query};
@@ -78,12 +78,13 @@ unsafe fn traverse(
     (scratch, words): (*mut u32, usize),
     search: impl FnOnce(&mut Handle<'static>, &mut [u32]) -> Result<(), Status>,
 ) -> Status {
-    status::of(|| {
-        // SAFETY: the caller's pointers, under the contract in `pointer`.
-        let (session, scratch) =
-            unsafe { (CHandle::session(handle)?, pointer::output_array(scratch, words)?) };
+    let body = |session: &mut Session| {
+        // SAFETY: the caller's pointer, under the contract in `pointer`.
+        let scratch = unsafe { pointer::output_array(scratch, words)? };
         search(&mut session.graph, scratch)
-    })
+    };
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    unsafe { CHandle::call(handle, body) }
 }
 
 /// Runs a search whose results go to the caller's array. Any bytes must make a valid `T`.

@@ -16,6 +16,7 @@ void check_traversals(void);
 
 /* These need signals. */
 void check_attempt_limit(void);
+void check_killed_calls(void);
 void check_long_reads(void);
 
 /* A new graph for 4 vertices, 4 edges and 6 ops, in place of the last one. */

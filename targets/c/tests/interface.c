@@ -207,7 +207,7 @@ static int is_named(txgraph_status status, const char *expected) {
 }
 
 static void every_status_has_a_name(void) {
-    const txgraph_status least = TXGRAPH_TOO_MANY_ATTEMPTS, greatest = TXGRAPH_HAS_CYCLE;
+    const txgraph_status least = TXGRAPH_CALL_IN_FLIGHT, greatest = TXGRAPH_HAS_CYCLE;
     CHECK(is_named(TXGRAPH_OK, "TXGRAPH_OK") && is_named(TXGRAPH_NO_PATH, "TXGRAPH_NO_PATH"));
     CHECK(is_named(TXGRAPH_NULL_POINTER, "TXGRAPH_NULL_POINTER"));
     for (txgraph_status status = least - 2; status <= greatest + 2; status++)

@@ -154,6 +154,7 @@ int main(void) {
     size_t bytes;
     check_interface();
     check_attempt_limit();
+    check_killed_calls();
     if (HISTORY) check_long_reads();
 
     OK(txgraph_bytes(&config, &bytes));
