@@ -14,6 +14,8 @@ use weak as atomic;
 
 #[cfg(txgraph_hooks)]
 pub mod hooks;
+#[cfg(txgraph_sim)]
+pub mod meter;
 #[cfg(txgraph_loom)]
 pub mod weak;
 
@@ -32,6 +34,14 @@ macro_rules! step {
     };
 }
 
+/// Tells the simulator of something that takes time, before it happens.
+macro_rules! charge {
+    ($cost:ident $(, $word:expr)?) => {
+        #[cfg(txgraph_sim)]
+        meter::charge(meter::Cost::$cost $((core::ptr::from_ref($word).addr()))?);
+    };
+}
+
 impl Word {
     /// Reads a shared word.
     ///
@@ -40,6 +50,7 @@ impl Word {
     #[inline(always)]
     pub fn load(&self) -> u32 {
         step!(Read, self);
+        charge!(Load, self);
         self.shared.load(SeqCst)
     }
 
@@ -50,6 +61,7 @@ impl Word {
     #[inline(always)]
     pub fn peek(&self) -> u32 {
         step!(Read, self);
+        charge!(Load, self);
         self.shared.load(Relaxed)
     }
 
@@ -58,8 +70,10 @@ impl Word {
     /// `Release`: whoever sees the value also sees the writer's earlier work. An optimistic reader
     /// of a reused slot relies on this to see that the slot's generation has moved on.
     #[inline(always)]
+    #[cfg_attr(txgraph_sim, track_caller)]
     pub fn store(&self, value: u32) {
         step!(Write, self);
+        charge!(Store, self);
         self.shared.store(value, Release);
     }
 
@@ -68,36 +82,46 @@ impl Word {
     /// `SeqCst`, like every read-modify-write here: it publishes what `new` names, acquires what
     /// the old value named, and takes its place in the order that [`Word::load`] observes.
     #[inline(always)]
+    #[cfg_attr(txgraph_sim, track_caller)]
     pub fn compare_and_swap(&self, current: u32, new: u32) -> bool {
         step!(Write, self);
+        charge!(Update, self);
         self.shared.compare_exchange(current, new, SeqCst, SeqCst).is_ok()
     }
 
     /// Writes `value` and returns the earlier one. Ordered like [`Word::compare_and_swap`].
     #[inline(always)]
+    #[cfg_attr(txgraph_sim, track_caller)]
     pub fn swap(&self, value: u32) -> u32 {
         step!(Write, self);
+        charge!(Update, self);
         self.shared.swap(value, SeqCst)
     }
 
     /// Adds, wrapping, and returns the earlier value. Ordered like [`Word::compare_and_swap`].
     #[inline(always)]
+    #[cfg_attr(txgraph_sim, track_caller)]
     pub fn fetch_add(&self, amount: u32) -> u32 {
         step!(Write, self);
+        charge!(Update, self);
         self.shared.fetch_add(amount, SeqCst)
     }
 
     /// Sets bits and returns the earlier value. Ordered like [`Word::compare_and_swap`].
     #[inline(always)]
+    #[cfg_attr(txgraph_sim, track_caller)]
     pub fn fetch_or(&self, bits: u32) -> u32 {
         step!(Write, self);
+        charge!(Update, self);
         self.shared.fetch_or(bits, SeqCst)
     }
 
     /// Keeps only `bits` and returns the earlier value. Ordered like [`Word::compare_and_swap`].
     #[inline(always)]
+    #[cfg_attr(txgraph_sim, track_caller)]
     pub fn fetch_and(&self, bits: u32) -> u32 {
         step!(Write, self);
+        charge!(Update, self);
         self.shared.fetch_and(bits, SeqCst)
     }
 
@@ -105,7 +129,9 @@ impl Word {
     ///
     /// `Relaxed`: the publishing write orders it.
     #[inline(always)]
+    #[cfg_attr(txgraph_sim, track_caller)]
     pub fn stage(&self, value: u32) {
+        charge!(OwnStore, self);
         self.shared.store(value, Relaxed);
     }
 
@@ -114,6 +140,7 @@ impl Word {
     /// `Relaxed`: the caller wrote it, or has acquired the write that published it.
     #[inline(always)]
     pub fn staged(&self) -> u32 {
+        charge!(OwnLoad, self);
         self.shared.load(Relaxed)
     }
 
@@ -122,12 +149,15 @@ impl Word {
     /// `Relaxed`: ownership changes hands through another, ordered, word.
     #[inline(always)]
     pub fn get(&self) -> u32 {
+        charge!(OwnLoad, self);
         self.owned().load(Relaxed)
     }
 
     /// Writes a word that is read with [`Word::get`], and `Relaxed` for the same reason.
     #[inline(always)]
+    #[cfg_attr(txgraph_sim, track_caller)]
     pub fn set(&self, value: u32) {
+        charge!(OwnStore, self);
         self.owned().store(value, Relaxed);
     }
 
@@ -158,6 +188,7 @@ impl Word {
 #[inline]
 pub fn fence() {
     step!(Fence);
+    charge!(Fence);
     atomic::fence(SeqCst);
 }
 
@@ -184,4 +215,12 @@ pub fn before_rewrite() {
 #[inline(always)]
 pub fn before_recheck() {
     atomic::fence(Acquire);
+}
+
+/// Idles for a moment, between two looks at a word that another core is about to change.
+#[inline(always)]
+#[cfg_attr(txgraph_sim, track_caller)]
+pub fn pause() {
+    charge!(Pause);
+    core::hint::spin_loop();
 }

@@ -20,11 +20,11 @@ use crate::{edge_list, pages};
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// paper-a-N, paper-b-N (N ops: 1, 2, 4, 8 or 16), churn, lookups, move, hub,
-    /// low-degree-unchecked, low-degree-directed, rmat or rmat-x10. Or a study, which sets its own
-    /// threads: huge-pages, rmat-search, cost-keys, cost-lists, cost-delete, reads-busy,
-    /// reads-history, reads-acyclic, reads-unrelated, reads-chain, or one of the last five after
-    /// x10-. The start of a name, such as paper, cost or reads, names a group [default: all but
-    /// rmat-x10 and the studies]
+    /// low-degree-unchecked, low-degree-directed, rmat, rmat-x10, directed-deletions, wait-for or
+    /// nearly-full. Or a study, which sets its own threads: huge-pages, rmat-search, cost-keys,
+    /// cost-lists, cost-delete, reads-busy, reads-history, reads-acyclic, reads-unrelated,
+    /// reads-chain, or one of the last five after x10-. The start of a name, such as paper, cost or
+    /// reads, names a group [default: those up to rmat]
     #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
     workloads: Vec<Selection>,
 
@@ -74,7 +74,7 @@ impl FromStr for Selection {
     type Err = String;
 
     fn from_str(wanted: &str) -> Result<Self, String> {
-        let names = Workload::NAMES.into_iter().chain(Study::ALL.iter().map(|study| study.name));
+        let names = Workload::all_names().chain(Study::ALL.iter().map(|study| study.name));
         let mut selected: Vec<_> = names.clone().filter(|&name| name == wanted).collect();
         if selected.is_empty() {
             let group = format!("{wanted}-");

@@ -29,29 +29,36 @@ fn count(block: *mut u8, bytes: isize) -> *mut u8 {
     block
 }
 
-// SAFETY: each call goes to `System` unchanged, and counting neither allocates nor unwinds.
+/// For the simulator every block starts a cache line. Otherwise which words share a line, and so
+/// the result for a seed, would depend on what had been allocated before.
+fn placed(layout: Layout) -> Layout {
+    if cfg!(txgraph_sim) { layout.align_to(64).unwrap_or(layout) } else { layout }
+}
+
+// SAFETY: each call goes to `System`, with a layout that is at least as strict and is the same for
+// every call on one block. Counting neither allocates nor unwinds.
 #[allow(unsafe_code)]
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is `System`'s.
-        count(unsafe { System.alloc(layout) }, layout.size() as isize)
+        count(unsafe { System.alloc(placed(layout)) }, layout.size() as isize)
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is `System`'s.
-        let block = unsafe { System.alloc_zeroed(layout) };
+        let block = unsafe { System.alloc_zeroed(placed(layout)) };
         count(block, layout.size() as isize)
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: the block came from `System`, and the caller's contract is `System`'s.
-        let moved = unsafe { System.realloc(block, layout, size) };
+        let moved = unsafe { System.realloc(block, placed(layout), size) };
         count(moved, size as isize - layout.size() as isize)
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         count(block, -(layout.size() as isize));
         // SAFETY: the block came from `System`, and the caller's contract is `System`'s.
-        unsafe { System.dealloc(block, layout) }
+        unsafe { System.dealloc(block, placed(layout)) }
     }
 }

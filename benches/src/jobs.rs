@@ -35,13 +35,17 @@ impl Job<'_> {
     }
 }
 
-/// Runs the jobs in order, with a progress bar if standard error is a terminal.
+/// It shows only if standard error is a terminal.
+pub fn progress_bar(steps: usize) -> anyhow::Result<ProgressBar> {
+    let style = ProgressStyle::with_template("{elapsed:>3} {bar:40} {pos}/{len} {wide_msg}")?;
+    Ok(ProgressBar::new(steps as u64).with_style(style).with_finish(ProgressFinish::AndClear))
+}
+
+/// Runs the jobs in order, with a progress bar.
 ///
 /// To let its ratios settle, a job may take an even share of what is left of `budget`.
 pub fn measure(bench: &Bench, jobs: &[Job<'_>], budget: Duration) -> anyhow::Result<Vec<Row>> {
-    let style = ProgressStyle::with_template("{elapsed:>3} {bar:40} {pos}/{len} {wide_msg}")?;
-    let progress =
-        ProgressBar::new(jobs.len() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    let progress = progress_bar(jobs.len())?;
     let (start, mut rows) = (Instant::now(), Vec::new());
     for (done, job) in jobs.iter().enumerate() {
         progress.set_message(job.label());

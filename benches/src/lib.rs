@@ -13,6 +13,9 @@ mod pages;
 pub mod paper;
 pub mod replay;
 pub mod report;
+pub mod scale;
+#[cfg(txgraph_sim)]
+mod simulator;
 pub mod stall;
 mod studies;
 mod sweep;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use txgraph_bench::{against, compare, heap, paper, report};
+use txgraph_bench::{against, compare, heap, paper, report, scale};
 
 #[global_allocator]
 static ALLOCATOR: heap::Counting = heap::Counting;
@@ -21,6 +21,9 @@ struct Cli {
 enum Command {
     Paper(paper::Args),
     Compare(compare::Args),
+    Scale(scale::Args),
+    #[cfg(txgraph_sim)]
+    Floors(scale::floors::Args),
     Report(report::Args),
     #[command(hide = true)]
     Against(against::Args),
@@ -29,10 +32,18 @@ enum Command {
 
 /// Commands print to `out`, since `println!` panics on a closed pipe.
 fn run(cli: Cli, out: &mut dyn Write) -> anyhow::Result<()> {
+    #[cfg(txgraph_sim)]
+    anyhow::ensure!(
+        matches!(cli.command, Some(Command::Scale(_) | Command::Floors(_))),
+        "the simulator's build runs only `scale` and `floors`, since its real speed means nothing"
+    );
     match cli.command {
         None => paper::run(&paper::Args::default(), out)?,
         Some(Command::Paper(args)) => paper::run(&args, out)?,
         Some(Command::Compare(args)) => compare::run(&args, out)?,
+        Some(Command::Scale(args)) => scale::run(&args, out)?,
+        #[cfg(txgraph_sim)]
+        Some(Command::Floors(args)) => scale::floors::run(&args, out)?,
         Some(Command::Against(args)) => against::run(&args, out)?,
         Some(Command::Report(args)) => report::run(&args, out)?,
         Some(Command::Replay(args)) => txgraph_bench::replay::run(&args, out)?,

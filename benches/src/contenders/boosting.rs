@@ -4,13 +4,11 @@
 //! until the transaction ends. An abort runs the inverse ops. Locks are taken op by op, so an early
 //! abort pays for few, and a timeout breaks deadlocks.
 
-use std::hint::spin_loop;
-
-use crossbeam_utils::Backoff;
-use spin::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use txgraph::{Op, Reason};
 
 use super::linked::{Arena, Halt, Nodes, Place, locate_edge, locate_vertex};
+use super::shared::spin::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use super::shared::{Backoff, spin_loop};
 use super::{Graph, Outcome, Size, Worker, require, source, spread};
 use crate::stall::Stall;
 

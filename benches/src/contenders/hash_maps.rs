@@ -15,7 +15,7 @@ impl HashMaps {
         Self(FxHashMap::with_capacity_and_hasher(vertices, FxBuildHasher))
     }
 
-    fn edges(&self, vertex: u32) -> Result<&EdgeSet, Reason> {
+    pub(super) fn edges(&self, vertex: u32) -> Result<&EdgeSet, Reason> {
         self.0.get(&vertex).ok_or(Reason::VertexMissing)
     }
 

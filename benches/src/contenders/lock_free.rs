@@ -1,6 +1,6 @@
 //! txgraph itself, through its public API.
 
-use txgraph::{BuildError, Config, Error, Handle, Op};
+use txgraph::{AcyclicInsert, BuildError, Config, Error, Handle, Op, traversal_words};
 use txgraph_std::HeapGraph;
 
 use super::{Graph, Outcome, Size, Worker};
@@ -16,6 +16,7 @@ impl Graph for HeapGraph {
         Box::new(HandleWorker {
             handle: self.handle().expect("there is a handle for each thread"),
             neighbors: Vec::new(),
+            scratch: Vec::new(),
         })
     }
 }
@@ -23,6 +24,7 @@ impl Graph for HeapGraph {
 struct HandleWorker<'g> {
     handle: Handle<'g>,
     neighbors: Vec<(u32, u32)>,
+    scratch: Vec<u32>,
 }
 
 impl Worker for HandleWorker<'_> {
@@ -47,5 +49,14 @@ impl Worker for HandleWorker<'_> {
                 Err(error) => panic!("a scan without an attempt limit failed: {error}"),
             }
         }
+    }
+
+    fn wait_briefly(&mut self, waiter: u32, holder: u32) -> bool {
+        if self.scratch.is_empty() {
+            self.scratch = vec![0; traversal_words(self.handle.config().vertices())];
+        }
+        let answer = self.handle.insert_edge_acyclic(waiter, holder, &mut self.scratch);
+        matches!(answer.expect("both tasks exist, and there is room"), AcyclicInsert::Inserted)
+            && self.handle.remove_edge(waiter, holder)
     }
 }

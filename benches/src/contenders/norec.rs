@@ -3,12 +3,13 @@
 //! One global sequence lock orders the commits. Writes are buffered, and reads are logged with
 //! their values and checked again whenever the lock has moved.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 
-use crossbeam_utils::{Backoff, CachePadded};
+use crossbeam_utils::CachePadded;
 use txgraph::{Op, Reason};
 
 use super::linked::{Arena, Halt, Memory, Nodes, locate_edge, locate_vertex};
+use super::shared::{AtomicU64, Backoff};
 use super::{Graph, Outcome, Size, Worker, require, source};
 use crate::stall::Stall;
 

@@ -1,10 +1,10 @@
 //! Hash maps split by source vertex over 256 locks, which a transaction takes in ascending order.
 
 use crossbeam_utils::CachePadded;
-use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 use txgraph::Op;
 
-use super::hash_maps::HashMaps;
+use super::shared::HashMaps;
+use super::shared::parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 use super::store::{Store, UndoLog};
 use super::{Graph, Outcome, Size, Worker, in_order, is_read_only, source, spread};
 use crate::stall::Stall;

@@ -15,6 +15,7 @@ use anyhow::{Context, ensure};
 use core_affinity::CoreId;
 
 pub use heat::{Extras, Heat};
+pub use play::Player;
 pub use row::Row;
 
 /// What all measurements of one command have in common.
@@ -43,6 +44,13 @@ impl Bench {
 
     pub fn pins(&self) -> bool {
         !self.cores.is_empty()
+    }
+
+    /// Pins the calling thread, which has this index, if threads are to be pinned.
+    pub fn pin_thread(&self, index: usize) {
+        if self.pins() {
+            core_affinity::set_for_current(self.cores[index % self.cores.len()]);
+        }
     }
 
     /// The size to use for something large.

@@ -131,11 +131,12 @@ impl Player<'_> {
                 Pace::Once | Pace::Load(_) => LONGEST_PHASE,
             },
             times_each_transaction,
-            cores: &self.bench.cores,
+            bench: self.bench,
         }
     }
 
-    fn prepare(&self) -> anyhow::Result<Box<dyn Graph>> {
+    /// A new graph, as the script has it at the start.
+    pub fn prepare(&self) -> anyhow::Result<Box<dyn Graph>> {
         let graph = self.contender.build(self.script.size);
         let graph = graph.and_then(|graph| load(&*graph, &self.script.setup).map(|()| graph));
         graph.with_context(|| format!("setting up {}", self.contender))

@@ -27,6 +27,9 @@ pub struct Row {
     pub(crate) stops: Option<usize>,
     pub(crate) stops_blocked: Option<usize>,
     pub(crate) resident_bytes_per_edge: Option<f64>,
+    pub(crate) worst_fifth_ops_per_second: Option<f64>,
+    /// The price of moving a cache line, if the threads ran on simulated cores.
+    pub(crate) simulated_transfer_ns: Option<u32>,
     pub(crate) starved_runs: Option<usize>,
     pub(crate) baseline: Option<&'static str>,
     pub(crate) baseline_ops_per_second: Option<f64>,

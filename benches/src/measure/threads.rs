@@ -6,10 +6,10 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use core_affinity::CoreId;
 use crossbeam_utils::CachePadded;
 use hdrhistogram::Histogram;
 
+use super::Bench;
 use crate::contenders::{Graph, Worker};
 use crate::heap;
 use crate::workloads::Stream;
@@ -20,8 +20,7 @@ pub struct Run<'a> {
     pub repeats_streams: bool,
     pub limit: Duration,
     pub times_each_transaction: bool,
-    /// Threads are pinned to these in turn, if there are any.
-    pub cores: &'a [CoreId],
+    pub bench: &'a Bench,
 }
 
 /// What one thread got done before the time was up.
@@ -116,9 +115,7 @@ impl Run<'_> {
         stream: &Stream,
         signals: &Signals,
     ) -> (Tally, Instant) {
-        if !self.cores.is_empty() {
-            core_affinity::set_for_current(self.cores[index % self.cores.len()]);
-        }
+        self.bench.pin_thread(index);
         let histogram =
             || Histogram::new_with_max(60_000_000_000, 2).expect("the bounds are valid");
         let mut tally =
@@ -148,34 +145,11 @@ impl Run<'_> {
         stop: &AtomicBool,
         tally: &mut Tally,
     ) {
-        match stream {
-            Stream::Transactions { ops, width } => {
-                let step = |ops| worker.execute(ops, None).ok().map(|()| *width);
-                self.laps(ops.chunks_exact(*width), step, stop, tally);
-            }
-            Stream::Scans(vertices) => {
-                let mut neighbors = Vec::new();
-                let step = |&vertex| {
-                    worker.scan(vertex, &mut neighbors);
-                    Some(black_box(&neighbors).len())
-                };
-                self.laps(vertices.iter(), step, stop, tally);
-            }
-        }
-    }
-
-    /// `step` returns the number of ops it committed, or `None` for an abort.
-    fn laps<I: ExactSizeIterator + Clone>(
-        self,
-        lap: I,
-        mut step: impl FnMut(I::Item) -> Option<usize>,
-        stop: &AtomicBool,
-        tally: &mut Tally,
-    ) {
+        let (steps, mut neighbors) = (stream.steps(), Vec::new());
         loop {
-            for item in lap.clone() {
+            for step in 0..steps {
                 let start = self.times_each_transaction.then(Instant::now);
-                let committed = step(item);
+                let committed = stream.take_step(step, worker, &mut neighbors);
                 if let (Some(start), Some(histogram)) = (start, &mut tally.nanoseconds) {
                     histogram.saturating_record(start.elapsed().as_nanos() as u64);
                 }
@@ -187,7 +161,7 @@ impl Run<'_> {
                 tally.commits += u64::from(committed.is_some());
                 tally.ops += committed.unwrap_or(0) as u64;
             }
-            if !self.repeats_streams || lap.len() == 0 {
+            if !self.repeats_streams || steps == 0 {
                 return;
             }
         }

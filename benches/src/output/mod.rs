@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 
 use crate::measure::Row;
-use table::{LATENCY, LEAD, MEMORY, STOPS, STUDY, SUSPENSION, THROUGHPUT, Table};
+use table::{LATENCY, LEAD, MEMORY, SCALING, STOPS, STUDY, SUSPENSION, THROUGHPUT, Table};
 
 /// Where the results go.
 #[derive(Debug, clap::Args)]
@@ -55,8 +55,10 @@ impl Output {
 
 fn tables(rows: &[Row]) -> String {
     let (studies, heats): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.is_of_study());
-    let groups: [(_, &[_]); 2] =
-        [(heats, &[THROUGHPUT, LEAD, MEMORY, LATENCY, STOPS, SUSPENSION]), (studies, &[STUDY])];
+    let groups: [(_, &[_]); 2] = [
+        (heats, &[THROUGHPUT, SCALING, LEAD, MEMORY, LATENCY, STOPS, SUSPENSION]),
+        (studies, &[STUDY]),
+    ];
     let filled = groups.into_iter().filter(|(rows, _)| !rows.is_empty());
     Vec::from_iter(filled.map(|(rows, columns)| Table::of(rows, columns).to_string())).join("\n")
 }

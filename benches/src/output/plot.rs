@@ -68,6 +68,14 @@ fn draw(page: &Area<'_>, title: &str, rows: &[&Row]) -> anyhow::Result<()> {
     let fastest = rows.iter().map(|row| row.ops_per_second_max);
     let top = 1.05 * fastest.fold(1.0, f64::max);
 
+    let (title, x_label) = match rows.first().and_then(|row| row.simulated_transfer_ns) {
+        Some(price) => (
+            format!("{title} (simulated)"),
+            format!("simulated cores, {price} ns to move a cache line"),
+        ),
+        None => (title.to_owned(), "threads".to_owned()),
+    };
+
     page.fill(&WHITE)?;
     let (plot, legend) = page.split_horizontally(SIZE.0 - LEGEND_WIDTH);
     let steps = 0..threads.len().max(2) - 1;
@@ -82,7 +90,7 @@ fn draw(page: &Area<'_>, title: &str, rows: &[&Row]) -> anyhow::Result<()> {
         .disable_x_mesh()
         .y_max_light_lines(0)
         .label_style(FONT)
-        .x_desc("threads")
+        .x_desc(x_label)
         .y_desc("committed ops/s")
         .x_label_formatter(&|step| match step {
             SegmentValue::CenterOf(step) if *step < threads.len() => threads[*step].to_string(),

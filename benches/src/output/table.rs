@@ -85,6 +85,11 @@ pub const THROUGHPUT: &[Column] = &[
     ("transactions/s", |row| Some(rate(row.transactions_per_second))),
 ];
 
+pub const SCALING: &[Column] = &[
+    ("worst fifth", |row| row.worst_fifth_ops_per_second.map(rate)),
+    ("simulated transfer", |row| Some(time(row.simulated_transfer_ns?.into()))),
+];
+
 pub const LEAD: &[Column] = &[("txgraph's lead", lead)];
 
 pub const MEMORY: &[Column] = &[

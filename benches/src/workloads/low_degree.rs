@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 use txgraph::Endpoints;
-use txgraph::Op::{DeleteEdge, FindEdge, FindVertex, InsertEdge, InsertVertex, SetEdge, SetVertex};
+use txgraph::Op::{
+    DeleteEdge, DeleteVertex, FindEdge, FindVertex, InsertEdge, InsertVertex, SetEdge, SetVertex,
+};
 
 use super::{Pace, Phase, Script, Stream};
 use crate::contenders::{Needs, Size};
@@ -12,7 +14,14 @@ const VERTICES: u32 = 1000;
 /// The edges that a vertex may have. Half of them are there at any time.
 const CANDIDATES: usize = 8;
 
-pub fn script(endpoints: Endpoints, threads: usize, lap_ops: usize, rng: &mut Rng) -> Script {
+/// Given `steps_per_deletion`, one step in that many deletes a vertex and then inserts it again.
+pub fn script(
+    endpoints: Endpoints,
+    steps_per_deletion: Option<u32>,
+    threads: usize,
+    lap_ops: usize,
+    rng: &mut Rng,
+) -> Script {
     let mut setup = Vec::new();
     let mut candidates = Vec::new();
     for v in 0..VERTICES {
@@ -23,18 +32,24 @@ pub fn script(endpoints: Endpoints, threads: usize, lap_ops: usize, rng: &mut Rn
     for &(v, w) in &candidates[..candidates.len() / 2] {
         setup.extend([InsertEdge(v, w), SetEdge(v, w, rng.u32(1..))]);
     }
-    let mut transaction = || {
+    let mut add_step = |ops: &mut Vec<_>| {
         let ((v, w), value) = (candidates[rng.usize(..candidates.len())], rng.u32(1..));
-        match rng.u8(..4) {
+        if steps_per_deletion.is_some_and(|steps| rng.u32(..steps) == 0) {
+            ops.extend([FindVertex(v), DeleteVertex(v)]);
+            ops.extend([InsertVertex(v), SetVertex(v, value)]);
+            return;
+        }
+        ops.extend(match rng.u8(..4) {
             0 => [InsertEdge(v, w), SetEdge(v, w, value)],
             1 => [FindVertex(w), DeleteEdge(v, w)],
             2 => [SetEdge(v, w, value), SetVertex(v, value)],
             _ => [FindVertex(w), FindEdge(v, w)],
-        }
+        });
     };
-    let stream = |_| Stream::Transactions {
-        ops: (0..lap_ops / 2).flat_map(|_| transaction()).collect(),
-        width: 2,
+    let stream = |_| {
+        let mut ops = Vec::with_capacity(lap_ops);
+        (0..lap_ops / 2).for_each(|_| add_step(&mut ops));
+        Stream::Transactions { ops, width: 2 }
     };
     let streams = (0..threads).map(stream).collect();
     Script {

@@ -5,14 +5,16 @@ mod low_degree;
 mod moves;
 mod random;
 pub mod rmat;
+mod wait_for;
 
+use std::hint::black_box;
 use std::sync::OnceLock;
 use std::time::Duration;
 
 use fastrand::Rng;
 use txgraph::{Endpoints, Op};
 
-use crate::contenders::{Needs, Size};
+use crate::contenders::{Needs, Size, Worker};
 use crate::edge_list::EdgeList;
 use crate::measure::Bench;
 use bulk::Edges;
@@ -32,6 +34,8 @@ enum Shape {
     Random(RandomOps),
     Moves,
     LowDegree(Endpoints),
+    DirectedDeletions,
+    WaitFor,
     /// Generated on first use, since the larger takes seconds. It keeps that use's seed and scale.
     Rmat(u32, OnceLock<Edges>),
     File(Edges),
@@ -60,9 +64,18 @@ impl Workload {
         "rmat-x10",
     ];
 
+    /// Workloads that [`Workload::named`] also knows. They are hard on many cores, so only `scale`
+    /// runs them unasked.
+    pub const NAMES_FOR_SCALING: [&str; 3] = ["directed-deletions", "wait-for", "nearly-full"];
+
+    /// Both lists of names.
+    pub fn all_names() -> impl Iterator<Item = &'static str> + Clone {
+        Self::NAMES.into_iter().chain(Self::NAMES_FOR_SCALING)
+    }
+
     /// One of the standard workloads.
     pub fn named(name: &str) -> Option<Self> {
-        let name = Self::NAMES.into_iter().find(|&known| known == name)?;
+        let name = Self::all_names().find(|&known| known == name)?;
         let edges = |mix, sources, targets| Shape::Random(RandomOps::edges(mix, sources, targets));
         let shape = match name {
             "churn" => edges(Mix::CHURN, KEYS, KEYS),
@@ -71,6 +84,9 @@ impl Workload {
             "move" => Shape::Moves,
             "low-degree-unchecked" => Shape::LowDegree(Endpoints::Unchecked),
             "low-degree-directed" => Shape::LowDegree(Endpoints::Directed),
+            "directed-deletions" => Shape::DirectedDeletions,
+            "wait-for" => Shape::WaitFor,
+            "nearly-full" => Shape::Random(RandomOps::edges(Mix::CHURN, KEYS, KEYS).nearly_full()),
             "rmat" => Shape::Rmat(rmat::VERTICES, OnceLock::new()),
             "rmat-x10" => Shape::Rmat(10 * rmat::VERTICES, OnceLock::new()),
             _ => {
@@ -113,7 +129,13 @@ impl Workload {
         match &self.shape {
             Shape::Random(ops) => ops.script(threads, lap_ops, rng),
             Shape::Moves => moves::script(threads, lap_ops, rng),
-            Shape::LowDegree(endpoints) => low_degree::script(*endpoints, threads, lap_ops, rng),
+            Shape::LowDegree(endpoints) => {
+                low_degree::script(*endpoints, None, threads, lap_ops, rng)
+            }
+            Shape::DirectedDeletions => {
+                low_degree::script(Endpoints::Directed, Some(20), threads, lap_ops, rng)
+            }
+            Shape::WaitFor => wait_for::script(threads, lap_ops, rng),
             Shape::Rmat(vertices, edges) => edges
                 .get_or_init(|| rmat::generate(bench.scaled(*vertices), bench.seed))
                 .script(threads, rng),
@@ -156,6 +178,8 @@ pub(crate) enum Stream {
     Transactions { ops: Vec<Op>, width: usize },
     /// Vertices whose neighbours are to be listed.
     Scans(Vec<u32>),
+    /// Tasks, each with the task that it is to wait for briefly.
+    Waits(Vec<(u32, u32)>),
 }
 
 impl Stream {
@@ -163,7 +187,37 @@ impl Stream {
     pub fn transactions(&self) -> Option<(&[Op], usize)> {
         match self {
             Self::Transactions { ops, width } => Some((ops, *width)),
-            Self::Scans(_) => None,
+            Self::Scans(_) | Self::Waits(_) => None,
+        }
+    }
+
+    /// The number of transactions, scans or waits in one lap.
+    pub fn steps(&self) -> usize {
+        match self {
+            Self::Transactions { ops, width } => ops.len() / width,
+            Self::Scans(vertices) => vertices.len(),
+            Self::Waits(pairs) => pairs.len(),
+        }
+    }
+
+    /// Returns the number of ops that the step committed, or `None` for an abort. A scan counts one
+    /// for each edge, and leaves them in `neighbors`.
+    #[inline(always)]
+    pub fn take_step(
+        &self,
+        step: usize,
+        worker: &mut dyn Worker,
+        neighbors: &mut Vec<u32>,
+    ) -> Option<usize> {
+        match self {
+            Self::Transactions { ops, width } => {
+                worker.execute(&ops[step * width..][..*width], None).ok().map(|()| *width)
+            }
+            Self::Scans(vertices) => {
+                worker.scan(vertices[step], neighbors);
+                Some(black_box(neighbors).len())
+            }
+            Self::Waits(pairs) => worker.wait_briefly(pairs[step].0, pairs[step].1).then_some(2),
         }
     }
 }

@@ -75,17 +75,41 @@ pub struct RandomOps {
     /// Per thread. Without it the streams repeat.
     transactions: Option<usize>,
     starts_with_edges: bool,
+    is_nearly_full: bool,
 }
 
 impl RandomOps {
     /// Half the vertices are there at the start, and no edges.
     pub fn paper(mix: Mix, keys: u32, width: usize, transactions: Option<usize>) -> Self {
-        Self { mix, sources: keys, targets: keys, width, transactions, starts_with_edges: false }
+        Self {
+            mix,
+            sources: keys,
+            targets: keys,
+            width,
+            transactions,
+            starts_with_edges: false,
+            is_nearly_full: false,
+        }
     }
 
     /// Single ops. All the vertices are there at the start, and half the edges.
     pub fn edges(mix: Mix, sources: u32, targets: u32) -> Self {
         Self { targets, starts_with_edges: true, ..Self::paper(mix, sources, 1, None) }
+    }
+
+    /// In a graph whose edges are 99.9% of its capacity at the start.
+    pub fn nearly_full(self) -> Self {
+        Self { is_nearly_full: true, ..self }
+    }
+
+    fn needs(&self) -> Needs {
+        if self.is_nearly_full {
+            Needs::Values
+        } else if self.starts_with_edges {
+            Needs::SingleEdges
+        } else {
+            Needs::Transactions
+        }
     }
 
     fn setup(&self, rng: &mut Rng) -> Vec<Op> {
@@ -117,16 +141,17 @@ impl RandomOps {
         };
         let streams = (0..threads).map(stream).collect();
         let possible = (self.sources as usize).saturating_mul(self.targets as usize);
+        let mut size = Size::new(self.sources as usize, possible.min(inserts), threads, width);
+        if self.is_nearly_full {
+            let edges = setup.len() - self.sources as usize;
+            size = size.with_exact_edges(edges * 1000 / 999);
+        }
         Script {
-            size: Size::new(self.sources as usize, possible.min(inserts), threads, width),
+            size,
             setup,
             phases: vec![Phase {
                 suffix: "",
-                needs: if self.starts_with_edges {
-                    Needs::SingleEdges
-                } else {
-                    Needs::Transactions
-                },
+                needs: self.needs(),
                 pace: self.transactions.map_or(Pace::Repeat, |_| Pace::Once),
                 streams,
             }],

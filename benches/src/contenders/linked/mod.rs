@@ -8,10 +8,11 @@ mod digits;
 mod pool;
 
 use std::convert::Infallible;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::Ordering;
 
 use anyhow::Context;
 
+use super::shared::AtomicU32;
 use super::{Size, spread};
 use digits::{DIMENSIONS, Digits};
 pub use pool::Cache;

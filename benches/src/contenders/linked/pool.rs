@@ -1,6 +1,6 @@
 //! Preallocated nodes, handed out through a cache per thread.
 
-use parking_lot::Mutex;
+use crate::contenders::shared::parking_lot::Mutex;
 
 /// How many nodes move between a cache and its pool at once.
 const BATCH: usize = 64;
