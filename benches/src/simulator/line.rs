@@ -19,14 +19,15 @@ pub struct Line {
     free_at: Time,
     /// Whether the last of those is a write, so that the next must fetch the line from that core.
     is_modified: bool,
-    /// The latest write, which is to blame if a reader has to wait.
-    pub writer: Site,
+    /// The latest write, which is to blame if a reader has to wait. There is none if only the
+    /// graph's set-up has written the line.
+    pub writer: Option<Site>,
 }
 
 impl Line {
     /// A line starts in the cache of the first core to touch it.
-    pub fn new(core: usize, site: Site) -> Self {
-        Self { holders: 1 << core, free_at: 0, is_modified: true, writer: site }
+    pub fn new(core: usize) -> Self {
+        Self { holders: 1 << core, free_at: 0, is_modified: true, writer: None }
     }
 
     /// Any holder may read, but only a sole holder may write.
@@ -35,6 +36,10 @@ impl Line {
             Intent::Read => self.holders & 1 << core != 0,
             Intent::Write => self.holders == 1 << core,
         }
+    }
+
+    pub fn has_queue(&self, now: Time) -> bool {
+        self.free_at > now
     }
 
     /// Joins the queue, and returns the time at which this request's transfer starts.
@@ -52,7 +57,7 @@ impl Line {
     pub fn hand_to(&mut self, core: usize, intent: Intent, site: Site) {
         match intent {
             Intent::Read => self.holders |= 1 << core,
-            Intent::Write => (self.holders, self.writer) = (1 << core, site),
+            Intent::Write => (self.holders, self.writer) = (1 << core, Some(site)),
         }
     }
 }

@@ -116,11 +116,15 @@ impl Machine {
         self.wait_until(arrives_at, cause);
     }
 
-    /// A plain store does not hold its core up. The others lose the line at once, and so queue
-    /// behind the store before they can see it.
-    pub fn store(&mut self, access: Access) {
+    /// Makes a plain store without holding the core up, and says whether it could. The others lose
+    /// the line at once, and so queue behind the store before they can see it. That fails if some are
+    /// in the queue already, since they would see it too early.
+    pub fn try_store(&mut self, access: Access) -> bool {
+        let now = self.now();
         if self.hits(access) {
-            return;
+            return true;
+        } else if self.line(access).has_queue(now) {
+            return false;
         }
         let (core, (start, cause)) = (self.running, self.request(access));
         self.line(access).hand_to(core, Intent::Write, access.site);
@@ -128,9 +132,11 @@ impl Machine {
         if pending.is_none_or(|(latest, _)| latest < lands_at) {
             *pending = Some((lands_at, cause));
         }
+        true
     }
 
-    /// A fence or a locked instruction waits for the core's earlier stores.
+    /// Whatever publishes the core's earlier stores must wait for them to land: a fence, a locked
+    /// instruction, or a store that others are watching for.
     pub fn drain_stores(&mut self) {
         if let Some((lands_at, cause)) = self.cores[self.running].pending_store.take() {
             self.wait_until(lands_at, cause);
@@ -140,11 +146,11 @@ impl Machine {
     /// Queues for a line. Returns when its transfer starts, and the write that is to blame.
     fn request(&mut self, access: Access) -> (Time, Cause) {
         let (now, transfer, line) = (self.now(), self.transfer, self.line(access));
-        let site = if access.intent == Intent::Write { access.site } else { line.writer };
+        let site = if access.intent == Intent::Write { Some(access.site) } else { line.writer };
         (line.request(now, access.intent, transfer), Cause { site, line: Some(access.line) })
     }
 
     fn line(&mut self, access: Access) -> &mut Line {
-        self.lines.entry(access.line).or_insert_with(|| Line::new(self.running, access.site))
+        self.lines.entry(access.line).or_insert_with(|| Line::new(self.running))
     }
 }

@@ -93,6 +93,7 @@ fn charge(cost: Cost, site: Site) {
             SHARED_ACCESS
         }
         Cost::Store(address) => {
+            with_machine(Machine::drain_stores);
             store(access(address, Write));
             SHARED_ACCESS
         }
@@ -118,7 +119,7 @@ fn charge(cost: Cost, site: Site) {
             LOCKED
         }
         Cost::Pause => {
-            let cause = Cause { site, line: None };
+            let cause = Cause { site: Some(site), line: None };
             return with_machine(|machine| machine.wait_until(machine.now() + PAUSE, cause));
         }
     };
@@ -136,5 +137,7 @@ fn fetch(access: Access) {
 
 fn store(access: Access) {
     let_others_catch_up();
-    with_machine(|machine| machine.store(access));
+    if !with_machine(|machine| machine.try_store(access)) {
+        fetch(access);
+    }
 }

@@ -76,3 +76,17 @@ fn a_store_that_misses_is_paid_for_at_the_next_fence() {
         [[SHARED_ACCESS, LOCKED], [SHARED_ACCESS, TRANSFER - SHARED_ACCESS + LOCKED]]
     );
 }
+
+#[test]
+fn a_store_does_not_overtake_a_reader_that_is_queued_for_its_line() {
+    let word = Word::default();
+    let (seen, _) = simulate(3, |core| {
+        // The reader asks just before the second store, and is served after that has started.
+        spend([0, LATER, LATER + NANOSECOND][core]);
+        if core != 1 {
+            word.store(core as u32);
+        }
+        word.load()
+    });
+    assert_eq!(seen, [0, 0, 2]);
+}

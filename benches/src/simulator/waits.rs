@@ -20,7 +20,8 @@ const LONGEST_STATEMENT: usize = 72;
 /// A write and the line that it made move, or a pause, which has no line.
 #[derive(Clone, Copy)]
 pub struct Cause {
-    pub site: Site,
+    /// None if the write was part of the set-up.
+    pub site: Option<Site>,
     pub line: Option<usize>,
 }
 
@@ -35,7 +36,7 @@ struct Account {
 pub struct Waits {
     measured: Range<Time>,
     cores: usize,
-    accounts: FxHashMap<Site, Account>,
+    accounts: FxHashMap<Option<Site>, Account>,
 }
 
 impl Waits {
@@ -61,8 +62,8 @@ impl Waits {
         let mut table = Table::new(2, ["waiting for", "statement", "cache lines", "of all time"]);
         for (site, account) in accounts.into_iter().take(SITES_SHOWN) {
             table.push([
-                format!("{}:{}", site.file(), site.line()),
-                statement(site).unwrap_or_else(|| MISSING.into()),
+                site.map_or("the set-up".into(), |site| format!("{}:{}", site.file(), site.line())),
+                site.and_then(statement).unwrap_or_else(|| MISSING.into()),
                 account.lines.len().to_string(),
                 percent(account.time as f64 / all_time),
             ]);
