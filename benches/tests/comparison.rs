@@ -1,33 +1,13 @@
-//! The `paper`, `compare` and `report` commands, run as a user would. No speed is asserted.
+//! The `paper`, `compare`, `scale` and `report` commands, run as a user would. No speed is asserted.
+
+mod binary;
 
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Output};
+use std::process::Command;
 
+use binary::{bench, number, printed, rows};
 use serde_json::Value;
-
-/// Runs the binary in `folder`.
-fn bench(folder: &Path, args: &str) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_txgraph-bench"));
-    let command = command.current_dir(folder).args(args.split(' '));
-    command.output().unwrap()
-}
-
-fn printed(folder: &Path, args: &str) -> String {
-    let output = bench(folder, args);
-    let errors = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success(), "{args}: {errors}");
-    String::from_utf8(output.stdout).unwrap()
-}
-
-fn rows(args: &str) -> Vec<Value> {
-    serde_json::from_str(&printed(Path::new("."), &format!("{args} --json"))).unwrap()
-}
-
-fn number(row: &Value, field: &str) -> f64 {
-    let number = row[field].as_f64();
-    number.unwrap_or_else(|| panic!("no {field} in {row}"))
-}
 
 #[test]
 fn the_papers_mixes_commit_as_often_as_their_odds_say() {
@@ -68,6 +48,28 @@ fn moves_always_commit_and_every_figure_is_given() {
         assert!(row["one_absent_ops_per_second"].is_number());
         assert!(cfg!(not(unix)) || row["one_suspended_ops_per_second"].is_number());
         assert!(cfg!(not(unix)) || number(row, "stops_blocked") <= number(row, "stops"));
+    }
+}
+
+#[test]
+fn scale_runs_its_workloads_on_real_threads_and_plots_them() {
+    let scratch = tempfile::tempdir().unwrap();
+    let workloads = ["move", "directed-deletions", "wait-for", "nearly-full"];
+    let flags = "--cores 2 --millis 10 --burst --json --out .";
+    let json =
+        printed(scratch.path(), &format!("scale --workloads {} {flags}", workloads.join(",")));
+    let rows: Vec<Value> = serde_json::from_str(&json).unwrap();
+    assert_eq!(rows.len(), 4 + 3, "the rivals can run only the first");
+    for row in &rows {
+        assert!(number(row, "worst_fifth_ops_per_second") <= number(row, "ops_per_second"));
+        assert!(row["simulated_transfer_ns"].is_null());
+        // The burst must not have disturbed the streams.
+        let ran = number(row, "transactions_per_second") > 0.0;
+        assert!(row["workload"] != "move" || !ran || number(row, "commit_rate") == 1.0, "{row}");
+    }
+    for workload in workloads {
+        let plot = fs::read_to_string(scratch.path().join(format!("{workload}.svg"))).unwrap();
+        assert!(plot.contains("threads") && !plot.contains("simulated"));
     }
 }
 
@@ -171,6 +173,9 @@ fn bad_flags_are_refused_with_their_cause() {
         ("compare --workloads paper-c", "expected one of paper-a-1"),
         ("compare --contenders stm", "norec"),
         ("compare --workloads move --contenders papaya", "none of these contenders"),
+        ("scale --cores 65", "1..=64"),
+        ("scale --workloads cost-keys", "a study sets its own threads"),
+        ("scale --workloads wait-for --contenders norec --cores 1", "none of these contenders"),
         ("against absent hub", "cannot run absent"),
         ("compare --file absent.txt", "absent.txt"),
         ("report --quick --docs absent", "performance.md"),
