@@ -23,7 +23,7 @@ pub struct Cores {
 }
 
 impl Cores {
-    pub fn bench(&self, seed: u64) -> anyhow::Result<Bench> {
+    pub fn bench(&self, seed: u64, _count: usize) -> anyhow::Result<Bench> {
         Bench::new(Duration::from_millis(self.millis as u64), seed, self.pin, false)
     }
 

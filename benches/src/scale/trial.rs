@@ -55,7 +55,7 @@ impl Trial {
 
     fn run_once(self, cores: &Cores, seed: u64) -> anyhow::Result<Option<Run>> {
         let workload = Workload::named(self.workload).context("a study sets its own threads")?;
-        let bench = &cores.bench(seed)?;
+        let bench = &cores.bench(seed, self.core_count)?;
         let mut script = workload.script(self.core_count, bench);
         script.setup.push(Op::InsertVertex(CONTESTED));
         let phase = &script.phases[0];

@@ -35,10 +35,11 @@ pub struct Cores {
 }
 
 impl Cores {
-    pub fn bench(&self, seed: u64) -> anyhow::Result<Bench> {
-        // Here the duration only sets the length of the streams. One of 64 cores does far fewer
-        // steps than a real thread does in that time.
-        Bench::new(Duration::from_millis(self.millis as u64) / 4, seed, false, false)
+    pub fn bench(&self, seed: u64, count: usize) -> anyhow::Result<Bench> {
+        // Here the duration only sets the length of the streams. Those of real threads stop getting
+        // shorter at 16 threads, but a simulated core's share of the time goes on shrinking.
+        let duration = Duration::from_millis(self.millis as u64) * 16 / count.max(16) as u32;
+        Bench::new(duration, seed, false, false)
     }
 
     /// The other contenders' accesses would be free, and their locks would block the host's thread.

@@ -41,7 +41,7 @@ pub fn run<T>(machine: Machine, work: &dyn Fn(usize) -> T) -> (Vec<T>, Waits) {
     };
     let mut coroutines: Vec<Coroutine<(), (), T>> = (0..count).map(start).collect();
     let mut results: Vec<Option<T>> = (0..count).map(|_| None).collect();
-    // Of two cores with the same clock the lower goes first, so that a run repeats exactly.
+    // Of two waiting cores with the same clock the lower goes first, so that a run repeats exactly.
     let mut queue: BinaryHeap<_> = (0..count).map(|core| Reverse((0, core))).collect();
     while let Some(Reverse((_, core))) = queue.pop() {
         NEXT_DUE.set(queue.peek().map_or(Time::MAX, |&Reverse((due, _))| due));

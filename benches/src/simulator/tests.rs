@@ -51,7 +51,7 @@ fn writers_of_one_line_take_turns_even_at_different_words() {
 #[test]
 fn readers_fetch_a_written_line_almost_together_and_keep_it() {
     let word = Word::default();
-    let (times, waits) = simulate(4, |core| {
+    let (mut times, waits) = simulate(4, |core| {
         if core == 0 {
             word.store(1);
         }
@@ -59,6 +59,8 @@ fn readers_fetch_a_written_line_almost_together_and_keep_it() {
         [(); 2].map(|()| time_of(|| assert_eq!(word.load(), 1)))
     });
     let write = format!("{}:{}", file!(), line!() - 5);
+    // They all ask at the same instant, so any of them may be first.
+    times.sort_unstable();
     let misses = [0, TRANSFER, 2 * TRANSFER, 2 * TRANSFER + COPY];
     assert_eq!(times, misses.map(|miss| [miss + SHARED_ACCESS, SHARED_ACCESS]));
     assert!(waits.table().to_string().contains(&write), "a reader's wait is the writer's fault");
