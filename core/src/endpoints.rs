@@ -1,6 +1,6 @@
 //! The [`Endpoints`] choice as types, for [`StaticGraph`](crate::StaticGraph).
 
-use crate::memory::layout::Rates;
+use crate::memory::sizing::Rates;
 
 /// What an edge demands of the vertices at its ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

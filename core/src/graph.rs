@@ -7,6 +7,7 @@ use txgraph_pool::sync::Word;
 #[cfg(feature = "haphazard")]
 use txgraph_reclaim::HaphazardDomain;
 
+use crate::engine::Features;
 use crate::memory::Memory;
 use crate::memory::layout::Layout;
 use crate::{BuildError, Config, GraphRef, Handle, NoFreeHandle, Usage};
@@ -90,7 +91,7 @@ impl<'m> Graph<'m> {
 
     /// What the graph was declared to hold.
     pub fn config(&self) -> Config {
-        self.layout.config
+        *self.layout.config()
     }
 
     /// Counts the slots, in time linear in the capacity.
@@ -102,6 +103,7 @@ impl<'m> Graph<'m> {
     pub fn as_graph_ref(&self) -> GraphRef<'_> {
         GraphRef {
             memory: Memory::new(self.words, &self.layout),
+            features: Features::of(&self.layout),
             #[cfg(feature = "haphazard")]
             haphazard: self.haphazard.as_ref(),
         }

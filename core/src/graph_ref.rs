@@ -5,10 +5,10 @@ use core::fmt;
 #[cfg(feature = "haphazard")]
 use txgraph_reclaim::HaphazardDomain;
 
-use crate::descriptor::Agent;
+use crate::engine::{Features, Worker};
+use crate::history::kept;
 use crate::memory::Memory;
-use crate::memory::history::History;
-use crate::memory::slots::Slots;
+use crate::memory::layout::block;
 use crate::{Config, Handle, NoFreeHandle, Usage};
 
 /// A reference to a static, buffer-backed or heap graph, so that one plain function serves them all.
@@ -27,6 +27,7 @@ use crate::{Config, Handle, NoFreeHandle, Usage};
 #[derive(Clone, Copy)]
 pub struct GraphRef<'g> {
     pub(crate) memory: Memory<'g>,
+    pub(crate) features: &'static Features,
     #[cfg(feature = "haphazard")]
     pub(crate) haphazard: Option<&'g HaphazardDomain>,
 }
@@ -39,19 +40,20 @@ impl<'g> GraphRef<'g> {
     /// If all [`Config::handles`] are in use.
     #[inline(never)]
     pub fn handle(self) -> Result<Handle<'g>, NoFreeHandle> {
-        let (memory, layout) = (self.memory, self.memory.layout);
+        let memory = self.memory;
+        let is_taken = |handle| memory.word(memory.layout().block(handle) + block::IS_TAKEN);
         // From the first block up, one of `n` takers finds one of the first `n` free.
-        let take = |&index: &u32| memory.word(layout.block(index)).compare_and_swap(0, 1);
-        let index = (0..layout.handles()).find(take).ok_or(NoFreeHandle)?;
-        let reclaimer = memory.fixed_domain().join(index as usize).ok_or(NoFreeHandle)?;
+        let take = |&handle: &u32| is_taken(handle).compare_and_swap(0, 1);
+        let index = (0..memory.layout().handles()).find(take).ok_or(NoFreeHandle)?;
+        let reclaimer = memory.hazard_domain().join(index as usize).ok_or(NoFreeHandle)?;
         #[cfg(feature = "haphazard")]
         let reclaimer = self.haphazard.map_or(reclaimer, HaphazardDomain::join);
-        Ok(Handle::new(Agent::new(Slots::new(memory, layout.block(index), reclaimer), index)))
+        Ok(Handle::new(Worker::new(memory, self.features, index, reclaimer)))
     }
 
     /// What the graph was declared to hold.
     pub fn config(self) -> Config {
-        self.memory.layout.config
+        *self.memory.layout().config()
     }
 
     /// Counts the slots, in time linear in the capacity.
@@ -62,8 +64,10 @@ impl<'g> GraphRef<'g> {
     }
 
     pub(crate) fn for_each_retired(self, visit: &mut dyn FnMut(u32)) {
-        self.memory.fixed_domain().for_each_retired(visit);
-        History(self.memory).for_each_kept(visit);
+        self.memory.hazard_domain().for_each_retired(visit);
+        if self.memory.layout().has_history() {
+            kept::for_each(self.memory, visit);
+        }
         #[cfg(feature = "haphazard")]
         self.haphazard.inspect(|domain| domain.for_each_retired(visit));
     }

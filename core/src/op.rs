@@ -79,50 +79,6 @@ pub enum Op {
     NoEdgesTo(u32),
 }
 
-impl Op {
-    #[inline(always)]
-    pub(crate) fn vertex(&self) -> u32 {
-        use Op::*;
-        match *self {
-            InsertVertex(v) | DeleteVertex(v) | FindVertex(v) | NoVertex(v) => v,
-            InsertVertexWith(v, _) | SetVertex(v, _) | VertexIs(v, _) => v,
-            InsertEdge(v, _) | DeleteEdge(v, _) | FindEdge(v, _) | NoEdge(v, _) => v,
-            InsertEdgeWith(v, ..) | SetEdge(v, ..) | EdgeIs(v, ..) => v,
-            NoEdgesFrom(v) | NoEdgesTo(v) | DeleteEdgesFrom(v) | DeleteEdgesTo(v) => v,
-        }
-    }
-
-    /// An edge's target. Ops without one give another operand, which spares a branch.
-    #[inline(always)]
-    pub(crate) fn second_operand(&self) -> u32 {
-        use Op::*;
-        *match self {
-            InsertVertex(v) | DeleteVertex(v) | FindVertex(v) | NoVertex(v) => v,
-            NoEdgesFrom(v) | NoEdgesTo(v) | DeleteEdgesFrom(v) | DeleteEdgesTo(v) => v,
-            InsertVertexWith(_, x) | SetVertex(_, x) | VertexIs(_, x) => x,
-            InsertEdge(_, w) | DeleteEdge(_, w) | FindEdge(_, w) | NoEdge(_, w) => w,
-            InsertEdgeWith(_, w, _) | SetEdge(_, w, _) | EdgeIs(_, w, _) => w,
-        }
-    }
-
-    /// Likewise, a value.
-    #[inline(always)]
-    pub(crate) fn last_operand(&self) -> u32 {
-        use Op::*;
-        *match self {
-            InsertVertex(v) | DeleteVertex(v) | FindVertex(v) | NoVertex(v) => v,
-            NoEdgesFrom(v) | NoEdgesTo(v) | DeleteEdgesFrom(v) | DeleteEdgesTo(v) => v,
-            InsertVertexWith(_, x) | SetVertex(_, x) | VertexIs(_, x) => x,
-            InsertEdge(_, w) | DeleteEdge(_, w) | FindEdge(_, w) | NoEdge(_, w) => w,
-            InsertEdgeWith(.., x) | SetEdge(.., x) | EdgeIs(.., x) => x,
-        }
-    }
-
-    pub(crate) fn scans(self) -> bool {
-        matches!(self, Self::NoEdgesFrom(_) | Self::NoEdgesTo(_))
-    }
-}
-
 /// The need of an [`Op`] that was not met.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]

@@ -1,9 +1,9 @@
 //! Lists and counts that are true at one instant.
 
-use crate::engine::{HAS_SHORT_CUTS, Retry, Scratch, glance, try_count};
+use crate::engine::{self, Attempt, Retry, Scratch};
 use crate::ledger::Resource;
 use crate::sort::sort;
-use crate::vertex_list::Part;
+use crate::vertex_list::ListKind;
 use crate::{Endpoints, Error, Handle, Reason, Transaction};
 
 /// Snapshots. Each is true at one instant of its call. In a graph without history, writers can
@@ -19,7 +19,7 @@ impl Handle<'_> {
         v: u32,
         out: &'o mut [(u32, u32)],
     ) -> Result<&'o [(u32, u32)], Error> {
-        let len = self.list(v, Part::Out, out)?;
+        let len = self.list(v, ListKind::Out, out)?;
         out.get(..len).ok_or(Error::ScratchTooSmall)
     }
 
@@ -65,7 +65,7 @@ impl Handle<'_> {
     ///
     /// `VertexMissing`.
     pub fn degree(&mut self, v: u32) -> Result<usize, Error> {
-        self.list(v, Part::Out, &mut [])
+        self.list(v, ListKind::Out, &mut [])
     }
 
     /// The number of `v`'s [incoming neighbours](Handle::in_neighbors), in time linear in it.
@@ -109,9 +109,9 @@ impl Handle<'_> {
 
     fn count(&mut self, resource: Resource) -> Result<usize, Error> {
         let mut retry = Retry::new(self.attempt_limit);
-        let attempt = &mut self.attempt(Scratch::new(&mut []));
+        let attempt = &mut Attempt::new(&mut self.worker, Scratch::NONE);
         loop {
-            match try_count(attempt, resource) {
+            match engine::count(attempt, resource) {
                 Ok(count) => return Ok(count),
                 Err(stop) => retry.after(stop, attempt)?,
             }
@@ -119,17 +119,8 @@ impl Handle<'_> {
     }
 
     /// Counts all neighbours, and writes as many as fit.
-    #[inline(never)]
-    fn list(&mut self, v: u32, part: Part, out: &mut [(u32, u32)]) -> Result<usize, Error> {
-        if HAS_SHORT_CUTS && let Some(len) = glance::neighbors(&mut self.agent, v, part, out) {
-            return Ok(len);
-        }
-        self.scan(v, part, out)
-    }
-
-    #[inline(never)]
-    fn scan(&mut self, v: u32, part: Part, out: &mut [(u32, u32)]) -> Result<usize, Error> {
-        self.transact(&mut [], |tx| tx.list(v, part, out))
+    fn list(&mut self, v: u32, kind: ListKind, out: &mut [(u32, u32)]) -> Result<usize, Error> {
+        self.transact(&mut [], |tx| tx.list(v, kind, out))
     }
 }
 
@@ -140,7 +131,7 @@ impl Transaction<'_, '_> {
         v: u32,
         out: &'o mut [(u32, u32)],
     ) -> Result<&'o [(u32, u32)], Error> {
-        let len = self.list(v, Part::Out, out)?;
+        let len = self.list(v, ListKind::Out, out)?;
         out.get(..len).ok_or(Error::ScratchTooSmall)
     }
 
@@ -158,13 +149,13 @@ impl Transaction<'_, '_> {
     pub fn next_neighbor(&mut self, v: u32, from: u32) -> Result<Option<(u32, u32)>, Error> {
         let mut next = None;
         let visit = &mut |key, value| next.replace((key, value)).is_some();
-        self.observe(|attempt| attempt.scan(v, Part::Out, from, visit))?;
+        self.observe(|attempt| attempt.scan(v, ListKind::Out, from, visit))?;
         Ok(next)
     }
 
     /// As [`Handle::degree`].
     pub fn degree(&mut self, v: u32) -> Result<usize, Error> {
-        self.list(v, Part::Out, &mut [])
+        self.list(v, ListKind::Out, &mut [])
     }
 
     /// As [`Handle::in_degree`].
@@ -175,30 +166,30 @@ impl Transaction<'_, '_> {
     /// As [`Handle::vertices`].
     pub fn vertices<'o>(&mut self, out: &'o mut [u32]) -> Result<&'o [u32], Error> {
         let mut len = 0;
-        self.observe(|attempt| attempt.for_each_vertex(&mut |v| append(out, &mut len, v)))?;
+        self.observe(|attempt| attempt.scan_vertices(&mut |v| append(out, &mut len, v)))?;
         let vertices = out.get_mut(..len).ok_or(Error::ScratchTooSmall)?;
         sort(vertices);
         Ok(vertices)
     }
 
-    pub(crate) fn incoming(&self) -> Result<Part, Error> {
+    pub(crate) fn incoming(&self) -> Result<ListKind, Error> {
         incoming(self.endpoints())
     }
 
     /// Counts all neighbours, and writes as many as fit.
-    fn list(&mut self, v: u32, part: Part, out: &mut [(u32, u32)]) -> Result<usize, Error> {
+    fn list(&mut self, v: u32, kind: ListKind, out: &mut [(u32, u32)]) -> Result<usize, Error> {
         let mut len = 0;
         let visit = &mut |key, value| {
             append(out, &mut len, (key, value));
             true
         };
-        let is_present = self.observe(|attempt| attempt.scan(v, part, 0, visit))?;
+        let is_present = self.observe(|attempt| attempt.scan(v, kind, 0, visit))?;
         if is_present { Ok(len) } else { Err(Reason::VertexMissing.into()) }
     }
 }
 
-fn incoming(endpoints: Endpoints) -> Result<Part, Error> {
-    Part::incoming(endpoints).ok_or(Error::Unsupported)
+fn incoming(endpoints: Endpoints) -> Result<ListKind, Error> {
+    ListKind::incoming(endpoints).ok_or(Error::Unsupported)
 }
 
 fn append<T>(out: &mut [T], len: &mut usize, item: T) {

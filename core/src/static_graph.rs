@@ -1,13 +1,12 @@
 //! A graph sized at compile time.
 
-use core::cell::UnsafeCell;
 use core::fmt;
-use core::mem::MaybeUninit;
 
 use crate::config::DEFAULT_MAX_OPS;
 use crate::endpoints::{Kind, Unchecked};
-use crate::memory::Memory;
-use crate::memory::layout::{HISTORY_FACTOR, LINE, Layout};
+use crate::memory::layout::Layout;
+use crate::memory::sizing::HISTORY_FACTOR;
+use crate::static_storage::{Shape, StaticStorage};
 use crate::{Config, GraphRef, Handle, NoFreeHandle, Usage};
 
 /// A graph of up to `V` vertices and `E` edges, with `H` handles, that needs no set-up.
@@ -38,15 +37,14 @@ pub struct StaticGraph<
     K: Kind = Unchecked,
     const OPS: usize = DEFAULT_MAX_OPS,
     const HISTORY: usize = 0,
->(UnsafeCell<MaybeUninit<WithHistory<Storage<V, E, H, K, OPS>, HISTORY>>>);
+>(StaticStorage<WithHistory<Formula<V, E, H, K, OPS>, HISTORY>>);
 
 #[repr(C)]
 struct WithHistory<T, const LEVELS: usize>(T, [[T; HISTORY_FACTOR]; LEVELS]);
 
-/// Only its size matters: the sizing formula, spelled as a type. It starts on a cache line, so that
-/// `Memory` skips nothing wherever the graph is moved.
+/// The sizing formula, spelled as a type.
 #[repr(C, align(64))]
-struct Storage<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> {
+struct Formula<const V: usize, const E: usize, const H: usize, K: Kind, const OPS: usize> {
     fixed: K::Fixed,
     vertices: [K::Vertex; V],
     edges: [K::Edge; E],
@@ -61,7 +59,7 @@ impl<
     K: Kind,
     const OPS: usize,
     const HISTORY: usize,
-> StaticGraph<V, E, H, K, OPS, HISTORY>
+> Shape for WithHistory<Formula<V, E, H, K, OPS>, HISTORY>
 {
     const LAYOUT: Layout = {
         let config = Config::new(V, E, H).with_endpoints(K::ENDPOINTS).with_max_ops(OPS);
@@ -70,15 +68,22 @@ impl<
         let Ok(layout) = Layout::new(config.keeping(HISTORY as u8)) else {
             panic!("impossible capacity: too large to address, or handles or ops outside 1 to 4096")
         };
-        assert!(layout.bytes() == size_of::<Self>() && align_of::<Self>() == 4 * LINE as usize);
         layout
     };
+}
 
+impl<
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    K: Kind,
+    const OPS: usize,
+    const HISTORY: usize,
+> StaticGraph<V, E, H, K, OPS, HISTORY>
+{
     /// An empty graph. Keep a large one off the stack: make it a `static`.
     pub const fn new() -> Self {
-        // Refuses an impossible capacity here, and not at the first use.
-        let _ = Self::LAYOUT.bytes();
-        Self(UnsafeCell::new(MaybeUninit::zeroed()))
+        Self(StaticStorage::new())
     }
 
     /// Takes one of the graph's handles. Each thread, core or interrupt level needs its own.
@@ -92,7 +97,7 @@ impl<
 
     /// What the graph was declared to hold.
     pub const fn config(&self) -> Config {
-        Self::LAYOUT.config
+        *WithHistory::<Formula<V, E, H, K, OPS>, HISTORY>::LAYOUT.config()
     }
 
     /// Counts the slots, in time linear in the capacity.
@@ -101,42 +106,9 @@ impl<
     }
 
     /// This graph, for a function that takes any kind.
-    #[expect(unsafe_code)]
     pub fn as_graph_ref(&self) -> GraphRef<'_> {
-        let layout = const { &Self::LAYOUT };
-        // SAFETY: a `Word` is an atomic `u32`. `LAYOUT` has checked the size and alignment, the
-        // bytes began as zeroes, and they are in an `UnsafeCell` that is reached in no other way.
-        let words = unsafe { core::slice::from_raw_parts(self.0.get().cast(), layout.words()) };
-        GraphRef {
-            memory: Memory::new(words, layout),
-            #[cfg(feature = "haphazard")]
-            haphazard: None,
-        }
+        self.0.as_graph_ref()
     }
-}
-
-#[expect(unsafe_code)]
-// SAFETY: the contents are only ever accessed as atomic words.
-unsafe impl<
-    const V: usize,
-    const E: usize,
-    const H: usize,
-    K: Kind,
-    const OPS: usize,
-    const HISTORY: usize,
-> Sync for StaticGraph<V, E, H, K, OPS, HISTORY>
-{
-}
-
-impl<
-    const V: usize,
-    const E: usize,
-    const H: usize,
-    K: Kind,
-    const OPS: usize,
-    const HISTORY: usize,
-> core::panic::RefUnwindSafe for StaticGraph<V, E, H, K, OPS, HISTORY>
-{
 }
 
 impl<

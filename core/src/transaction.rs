@@ -3,7 +3,7 @@
 use core::fmt;
 use core::num::NonZeroU32;
 
-use crate::engine::{Attempt, Retry, Scratch, Stop};
+use crate::engine::{Attempt, Place, Retry, Scratch, Stop};
 use crate::{Error, Handle, Op, Reason};
 
 impl<'g> Handle<'g> {
@@ -59,7 +59,7 @@ impl<'g> Handle<'g> {
         mut body: impl FnMut(&mut Transaction<'_, 'g>) -> Result<T, E>,
     ) -> Result<T, E> {
         let mut retry = Retry::new(self.attempt_limit);
-        let mut tx = Transaction { attempt: self.attempt(scratch), doomed: None };
+        let mut tx = Transaction { attempt: Attempt::new(&mut self.worker, scratch), doomed: None };
         loop {
             let result = body(&mut tx);
             let stop = match tx.doomed.take() {
@@ -112,7 +112,7 @@ impl<'a, 'g> Transaction<'a, 'g> {
     ///
     /// [`Error::Aborted`] if the op's need is not met.
     pub fn apply(&mut self, op: Op) -> Result<(), Error> {
-        self.observe(|attempt| attempt.apply(op))
+        self.observe(|attempt| attempt.apply(&op))
     }
 
     /// As [`Handle::insert_vertex`].
@@ -147,12 +147,12 @@ impl<'a, 'g> Transaction<'a, 'g> {
 
     /// As [`Handle::vertex_value`].
     pub fn vertex_value(&mut self, v: u32) -> Result<Option<u32>, Error> {
-        self.observe(|attempt| attempt.value(v, None))
+        Ok(self.observe(|attempt| attempt.read(Place::value(v)))?.ok())
     }
 
     /// As [`Handle::edge_value`].
     pub fn edge_value(&mut self, v: u32, w: u32) -> Result<Option<u32>, Error> {
-        self.observe(|attempt| attempt.value(v, Some(w)))
+        Ok(self.observe(|attempt| attempt.read(Place::edge(v, w)))?.ok())
     }
 
     /// As [`Handle::set_vertex_value`].
@@ -183,18 +183,20 @@ impl<'a, 'g> Transaction<'a, 'g> {
         &mut self,
         step: impl FnOnce(&mut Attempt<'a, 'g>) -> Result<T, Stop>,
     ) -> Result<T, Error> {
-        if self.attempt.is_in_past() && self.doomed.is_none() {
-            self.admit(None)?;
+        // The closure may have taken long enough for writers to cancel its snapshot.
+        if self.attempt.is_in_snapshot() && self.doomed.is_none() {
+            self.check(None)?;
         }
         let outcome = self.doomed.map_or_else(|| step(&mut self.attempt), Err);
-        self.admit(outcome.as_ref().err().copied())?;
+        self.check(outcome.as_ref().err().copied())?;
         outcome.map_err(|stop| match stop {
             Stop::Abort(reason) => Error::Aborted(reason),
             _ => Error::Conflict,
         })
     }
 
-    fn admit(&mut self, stop: Option<Stop>) -> Result<(), Error> {
+    /// Validates all reads after a step that ended with `stop`, and dooms the attempt if need be.
+    fn check(&mut self, stop: Option<Stop>) -> Result<(), Error> {
         self.doomed = match stop {
             None | Some(Stop::Abort(_)) => self.attempt.revalidate().err().map(Stop::from),
             // A mixed state can look larger than any real one.

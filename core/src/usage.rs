@@ -17,11 +17,10 @@ pub struct Usage {
 
 impl Usage {
     pub(crate) fn measure(memory: Memory<'_>, retired: usize) -> Self {
-        let layout = memory.layout;
+        let layout = memory.layout();
         let (mut capacity, mut free) = (0, 0);
         for kind in SlotKind::ALL {
-            let caches =
-                (0..layout.handles()).map(|handle| memory.cache(layout.block(handle), kind));
+            let caches = layout.blocks().map(|block| memory.cache(block, kind));
             capacity += layout.region(kind).slots as usize;
             free += memory.pool(kind).available() + caches.map(|cache| cache.len()).sum::<usize>();
         }

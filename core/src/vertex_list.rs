@@ -1,66 +1,58 @@
 //! The vertex list, and the lists that hang from each vertex.
 //!
-//! The capacity is fixed, so a fixed array of buckets never has to grow. Each is an MDList from a
+//! The capacity is fixed, so a fixed array of *buckets* never has to grow. Each is an MDList from a
 //! vertex's key to its slot, so keys that collide cost a logarithm.
+//!
+//! | Word of a vertex's slot | Holds |
+//! |---|---|
+//! | 0 | its header |
+//! | 1 | the root of its value |
+//! | 2, 3 | the root and the change counter of its outgoing edges |
+//! | 4, 5 | the same for its incoming edges, if the graph is directed |
+//! | 6 | its key, if the endpoints are checked |
 
 use crate::Endpoints;
-use crate::mdlist::MdList;
-use crate::memory::layout::{BUCKET, Layout, SlotKind};
-use crate::memory::node::{Header, Kind, Link};
+use crate::mdlist::{self, Found, MdList, Miss};
+use crate::memory::archive::Snapshot;
+use crate::memory::layout::{Layout, SlotKind};
+use crate::memory::node::{Header, Link};
+use crate::memory::sizing::BUCKET;
 use crate::memory::slots::Slots;
-use crate::memory::{Addr, Memory, Seen};
+use crate::memory::{Addr, Memory, Observed};
 
-/// In a vertex's slot, with checked endpoints: after the header and the lists.
 const KEY: u32 = 6;
 
-/// Which list an entry is in.
+/// One of a vertex's lists. Its number is the word of its root.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Part {
-    /// The vertex list itself.
-    Vertex,
-    /// A vertex's value, under key 0. It has no change counter, so it is never emptied.
-    Value,
-    /// A vertex's outgoing edges, by target.
-    Out,
-    /// A vertex's incoming edges, by source. Only with checked endpoints.
-    In,
+pub(crate) enum ListKind {
+    /// The vertex's value, under key 0. It has no change counter, so it is never emptied.
+    Value = 1,
+    /// Its outgoing edges, by target.
+    Out = 2,
+    /// Its incoming edges, by source.
+    In = 4,
 }
 
-impl Part {
-    #[inline(always)]
-    pub(crate) const fn from_bits(bits: u32) -> Self {
-        match bits & 3 {
-            0 => Self::Vertex,
-            1 => Self::Value,
-            2 => Self::Out,
-            _ => Self::In,
-        }
+impl ListKind {
+    /// All the lists that a vertex has.
+    #[inline]
+    pub(crate) fn all(endpoints: Endpoints) -> &'static [Self] {
+        let all = &[Self::Value, Self::Out, Self::In];
+        if endpoints == Endpoints::Directed { all } else { &all[..2] }
     }
 
     /// The lists in which a vertex has edges.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of_edges(endpoints: Endpoints) -> &'static [Self] {
-        if endpoints == Endpoints::Directed { &[Self::Out, Self::In] } else { &[Self::Out] }
+        &Self::all(endpoints)[1..]
     }
 
     /// The list of a vertex's incoming edges, if it has one.
-    #[inline(always)]
     pub(crate) fn incoming(endpoints: Endpoints) -> Option<Self> {
         match endpoints {
             Endpoints::Unchecked => None,
             Endpoints::Directed => Some(Self::In),
             Endpoints::Undirected => Some(Self::Out),
-        }
-    }
-
-    /// For the half under `key` in this list of `vertex`: the list of the other half, if any.
-    #[inline(always)]
-    pub(crate) fn mirror(self, endpoints: Endpoints, vertex: u32, key: u32) -> Option<Self> {
-        match (endpoints, self) {
-            (Endpoints::Directed, Self::Out) => Some(Self::In),
-            (Endpoints::Directed, Self::In) => Some(Self::Out),
-            (Endpoints::Undirected, Self::Out) if key != vertex => Some(Self::Out),
-            _ => None,
         }
     }
 }
@@ -70,98 +62,114 @@ impl Part {
 /// Keys `s` apart spread evenly if the continued fraction of `s` times the multiplier, over 2^32, has
 /// small terms. Ids count up, and its early terms are then 1 or 2. Addresses step by a power of two,
 /// and up to 2^14 they are at most 13.
-#[inline(always)]
+#[inline]
 pub(crate) const fn spread(key: u32) -> u32 {
     key.wrapping_mul(0xB949_CC97)
 }
 
+/// The root of the bucket in which a key belongs.
 #[inline(always)]
-pub(crate) fn bucket_of(layout: &Layout, key: u32) -> MdList {
-    bucket(layout, ((u64::from(spread(key)) * u64::from(layout.bucket_count)) >> u32::BITS) as u32)
+pub(crate) fn bucket_of(layout: &Layout, key: u32) -> Addr {
+    let index = (u64::from(spread(key)) * u64::from(layout.bucket_count())) >> u32::BITS;
+    layout.buckets().start + index as u32 * BUCKET
 }
 
-#[inline(always)]
-pub(crate) fn bucket(layout: &Layout, index: u32) -> MdList {
-    MdList { root: layout.buckets + index * BUCKET, owner: Seen::NOTHING }
+/// The roots of all buckets.
+pub(crate) fn buckets(layout: &Layout) -> core::iter::StepBy<core::ops::Range<Addr>> {
+    layout.buckets().step_by(BUCKET as usize)
 }
 
-/// The present vertex, or [`Vertex::NONE`], and with `EDGES`, the root of its outgoing edges at that
-/// instant. Gives up unless its bucket is one line, with nothing in the way.
-#[inline(always)]
-pub(crate) fn glance<const EDGES: bool>(memory: Memory<'_>, key: u32) -> Option<(Vertex, Link)> {
-    // A deletion moves the run's version before the vertex's.
-    bucket_of(memory.layout, key).glance(memory, key, |addr| {
-        let [header, _, edges] = memory.try_array(addr)?;
-        Some((
-            Vertex(Seen { addr, word: header.load() }),
-            Link(if EDGES { edges.load() } else { 0 }),
-        ))
-    })
+#[inline]
+pub(crate) fn bucket(root: Addr) -> MdList {
+    MdList { root, owner: Observed::NOTHING }
 }
 
-/// Counters only grow, so this sum is unchanged only if no vertex has come or gone.
+/// The sum of all buckets' counters. They only grow, so it changes whenever a vertex comes or goes.
 pub(crate) fn changes(memory: Memory<'_>) -> u32 {
-    let counters = (0..memory.layout.bucket_count).map(|at| bucket(memory.layout, at).counter());
-    counters.fold(0, |sum, counter| memory.word(counter).load().wrapping_add(sum))
+    let counters = buckets(memory.layout()).map(|root| memory.word(bucket(root).counter()).load());
+    counters.fold(0, u32::wrapping_add)
 }
 
-/// A vertex's slot, with the header that vouches for its lists. Ending them moves that header.
+/// Returns the vertex with this key, or [`Vertex::NONE`], and where that is in its bucket.
+#[inline(always)]
+pub(crate) fn find(
+    memory: Memory<'_>,
+    snapshot: Option<&Snapshot>,
+    key: u32,
+) -> Result<(Vertex, Found), Miss> {
+    let bucket = bucket(bucket_of(memory.layout(), key));
+    // A deletion bumps the run before the vertex. So if the run is unchanged after we have read the
+    // vertex's header, any deletion bumps that header later.
+    let read_header = |slot: Option<Addr>| memory.observe(slot.unwrap_or(0));
+    let (found, mut header) = mdlist::find_and(memory, &bucket, snapshot, key, read_header)?;
+    if snapshot.is_some() && found.position.is_old() {
+        // The vertex may have been deleted since the snapshot, and its header would not show that.
+        header.word = Header::NEVER.0;
+    }
+    Ok((Vertex(header), found))
+}
+
+/// One incarnation of a vertex: its slot, and the header that this had. Deleting the vertex or
+/// clearing one of its lists bumps that header (invariant 7).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Vertex(pub(crate) Seen);
+pub(crate) struct Vertex(pub(crate) Observed);
 
 impl Vertex {
     /// A vertex that is missing, or that has no slot yet.
-    pub(crate) const NONE: Self = Self(Seen::NOTHING);
+    pub(crate) const NONE: Self = Self(Observed::NOTHING);
 
-    /// Makes a vertex with empty lists. Its links hold words that they have never held.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    pub(crate) fn create(slots: &mut Slots<'_>, key: u32) -> Self {
-        let (memory, addr) = (slots.memory, slots.allocate(SlotKind::Vertex));
-        let vertex = Self(Seen { addr, word: memory.word(addr).staged() });
-        memory.word(vertex.list(Part::Value).root).store(Link::empty_after(vertex.0.word).0);
-        for &part in Part::of_edges(memory.layout.endpoints()) {
-            let [root, counter] = memory.array(vertex.list(part).root);
-            let empty = Link::empty_after(counter.load());
-            counter.store(empty.0);
-            root.store(empty.0);
+    /// Makes a vertex with empty lists. `like` is [`Header::OWNER`] or [`Header::DETACHED_OWNER`].
+    pub(crate) fn create(slots: &mut Slots<'_>, key: u32, like: Header) -> Self {
+        let memory = slots.memory();
+        let slot = slots.allocate(SlotKind::Vertex);
+        let vertex = Self(Observed { addr: slot, word: memory.word(slot).staged() });
+        // No hazard pointer protects a vertex, so a writer of its last life may still try to claim a
+        // root. Each gets a word that it has never held (invariant 2).
+        memory.word(vertex.list(ListKind::Value).root).store(Link::empty_after(vertex.0.word).0);
+        for &kind in ListKind::of_edges(memory.layout().endpoints()) {
+            let list = vertex.list(kind);
+            let empty = Link::empty_after(memory.word(list.counter()).load());
+            memory.word(list.counter()).store(empty.0);
+            memory.word(list.root).store(empty.0);
         }
-        if memory.layout.endpoints().are_checked() {
-            memory.word(addr + KEY).store(key);
+        if memory.layout().endpoints().are_checked() {
+            memory.word(slot + KEY).store(key);
         }
-        slots.seal(addr, Header::new(Kind::Keys, 1));
+        slots.seal(slot, like);
         vertex
     }
 
-    #[inline(always)]
+    #[inline]
+    pub(crate) fn slot(self) -> Addr {
+        self.0.addr
+    }
+
+    #[inline]
     pub(crate) fn is_stored(self) -> bool {
-        self.0.addr != 0
+        self.slot() != 0
     }
 
-    #[inline(always)]
-    pub(crate) fn list(self, part: Part) -> MdList {
-        // A glance gets here with an address from a run that it has not checked yet.
-        MdList { root: self.0.addr.wrapping_add(1 << part as u32 >> 1), owner: self.0 }
+    #[inline]
+    pub(crate) fn list(self, kind: ListKind) -> MdList {
+        self.list_at(kind as u32)
     }
 
-    /// Whether all the links of the vertex in this slot are empty and unclaimed.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    pub(crate) fn is_bare(memory: Memory<'_>, slot: Addr) -> bool {
-        let [_, value, outgoing] = memory.array(slot);
-        let is_directed = memory.layout.endpoints() == Endpoints::Directed;
-        let incoming =
-            || memory.word(Self(Seen { addr: slot, word: 0 }).list(Part::In).root).load();
-        Link(value.load() | outgoing.load() | if is_directed { incoming() } else { 0 }).is_empty()
+    /// The list whose [`ListKind`] has this number.
+    #[inline]
+    pub(crate) fn list_at(self, kind: u32) -> MdList {
+        MdList { root: self.slot() + kind, owner: self.0 }
     }
 
-    /// The links that it holds.
-    pub(crate) fn roots(self, layout: &Layout) -> impl Iterator<Item = Addr> + use<> {
-        let lists = 1 + Part::of_edges(layout.endpoints()).len() as u32;
-        (0..lists).map(move |list| self.0.addr + (1 << list))
+    /// Whether all its roots are empty and unclaimed.
+    #[inline]
+    pub(crate) fn is_bare(self, memory: Memory<'_>) -> bool {
+        let mut kinds = ListKind::all(memory.layout().endpoints()).iter();
+        kinds.all(|&kind| Link(memory.word(self.list(kind).root).load()).is_empty())
     }
 
-    /// Only with checked endpoints, and only good if the header holds afterwards.
+    /// Only with checked endpoints, and only good if the header is unchanged afterwards.
     pub(crate) fn key(self, memory: Memory<'_>) -> u32 {
-        memory.word(self.0.addr + KEY).load()
+        memory.word(self.slot() + KEY).load()
     }
 }
 
@@ -183,7 +191,7 @@ mod tests {
             let layout = Layout::new(Config::new(vertices as usize, 0, 1)).unwrap();
             let mut loads = BTreeMap::<_, u32>::new();
             for key in (0..vertices).map(|index: u32| 0x2000_0000 + (index << shift)) {
-                *loads.entry(bucket_of(&layout, key).root).or_default() += 1;
+                *loads.entry(bucket_of(&layout, key)).or_default() += 1;
             }
             assert!(loads.values().all(|&load| load <= 7), "{vertices} keys, 2^{shift} apart");
         }

@@ -32,8 +32,6 @@ struct Position {
 struct Search<'h> {
     events: &'h [Event],
     writes: Vec<bool>,
-    /// Whether the event is an abort that overlaps a committed write, and so may name any op.
-    raced: Vec<bool>,
 }
 
 impl History {
@@ -41,7 +39,7 @@ impl History {
     /// outcome, and that ends in the final contents.
     ///
     /// A discarded attempt must have seen one state from within its call. An abort must name the
-    /// model's op and reason unless it overlaps a committed write.
+    /// op and the reason that the model gives in one such state.
     pub fn search(&self) -> Verdict {
         self.search_within(MOST_POSITIONS)
     }
@@ -80,12 +78,7 @@ impl History {
 
 impl<'h> Search<'h> {
     fn new(events: &'h [Event]) -> Self {
-        let writes: Vec<bool> = events.iter().map(Event::has_written).collect();
-        let raced = |event: &Event| {
-            matches!(event.outcome, Outcome::Aborted(..))
-                && events.iter().zip(&writes).any(|(other, &write)| write && event.overlaps(other))
-        };
-        Self { events, raced: events.iter().map(raced).collect(), writes }
+        Self { events, writes: events.iter().map(Event::has_written).collect() }
     }
 
     /// The unplaced events that no unplaced event precedes, by the time they returned.
@@ -124,14 +117,7 @@ impl<'h> Search<'h> {
 
     fn explains(&self, model: &Model, event: usize) -> bool {
         let Event { call, outcome, .. } = &self.events[event];
-        match (call, outcome) {
-            (Call::Execute(ops), Outcome::Aborted(index, _))
-                if self.raced[event] && ops.len() <= model.config().max_ops() =>
-            {
-                *index < ops.len() && model.clone().execute(ops).is_err()
-            }
-            _ => model.clone().explains(call, outcome),
-        }
+        model.clone().explains(call, outcome)
     }
 }
 

@@ -1,15 +1,12 @@
 //! An address table sized at compile time.
 
-use core::cell::UnsafeCell;
 use core::fmt;
-use core::mem::MaybeUninit;
-use core::panic::RefUnwindSafe;
 
 use super::handle::{AddressHandle, MAX_OPS, config};
+use crate::NoFreeHandle;
 use crate::endpoints::{Kind, Unchecked};
-use crate::memory::Memory;
-use crate::memory::layout::{LINE, Layout};
-use crate::{GraphRef, NoFreeHandle};
+use crate::memory::layout::Layout;
+use crate::static_storage::{Shape, StaticStorage};
 
 /// An [`AddressTable`](crate::AddressTable) of up to `N` addresses, with `H` handles, that needs no
 /// set-up.
@@ -35,31 +32,30 @@ use crate::{GraphRef, NoFreeHandle};
 /// ```
 #[repr(transparent)]
 pub struct StaticAddressTable<const N: usize, const H: usize>(
-    UnsafeCell<MaybeUninit<Storage<N, H, Unchecked>>>,
+    StaticStorage<Formula<N, H, Unchecked>>,
 );
 
-/// Only its size and alignment matter: the sizing formula for [`config`], spelled as a type.
+/// The sizing formula for [`config`], spelled as a type.
 #[repr(C, align(64))]
-struct Storage<const N: usize, const H: usize, K: Kind> {
+struct Formula<const N: usize, const H: usize, K: Kind> {
     fixed: (K::Fixed, K::Vertex),
     addresses: [([K::Vertex; 2], K::Edge); N],
     handles: [(K::Handle, [K::Op; MAX_OPS]); H],
 }
 
-impl<const N: usize, const H: usize> StaticAddressTable<N, H> {
+impl<const N: usize, const H: usize> Shape for Formula<N, H, Unchecked> {
     const LAYOUT: Layout = {
         let Ok(layout) = Layout::new(config(N, H)) else {
             panic!("impossible capacity: too large to address, or handles outside 1 to 4096")
         };
-        assert!(layout.bytes() == size_of::<Self>() && align_of::<Self>() == 4 * LINE as usize);
         layout
     };
+}
 
+impl<const N: usize, const H: usize> StaticAddressTable<N, H> {
     /// An empty table. Keep a large one off the stack: make it a `static`.
     pub const fn new() -> Self {
-        // Refuses an impossible capacity here, and not at the first use.
-        let _ = Self::LAYOUT.bytes();
-        Self(UnsafeCell::new(MaybeUninit::zeroed()))
+        Self(StaticStorage::new())
     }
 
     /// Takes one of the table's handles. Each thread, core or interrupt level needs its own.
@@ -67,26 +63,10 @@ impl<const N: usize, const H: usize> StaticAddressTable<N, H> {
     /// # Errors
     ///
     /// If all `H` are in use.
-    #[expect(unsafe_code)]
     pub fn handle(&self) -> Result<AddressHandle<'_>, NoFreeHandle> {
-        let layout = const { &Self::LAYOUT };
-        // SAFETY: a `Word` is an atomic `u32`. `LAYOUT` has checked the size and alignment, the
-        // bytes began as zeroes, and they are in an `UnsafeCell` that is reached in no other way.
-        let words = unsafe { core::slice::from_raw_parts(self.0.get().cast(), layout.words()) };
-        let graph = GraphRef {
-            memory: Memory::new(words, layout),
-            #[cfg(feature = "haphazard")]
-            haphazard: None,
-        };
-        graph.handle().map(AddressHandle::new)
+        self.0.as_graph_ref().handle().map(AddressHandle::new)
     }
 }
-
-#[expect(unsafe_code)]
-// SAFETY: the contents are only ever accessed as atomic words.
-unsafe impl<const N: usize, const H: usize> Sync for StaticAddressTable<N, H> {}
-
-impl<const N: usize, const H: usize> RefUnwindSafe for StaticAddressTable<N, H> {}
 
 impl<const N: usize, const H: usize> Default for StaticAddressTable<N, H> {
     fn default() -> Self {

@@ -2,177 +2,138 @@
 
 use txgraph_pool::sync::Word;
 
-use crate::memory::layout::CLAIM;
-use crate::memory::node::{Header, Hop, Link};
-use crate::memory::{Addr, Memory, Seen};
+use crate::memory::layout::block;
+use crate::memory::node::{Header, Link, Position};
+use crate::memory::record::{Flag, Observation, Record, record};
+use crate::memory::{Addr, Memory, Observed, sizing};
 
-const LINK: usize = 0;
-const BEFORE: usize = 1;
-const AFTER: usize = 2;
-const HOLDER: usize = 3;
-const TARGET: usize = 4;
-const COUNTER: usize = 5;
-const GUARD: usize = 6;
-const ROLES: usize = 8;
-const ROLE_BITS: u32 = 3;
+/// No link is ever released to a mark. What the link held would not do here, since a shadow can be
+/// built in the very slot that a stale position names.
+const LEFT_ALONE: Link = Link::mark(0);
 
-/// What a transaction does with an entry. Without a role, it only validates the guard.
-#[derive(Clone, Copy)]
-pub(crate) enum Role {
-    /// It changes the link.
-    Swap = 1,
-    /// It moves the change counter.
-    Count = 2,
-    /// It moves the guard's version.
-    End = 4,
-}
-
-/// An entry's roles, and the owner's notes.
-#[derive(Clone, Copy)]
-pub(crate) struct Roles(u32);
-
-impl Roles {
-    #[inline(always)]
-    pub(crate) fn has(self, role: Role) -> bool {
-        self.0 & role as u32 != 0
-    }
-
-    /// 29 bits that are the owner's to use.
-    #[inline(always)]
-    pub(crate) fn notes(self) -> u32 {
-        self.0 >> ROLE_BITS
+record! {
+    /// A link to change, and the words that must be bumped or validated with it.
+    ///
+    /// It lies in its owner's block. A helper trusts what it reads here only if the descriptor's
+    /// status is unchanged afterwards.
+    pub(crate) struct Claim {
+        /// The link, and what it held.
+        link: Observation,
+        /// What the link is to hold. It is [`LEFT_ALONE`] if the link is not to change.
+        after: Word,
+        parent_header: Word,
+        node_header: Word,
+        /// A change counter to bump, or zero.
+        counter: Word,
+        /// A header that must not have changed when the try is decided.
+        guard: Observation,
+        /// Whether the try bumps that header itself, which stops all others who rely on it.
+        bumps_guard: Flag,
     }
 }
+const _: () = assert!(Claim::WORDS == sizing::CLAIM);
 
-/// A view of one entry, in its owner's block. Helpers trust it only while the status stands.
-#[derive(Clone, Copy)]
-pub(crate) struct Claim<'g>(pub(crate) &'g [Word; CLAIM as usize]);
-
-impl Claim<'_> {
-    /// Starts an entry with no role. `guard` is a header that must stay as it was seen.
+impl Claim {
+    /// Starts a claim that only validates its guard.
     #[inline(always)]
-    pub(crate) fn start(self, guard: Seen, counter: Addr, notes: u32) {
-        self.set_guard(guard);
-        self.0[COUNTER].stage(counter);
-        self.0[ROLES].stage(notes << ROLE_BITS);
+    pub(crate) fn start(&self, position: &Position, guard: Observed) {
+        self.link.set(position.link);
+        self.parent_header.stage(position.parent_header.0);
+        self.node_header.stage(position.node_header.0);
+        self.guard.set(guard);
+        self.clear_changes();
+    }
+
+    /// Takes back all that was asked for since the start.
+    #[inline(always)]
+    pub(crate) fn clear_changes(&self) {
+        self.after.stage(LEFT_ALONE.0);
+        self.counter.stage(0);
+        self.bumps_guard.set(false);
+    }
+
+    #[inline]
+    pub(crate) fn swap_for(&self, after: Link) {
+        self.after.stage(after.0);
+    }
+
+    #[inline]
+    pub(crate) fn bump_counter(&self, counter: Addr) {
+        self.counter.stage(counter);
+    }
+
+    #[inline]
+    pub(crate) fn bump_guard(&self) {
+        self.bumps_guard.set(true);
     }
 
     #[inline(always)]
-    pub(super) fn set_guard(self, guard: Seen) {
-        self.0[GUARD].stage(guard.addr);
-        self.0[GUARD + 1].stage(guard.word);
+    pub(crate) fn position(&self) -> Position {
+        Position {
+            link: self.link.get(),
+            parent_header: Header(self.parent_header.staged()),
+            node_header: Header(self.node_header.staged()),
+        }
     }
 
+    /// The header of the directory that has the link, as it was found.
     #[inline(always)]
-    pub(crate) fn roles(self) -> Roles {
-        Roles(self.0[ROLES].staged())
+    pub(super) fn parent(&self) -> Observed {
+        Position::parent_of(self.link(), Header(self.parent_header.staged()))
     }
 
-    /// Replaces the bits of the notes that `mask` has.
-    #[inline(always)]
-    pub(crate) fn set_notes(self, mask: u32, notes: u32) {
-        self.0[ROLES].stage(self.0[ROLES].staged() & !(mask << ROLE_BITS) | notes << ROLE_BITS);
+    #[inline]
+    pub(super) fn link(&self) -> Addr {
+        self.link.addr()
     }
 
-    /// Whether both are aimed at one version of one node.
-    #[inline(always)]
-    pub(crate) fn has_aim_of(self, other: Self) -> bool {
-        let agree = |at: usize| self.0[at].staged() == other.0[at].staged();
-        agree(LINK) && agree(BEFORE) && agree(TARGET)
+    #[inline]
+    pub(crate) fn before(&self) -> Link {
+        Link(self.link.word())
     }
 
-    #[inline(always)]
-    pub(crate) fn aim(self, at: &Hop) {
-        self.0[LINK].stage(at.link.addr);
-        self.0[BEFORE].stage(at.link.word);
-        self.0[HOLDER].stage(at.holder.0);
-        self.0[TARGET].stage(at.header.0);
+    #[inline]
+    pub(crate) fn after(&self) -> Link {
+        Link(self.after.staged())
     }
 
+    /// Whether it changes its link.
     #[inline(always)]
-    pub(crate) fn swap_for(self, after: Link) {
-        self.0[AFTER].stage(after.0);
-        self.add(Role::Swap);
-    }
-
-    #[inline(always)]
-    pub(crate) fn add(self, role: Role) {
-        self.0[ROLES].stage(self.0[ROLES].staged() | role as u32);
-    }
-
-    #[inline(always)]
-    pub(crate) fn clear_roles(self) {
-        self.0[ROLES].stage(self.roles().notes() << ROLE_BITS);
-    }
-
-    #[inline(always)]
-    pub(crate) fn has(self, role: Role) -> bool {
-        self.roles().has(role)
-    }
-
-    /// The link and what it names. A holder that is not a directory is left to the guard.
-    #[inline(always)]
-    pub(crate) fn hop(self) -> Hop {
-        Hop { link: self.link(), holder: Header(self.0[HOLDER].staged()), header: self.target() }
-    }
-
-    #[inline(always)]
-    pub(crate) fn link(self) -> Seen {
-        Seen { addr: self.0[LINK].staged(), word: self.0[BEFORE].staged() }
-    }
-
-    #[inline(always)]
-    pub(crate) fn link_addr(self) -> Addr {
-        self.0[LINK].staged()
-    }
-
-    /// Whether the link is in no directory.
-    #[inline(always)]
-    pub(crate) fn is_at_root(self) -> bool {
-        self.0[HOLDER].staged() == 0
+    pub(crate) fn swaps(&self) -> bool {
+        self.after() != LEFT_ALONE
     }
 
     /// What the link is released to.
-    #[inline(always)]
-    pub(super) fn outcome(self, committed: bool) -> Link {
-        Link(self.0[if committed { AFTER } else { BEFORE }].staged())
-    }
-
-    #[inline(always)]
-    pub(crate) fn before(self) -> Link {
-        Link(self.0[BEFORE].staged())
-    }
-
-    /// The header of the node that the link names.
-    #[inline(always)]
-    pub(crate) fn target(self) -> Header {
-        Header(self.0[TARGET].staged())
-    }
-
-    #[inline(always)]
-    pub(crate) fn after(self) -> Link {
-        Link(self.0[AFTER].staged())
-    }
-
-    #[inline(always)]
-    pub(crate) fn counter(self) -> Addr {
-        self.0[COUNTER].staged()
-    }
-
-    #[inline(always)]
-    pub(crate) fn guard(self) -> Seen {
-        Seen { addr: self.0[GUARD].staged(), word: self.0[GUARD + 1].staged() }
-    }
-
-    /// Whether the link, its holder and its node are all as they were seen.
     #[inline]
-    pub(crate) fn is_current(self, memory: Memory<'_>) -> bool {
-        let at = self.hop();
-        memory.holds(at.link) && memory.holds(at.holder()) && memory.holds(at.node())
+    pub(super) fn outcome(&self, is_committed: bool) -> Link {
+        if is_committed { self.after() } else { self.before() }
+    }
+
+    #[inline]
+    pub(super) fn counter(&self) -> Addr {
+        self.counter.staged()
+    }
+
+    #[inline]
+    pub(crate) fn guard(&self) -> Observed {
+        self.guard.get()
+    }
+
+    #[inline]
+    pub(super) fn bumps_guard(&self) -> bool {
+        self.bumps_guard.get()
+    }
+
+    /// Whether the link, its parent and its node are all as they were found.
+    pub(crate) fn is_current(&self, memory: Memory<'_>) -> bool {
+        let position = self.position();
+        memory.is_unchanged(position.link)
+            && memory.is_unchanged(position.parent())
+            && memory.is_unchanged(position.node())
     }
 }
 
-/// Entries that lie at a fixed distance from each other.
+/// Claims that lie at a fixed distance from each other, as the first fields of larger records do.
 #[derive(Clone, Copy)]
 pub(crate) struct Claims {
     pub(crate) start: Addr,
@@ -181,8 +142,27 @@ pub(crate) struct Claims {
 }
 
 impl Claims {
+    /// An empty list, in the part of a block that is set aside for a few claims on their own.
+    pub(crate) fn new_in(block: Addr) -> Self {
+        Self { start: block + block::CLAIMS, stride: Claim::WORDS, len: 0 }
+    }
+
+    /// [Starts](Claim::start) one more claim of such a list.
+    pub(crate) fn push<'g>(
+        &mut self,
+        memory: Memory<'g>,
+        position: &Position,
+        guard: Observed,
+    ) -> &'g Claim {
+        debug_assert!(self.len < sizing::RESHAPE_CLAIMS);
+        let claim = self.get(memory, self.len);
+        claim.start(position, guard);
+        self.len += 1;
+        claim
+    }
+
     #[inline(always)]
-    pub(crate) fn get(self, memory: Memory<'_>, index: u32) -> Claim<'_> {
-        Claim(memory.array(self.start + index * self.stride))
+    pub(crate) fn get<'g>(&self, memory: Memory<'g>, index: u32) -> &'g Claim {
+        memory.record(self.start + index * self.stride)
     }
 }

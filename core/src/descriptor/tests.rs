@@ -1,53 +1,54 @@
 //! Descriptors on their own, over links that belong to no list.
 
-use super::{Agent, Claims, Figure, Outcome, Request, Role};
+use super::{Claims, Outcome, Participant, Request, commit};
 use crate::StaticGraph;
-use crate::memory::layout::{BLOCK_SHAPE, CLAIM};
-use crate::memory::node::{Hop, Link, ONE_CHANGE};
-use crate::memory::{Addr, Seen};
+use crate::memory::Observed;
+use crate::memory::node::{Link, ONE_CHANGE, Position};
 
-/// Tries to change two empty links to `after`, and to count each.
-fn swap(agent: &mut Agent<'_>, links: [Seen; 2], after: Link, is_valid: bool) -> Outcome {
-    let claims = Claims { start: agent.slots.block + BLOCK_SHAPE, stride: CLAIM, len: 2 };
-    for (index, link) in (0..).zip(links) {
-        let claim = claims.get(agent.memory(), index);
-        claim.start(Seen::NOTHING, link.addr + 1, 0);
-        claim.aim(&Hop { link, ..Hop::NONE });
+/// Tries to change two empty links to `after`, and to bump the counter beside each.
+fn swap(
+    participant: &mut Participant<'_>,
+    links: [Observed; 2],
+    after: Link,
+    is_valid: bool,
+) -> Outcome {
+    let mut claims = Claims::new_in(participant.slots.block());
+    for link in links {
+        let position = Position { link, ..Position::NONE };
+        let claim = claims.push(participant.memory(), &position, Observed::NOTHING);
         claim.swap_for(after);
-        claim.add(Role::Count);
+        claim.bump_counter(link.addr + 1);
     }
-    let gate = agent.begin();
+    let gate = participant.gate();
     let request =
-        Request { claims, gate, owner_only: true, changes_keys: true, counts_a_deletion: false };
-    agent.commit(request, [1, 0, 0, 1], &mut |_| is_valid)
+        Request { claims, gate, needs_owner: true, ends_serial_mode: true, extra_counter: 0 };
+    commit(participant, &request, &|_| is_valid)
 }
 
 #[test]
-fn links_and_figures_change_together_or_not_at_all() {
-    for through_gate in [false, true] {
+fn links_and_parity_change_together_or_not_at_all() {
+    for is_serial in [false, true] {
         let graph = StaticGraph::<8, 8, 1>::new();
-        let agent = &mut graph.handle().unwrap().agent;
-        let (memory, after) = (agent.memory(), Link::empty_after(100));
-        let addrs: [Addr; 2] = [0, 2].map(|offset| memory.layout.buckets + offset);
-        let links = addrs.map(|addr| memory.see(addr));
-        let state = |agent: &Agent<'_>| {
-            (
-                addrs.map(|addr| memory.see(addr).word),
-                agent.descriptor().own(Figure::Vertices).load(),
-            )
+        let participant = &mut graph.handle().unwrap().worker.participant;
+        let (memory, after) = (participant.memory(), Link::empty_after(100));
+        let addrs = [0, 2].map(|offset| memory.layout().buckets().start + offset);
+        let links = addrs.map(|addr| memory.observe(addr));
+        let state = |participant: &Participant<'_>| {
+            let words = addrs.map(|addr| memory.observe(addr).word);
+            (words, participant.descriptor().status().parity())
         };
-        if through_gate {
-            agent.watch_gate();
+        if is_serial {
+            participant.serial_gate();
         }
 
-        let stale = [links[0], Seen { word: ONE_CHANGE, ..links[1] }];
-        assert!(swap(agent, stale, after, true) == Outcome::Failed);
-        assert!(swap(agent, links, after, false) != Outcome::Committed);
-        assert_eq!(state(agent), ([0, 0], 0));
+        let stale = [links[0], Observed { word: ONE_CHANGE, ..links[1] }];
+        assert!(swap(participant, stale, after, true) == Outcome::RolledBack { bumped: 0 });
+        assert!(swap(participant, links, after, false) != Outcome::Committed);
+        assert_eq!(state(participant), ([0, 0], 0));
 
-        let counter = memory.see(addrs[1] + 1);
-        assert!(swap(agent, links, after, true) == Outcome::Committed);
-        assert_eq!(state(agent), ([after.0; 2], 1));
-        assert!(!memory.holds(counter) && !agent.gate().is_watched());
+        let counter = memory.observe(addrs[1] + 1);
+        assert!(swap(participant, links, after, true) == Outcome::Committed);
+        assert_eq!(state(participant), ([after.0; 2], 1));
+        assert!(!memory.is_unchanged(counter) && !participant.gate().is_serial());
     }
 }

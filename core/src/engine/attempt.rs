@@ -1,231 +1,236 @@
-//! One attempt at a transaction: its plan, and the instant at which that holds.
+//! One attempt at a transaction. Until it commits, dropping it leaves no trace.
 
-use super::commit::commit;
-use super::plan::Plan;
-use super::read::Finding;
-use super::reads::Scratch;
+use super::place::{Place, Subject};
+use super::scan::{self, Visit};
 use super::view::View;
-use super::{Conflict, Stop, Store, sweep};
-use crate::Op;
-use crate::descriptor::{Agent, Descriptor};
-use crate::ledger::{Budget, Ledger};
-use crate::memory::history::History;
+use super::{Answer, Conflict, Scratch, Stop, Store, Worker, commit, ops, refresh, sweep};
+use crate::descriptor::{Descriptor, Gate};
+use crate::ledger::{Reservation, Resource};
 use crate::memory::layout::Layout;
-use crate::vertex_list::Part;
+use crate::vertex_list::ListKind;
+use crate::{Op, Reason};
 
-/// From this many reads on, a call would rather enter the past than validate them again.
+/// From this many reads on, a call would rather move to a snapshot than validate them again.
 const LONG_READ: u32 = if cfg!(any(txgraph_hooks, txgraph_loom)) { 3 } else { 64 };
 
-/// How often to try for an instant at which no half dangles, which makes scans much faster.
-const TRIES_FOR_A_SWEPT_PAST: u32 = 4;
-
-/// Until it commits, dropping it leaves no trace.
 pub(crate) struct Attempt<'a, 'g> {
-    plan: Plan<'a, 'g>,
-    /// The sum of all statuses before the last validation.
+    pub(super) view: View<'a, 'g>,
+    pub(super) reservation: Reservation,
+    /// How many vertices, vertex values, edges and whole lists it has changed.
+    changes: u32,
+    /// The [activity](Descriptor::activity) just before it was last validated.
     validated_at: Option<u32>,
+    /// Whether its caller scans again what has changed, rather than start again.
+    pub(super) is_repairable: bool,
 }
 
 impl<'a, 'g> Attempt<'a, 'g> {
     #[inline(always)]
-    pub(crate) fn new(
-        agent: &'a mut Agent<'g>,
-        ledger: &'a mut Ledger,
-        scratch: Scratch<'a>,
-    ) -> Self {
-        Self { plan: Plan::new(View::new(agent, scratch), Budget::new(ledger)), validated_at: None }
+    pub(crate) fn new(worker: &'a mut Worker<'g>, scratch: Scratch<'a>) -> Self {
+        Self {
+            view: View::new(worker, scratch),
+            reservation: Reservation::default(),
+            changes: 0,
+            validated_at: None,
+            is_repairable: false,
+        }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn layout(&self) -> &'g Layout {
-        self.plan.view.memory().layout
+        self.view.memory().layout()
     }
 
-    pub(super) fn store(&mut self) -> &mut Store<'a, 'g> {
-        &mut self.plan.view.store
+    /// The graph without the attempt's writes. What is read there is not logged.
+    pub(crate) fn store(&mut self) -> &mut Store<'a, 'g> {
+        &mut self.view.store
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_read_only(&self) -> bool {
-        self.plan.view.writes.len() == 0
+        self.view.writes.len() == 0
     }
 
-    #[inline(always)]
-    pub(crate) fn is_in_past(&self) -> bool {
-        self.plan.view.store.is_in_past()
+    #[inline]
+    pub(crate) fn is_in_snapshot(&self) -> bool {
+        self.view.store.is_in_snapshot()
     }
 
-    /// Plans a whole op list, or returns the index of the first op that cannot be added.
-    #[inline(always)]
-    pub(crate) fn plan_list(&mut self, ops: &[Op]) -> Result<(), (usize, Stop)> {
-        self.plan.is_op_list = true;
-        self.plan.apply_all(ops)
+    /// Adds an op, if its need is met.
+    pub(crate) fn apply(&mut self, op: &Op) -> Result<(), Stop> {
+        ops::apply(self, op)
     }
 
-    /// The value of a vertex, or of the edge from it to `target`.
-    #[inline(always)]
-    pub(crate) fn value(&mut self, v: u32, target: Option<u32>) -> Result<Option<u32>, Stop> {
-        self.plan.value(v, target)
+    /// Returns what is at a place, and relies on that.
+    pub(crate) fn read(&mut self, place: Place) -> Result<Answer, Stop> {
+        ops::read(self, place)
     }
 
-    #[inline(always)]
-    pub(crate) fn apply(&mut self, op: Op) -> Result<(), Stop> {
-        self.plan.apply_all(&[op]).map_err(|(_, stop)| stop)
-    }
-
-    /// Visits `v`'s neighbours from a key on, until `visit` says no. Says whether `v` is there.
-    /// What it visits may be a mixed state, until the attempt validates.
-    #[inline(always)]
+    /// See [`scan::neighbors`].
+    #[inline]
     pub(crate) fn scan(
         &mut self,
         v: u32,
-        part: Part,
+        kind: ListKind,
         from: u32,
-        visit: &mut dyn FnMut(u32, u32) -> bool,
+        visit: Visit<'_>,
     ) -> Result<bool, Stop> {
-        self.plan.view.scan(v, part, from, visit)
+        scan::neighbors(self, v, kind, from, visit)
     }
 
-    /// Visits every vertex, in no particular order.
-    pub(crate) fn for_each_vertex(&mut self, visit: &mut dyn FnMut(u32)) -> Result<(), Stop> {
-        Ok(self.plan.view.for_each_vertex(visit)?)
+    /// See [`scan::vertices`].
+    pub(crate) fn scan_vertices(&mut self, visit: &mut dyn FnMut(u32)) -> Result<(), Stop> {
+        Ok(scan::vertices(&mut self.view, visit)?)
     }
 
-    /// Checks that all that the attempt has seen, room included, was true at one instant.
-    #[inline(never)]
+    /// Commits the writes, and sweeps up after them.
+    #[inline(always)]
+    pub(crate) fn commit(&mut self) -> Result<(), Conflict> {
+        self.view.store.leave_snapshot();
+        if self.view.ends_lists() { sweep::commit_and_sweep(self) } else { commit::commit(self) }
+    }
+
+    /// Checks that all that the attempt was told, room included, was true at one instant.
     pub(crate) fn validate(&mut self) -> Result<(), Conflict> {
-        let Plan { view, budget, .. } = &mut self.plan;
-        if view.store.is_in_past() && view.store.stands().is_ok() {
+        if self.is_in_snapshot() && self.view.store.check_snapshot().is_ok() {
             return Ok(());
         }
-        // A cancelled reader can go on if what it has read holds in the present.
-        view.store.leave_past();
-        // The room must hold both before and after the reads do.
+        // A reader whose snapshot was cancelled can go on if what it has read holds in the present.
+        self.view.store.leave_snapshot();
         loop {
-            let gate = (!budget.is_empty()).then(|| view.store.agent.gate());
-            if gate.map_or(Ok(true), |gate| budget.holds_under(view.store.agent, gate))? {
-                view.validate()?;
-                if gate.is_none_or(|gate| gate.generation() == view.store.agent.gate().generation())
-                {
-                    return Ok(());
-                }
+            refresh::refresh(&mut self.view)?;
+            if self.reservation.is_empty() {
+                return Ok(());
+            }
+            // The room was there before the reads were checked, and must have stayed until after.
+            let gate = self.view.store.worker.participant.gate();
+            if self.has_room_under(gate)? {
+                return Ok(());
             }
         }
     }
 
-    /// [`Attempt::validate`], for a call that may go on reading. A long read is spared the checks
-    /// while nothing is written, and with history, moves to the past once something is.
+    /// [`Attempt::validate`], for a call that may go on reading. To keep a long read linear, it is
+    /// spared the checks while nothing is written, and moves to a snapshot once something is.
     pub(crate) fn revalidate(&mut self) -> Result<(), Conflict> {
-        let (memory, weight) = (self.plan.view.memory(), self.plan.view.weight());
-        if self.is_in_past() || weight <= memory.layout.handles().min(LONG_READ - 1) {
+        let layout = self.layout();
+        // Two buckets cost about as much to check as one read, and so does one handle's status.
+        let buckets = self.view.reads.vertex_changes.map_or(0, |_| layout.bucket_count());
+        let cost = self.view.reads.len() + self.view.writes.len() + buckets / 2;
+        if self.is_in_snapshot() || cost <= layout.handles().min(LONG_READ - 1) {
             return self.validate();
         }
-        let now = Descriptor::activity(memory);
-        match self.validated_at.replace(now) {
-            Some(then) if then == now && self.plan.budget.is_empty() => Ok(()),
-            Some(then) if then == now => {
-                let gate = self.plan.view.store.agent.gate();
-                let holds = self.plan.budget.holds_under(self.plan.view.store.agent, gate)?;
-                if holds && Descriptor::activity(memory) == now { Ok(()) } else { self.validate() }
-            }
-            Some(_) if weight >= LONG_READ && memory.layout.has_history() => {
+        let activity = Descriptor::activity(self.view.memory());
+        match self.validated_at.replace(activity) {
+            Some(earlier) if earlier == activity => Ok(()),
+            Some(_) if cost >= LONG_READ && layout.has_history() => {
                 self.validated_at = None;
-                self.enter_past()?;
-                self.plan.view.validate()?;
-                self.plan.view.reads.reset_deletions(self.plan.view.store.deletions());
-                Ok(())
+                self.enter_snapshot()?;
+                refresh::refresh(&mut self.view)
             }
             _ => self.validate(),
         }
     }
 
     /// In a graph with history, makes the present instant the one that the attempt reads.
-    #[cold]
-    pub(crate) fn enter_past(&mut self) -> Result<(), Conflict> {
-        let mut tries = 0;
-        while self.layout().has_history() && !self.is_in_past() {
-            let latest = History(self.plan.view.memory()).latest_instant();
-            let gate = self.plan.view.store.agent.gate();
-            if self.plan.budget.holds_under(self.plan.view.store.agent, gate)? {
-                self.plan.view.store.enter_past(latest, gate);
-                tries += 1;
-            }
-            if self.plan.view.store.may_dangle() && tries < TRIES_FOR_A_SWEPT_PAST {
-                self.plan.view.store.leave_past();
-            }
+    pub(crate) fn enter_snapshot(&mut self) -> Result<(), Conflict> {
+        self.view.store.worker.features.snapshots.map_or(Ok(()), |snapshots| snapshots.enter(self))
+    }
+
+    /// Counts a change against the limit on ops, if it `is_new`. That succeeds if the log has room
+    /// for its `new_writes`, and `has_room` says that the graph has room for it too.
+    #[inline(always)]
+    pub(super) fn count_change(
+        &mut self,
+        is_new: bool,
+        new_writes: u32,
+        has_room: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let changes = self.changes + u32::from(is_new);
+        if changes > self.layout().max_ops() {
+            return Err(Reason::TooManyOps.into());
+        } else if !self.view.has_room_for(new_writes) {
+            return Err(Stop::ScratchFull);
         }
+        has_room(self)?;
+        self.changes = changes;
         Ok(())
     }
 
-    /// Commits the writes, and sweeps up after them.
+    /// See [`Reservation::reserve`].
     #[inline(always)]
-    pub(crate) fn commit(&mut self) -> Result<(), Conflict> {
-        self.plan.view.store.leave_past();
-        let commit =
-            if self.plan.view.writes.ends_lists { sweep::commit_and_sweep } else { commit };
-        commit(&mut self.plan.view, &mut self.plan.budget)
+    pub(super) fn reserve(&mut self, resource: Resource, need: i32) -> Result<i32, Conflict> {
+        let worker = &mut *self.view.store.worker;
+        Ok(self.reservation.reserve(&mut worker.ledger, &mut worker.participant, resource, need)?)
     }
 
-    /// Forgets the writes, and comes back to the present.
-    pub(crate) fn forget_writes(&mut self) {
-        self.plan.view.store.leave_past();
-        self.plan.forget_writes();
-        self.validated_at = None;
-    }
-
-    /// How many reads it has made, for [`Attempt::forget_reads`].
-    pub(crate) fn reads(&self) -> u32 {
-        self.plan.view.reads.len()
-    }
-
-    /// Keeps the first `len` reads.
-    pub(crate) fn forget_reads(&mut self, len: u32) {
-        self.plan.view.reads.truncate(len);
-    }
-
-    /// For a search that will scan again what changes, rather than start again.
-    pub(crate) fn make_repairable(&mut self) {
-        self.plan.view.is_repairable = true;
-    }
-
-    pub(crate) fn is_repairable(&self) -> bool {
-        self.plan.view.is_repairable
-    }
-
-    /// For a search that only needs each vertex's neighbours to be among those that it has seen.
-    pub(crate) fn ignore_deletions(&mut self) {
-        self.plan.view.reads.deletions = None;
-    }
-
-    /// Forgets a read, unless it is a search's and still holds. If it was a search's, returns the
-    /// vertex to scan again. The last read takes its place.
-    pub(crate) fn take_stale_scan(&mut self, index: u32) -> Option<u32> {
-        let (memory, read) = (self.plan.view.memory(), self.plan.view.reads.get(index));
-        let is_scan = read.finding == Finding::Scanned
-            || (read.part, read.finding) == (Part::Vertex, Finding::Absent);
-        if is_scan && memory.holds(read.owner.0) && memory.holds(read.version) {
-            return None;
+    /// Whether the room that the attempt was granted stays while `gate` stands. If not, the room has
+    /// been granted again, and the caller reads the gate again. Fails if the room has gone.
+    #[inline(always)]
+    pub(super) fn has_room_under(&mut self, gate: Gate) -> Result<bool, Conflict> {
+        let worker = &mut *self.view.store.worker;
+        if self.reservation.holds_under(&worker.ledger, gate) {
+            return Ok(true);
         }
-        self.plan.view.reads.remove(index);
-        is_scan.then_some(read.key)
+        self.reservation.renew(&mut worker.ledger, &mut worker.participant)?;
+        Ok(false)
     }
 
     /// Starts the next attempt, in the present.
     pub(crate) fn restart(&mut self) {
         self.forget_writes();
-        self.plan.view.reads.clear();
+        self.view.reads.clear();
     }
 
-    /// Restarts, and sweeps until the graph has room for `edges` halves, or nothing is dead.
-    pub(super) fn sweep_for(&mut self, edges: i32) {
-        self.restart();
-        sweep::make_room(&mut self.plan.view, &mut self.plan.budget, edges);
+    /// Forgets the writes, and comes back to the present.
+    pub(crate) fn forget_writes(&mut self) {
+        self.view.store.leave_snapshot();
+        self.view.forget_writes();
+        self.reservation = Reservation::default();
+        self.changes = 0;
+        self.validated_at = None;
+    }
+
+    /// How many reads it has logged, for [`Attempt::forget_reads`].
+    pub(crate) fn reads(&self) -> u32 {
+        self.view.reads.len()
+    }
+
+    /// Keeps the first `len` reads.
+    pub(crate) fn forget_reads(&mut self, len: u32) {
+        self.view.reads.truncate(len);
+    }
+
+    pub(crate) fn make_repairable(&mut self) {
+        self.is_repairable = true;
+    }
+
+    pub(crate) fn is_repairable(&self) -> bool {
+        self.is_repairable
+    }
+
+    /// For a search that only needs each vertex's neighbours to be among those that it has seen.
+    pub(crate) fn ignore_deletions(&mut self) {
+        self.view.reads.deletions = None;
+    }
+
+    /// Forgets a read, unless it is of a scan whose evidence is unchanged. If it was of a scan,
+    /// returns the vertex to scan again. The last read takes its place.
+    pub(crate) fn take_stale_scan(&mut self, index: u32) -> Option<u32> {
+        let read = self.view.reads.get(index);
+        let is_scan =
+            read.subject.is_whole_list() || read.subject == Subject::VERTEX && read.answer.is_err();
+        if is_scan && read.evidence.is_unchanged(self.view.memory()) {
+            return None;
+        }
+        self.view.reads.remove(index);
+        is_scan.then_some(read.vertex)
     }
 }
 
 impl Drop for Attempt<'_, '_> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.plan.view.store.leave_past();
+        self.view.store.leave_snapshot();
     }
 }

@@ -1,78 +1,150 @@
-//! Committing a view's writes, over as many tries as its neighbours force.
+//! Committing an attempt's writes, over as many tries as its neighbours force.
 
-use super::Conflict;
-use super::draft::{Draft, tidy_flagged};
-use super::view::View;
-use super::write::Flag;
-use crate::descriptor::{Claims, Outcome, Request, Validator};
-use crate::ledger::{Budget, Resource};
-use crate::memory::layout::WRITE;
+use super::read_set::ReadSet;
+use super::shadows::Shadows;
+use super::write::{Fact, Write};
+use super::write_set::WriteSet;
+use super::{Attempt, Conflict, rebalance, refresh};
+use crate::descriptor::{Claims, Outcome, OwnChanges, Request};
+use crate::ledger::{Growth, Resource};
+use crate::memory::layout::shared::{DELETIONS, SWEEPERS};
+use crate::memory::node::ONE_CHANGE;
+use crate::memory::record::Record;
+use crate::vertex_list;
 
-enum Try {
-    Committed { is_untidy: bool },
-    Failed,
+/// Fails only if an answer that the attempt was given has changed.
+pub(super) fn commit(attempt: &mut Attempt<'_, '_>) -> Result<(), Conflict> {
+    // Ending a list takes back the room that deletes from it had made, until it is swept.
+    if attempt.view.ends_lists() {
+        attempt.reserve(Resource::Edges, attempt.view.growth()[Resource::Edges as usize])?;
+    }
+    loop {
+        let refreshed = match try_once(attempt) {
+            Ok(true) => return Ok(()),
+            Ok(false) => prepare_next_try(attempt),
+            Err(Conflict) => Err(Conflict),
+        };
+        if refreshed.is_err() {
+            rebalance::rebalance_each(
+                attempt.view.store.worker,
+                &attempt.view.writes,
+                Fact::HasSplitRun,
+            );
+            return refreshed;
+        }
+    }
 }
 
-/// Fails only if a key, a scanned list, a vertex or the room that the attempt relies on has changed.
-#[inline(never)]
-pub(super) fn commit(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Conflict> {
-    // Ending a list takes back what its deletions had made room for, until the sweep.
-    if view.writes.ends_lists {
-        budget.reserve(view.store.agent, Resource::Edges, view.writes.growth[1])?;
+/// Says whether it has committed.
+#[inline]
+fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<bool, Conflict> {
+    let gate = attempt.view.store.worker.begin_try();
+    if !attempt.has_room_under(gate)? {
+        return Ok(false);
     }
-    let (debt, result) = loop {
-        match try_once(view, budget) {
-            Ok(Try::Committed { is_untidy: false }) => return Ok(()),
-            Ok(Try::Committed { is_untidy: true }) => break (Flag::Untidy, Ok(())),
-            Ok(Try::Failed) if view.refresh().is_ok() => {}
-            _ => break (Flag::Split, Err(Conflict)),
-        }
+    let ends_lists = attempt.view.ends_lists();
+    let amounts = attempt.view.growth();
+    let worker = &mut *attempt.view.store.worker;
+    let writes = &attempt.view.writes;
+    let reads = &mut attempt.view.reads;
+
+    let shadows = Shadows::build(worker, writes);
+    if !shadows.is_complete() {
+        shadows.discard(worker.slots());
+        return Ok(false);
+    }
+
+    let claims = Claims { start: worker.log_start(), stride: Write::WORDS, len: writes.len() };
+    let is_deletion = ends_lists && worker.features.checked.is_some();
+    let request = Request {
+        claims,
+        gate,
+        needs_owner: ends_lists || !reads.is_empty(),
+        ends_serial_mode: true,
+        extra_counter: if is_deletion { DELETIONS } else { 0 },
     };
-    tidy_flagged(view.store.agent, &view.writes, debt);
-    result
-}
+    let growth = Growth { amounts, dead_vertices: shadows.dead_vertices(), changes_keys: true };
+    attempt.reservation.cover(&mut worker.ledger, &worker.participant, &amounts);
+    let outcome = worker.commit(&request, &growth, &|own_changes| {
+        validate_ended_lists(writes, own_changes) && validate_reads(reads, own_changes, is_deletion)
+    });
 
-#[cfg_attr(target_pointer_width = "64", inline(always))]
-#[cfg_attr(not(target_pointer_width = "64"), inline(never))]
-fn try_once(view: &mut View<'_, '_>, budget: &mut Budget<'_>) -> Result<Try, Conflict> {
-    let (agent, writes, reads) = (&mut *view.store.agent, &view.writes, &mut view.reads);
-    let (memory, gate) = (agent.memory(), agent.begin());
-    if !budget.is_empty() && !budget.holds_under(agent, gate)? {
-        return Ok(Try::Failed);
-    }
-    let draft = Draft::build(agent, writes);
-    let (start, _) = memory.layout.plan(agent.slots.block);
-    let claims = Claims { start, stride: WRITE, len: writes.len() };
-    if draft.is_complete {
-        let request = Request {
-            claims,
-            gate,
-            owner_only: writes.ends_lists || !reads.is_empty(),
-            changes_keys: true,
-            counts_a_deletion: writes.ends_lists && memory.layout.endpoints().are_checked(),
-        };
-        let [vertices, edges] = writes.growth;
-        budget.cover(agent, writes.growth);
-        let growth = [vertices as u32, edges as u32, draft.dead, 1];
-        let mut validate = |validator: &mut Validator<'_>| {
-            let mut ended = writes.iter().filter(|write| write.is(Flag::Ended));
-            ended.all(|write| validator.holds(write.claim().hop().version()))
-                && reads.hold(memory, validator, request.counts_a_deletion)
-        };
-        match agent.commit(request, growth, &mut validate) {
-            Outcome::Committed => {
-                budget.ledger.book(agent, Resource::Vertices, vertices);
-                budget.ledger.book(agent, Resource::Edges, edges);
-                return Ok(Try::Committed { is_untidy: draft.settle(agent) });
+    match outcome {
+        Outcome::Committed => {
+            if shadows.retire_old_runs(worker.slots()) {
+                rebalance::rebalance_each(worker, writes, Fact::IsUnbalanced);
             }
-            Outcome::Counted if request.owner_only => {
-                let own = &mut Validator::new(memory, claims);
-                reads.excuse(memory, own);
-                own.excuse_guards();
-            }
-            _ => {}
+            Ok(true)
+        }
+        Outcome::RolledBack { bumped } => {
+            let own_changes =
+                &mut OwnChanges::new(worker.memory(), Claims { len: bumped, ..claims });
+            forgive_own_bumps(reads, own_changes);
+            shadows.discard(worker.slots());
+            Ok(false)
         }
     }
-    draft.discard(&mut agent.slots);
-    Ok(Try::Failed)
+}
+
+/// Finds out whether another try could succeed, and aims it.
+#[cold]
+fn prepare_next_try(attempt: &mut Attempt<'_, '_>) -> Result<(), Conflict> {
+    refresh::refresh(&mut attempt.view)?;
+    // The cold reads may have taken long enough for the hot ones to change again.
+    refresh::refresh_hot(&mut attempt.view).map(drop)
+}
+
+/// A write to a list that the attempt went on to end claims no link, but has still read its key.
+fn validate_ended_lists(writes: &WriteSet<'_>, own_changes: &mut OwnChanges<'_>) -> bool {
+    writes.all().iter().all(|write| {
+        !write.is(Fact::IsRestarted)
+            || own_changes.is_otherwise_unchanged(write.claim.position().version())
+    })
+}
+
+/// Whether all the evidence is unchanged, but for what this try has done.
+fn validate_reads(
+    reads: &ReadSet<'_>,
+    own_changes: &mut OwnChanges<'_>,
+    is_deletion: bool,
+) -> bool {
+    let memory = own_changes.memory();
+    // Before the counters, since sweeping a half that dangled bumps one of those.
+    if let Some(deletions) = reads.deletions {
+        let own_deletion = u32::from(is_deletion && !own_changes.is_empty()) * ONE_CHANGE;
+        let is_swept = memory.shared::<SWEEPERS>().load() == u32::from(is_deletion);
+        if !is_swept && memory.shared::<DELETIONS>().load() != deletions.wrapping_add(own_deletion)
+        {
+            return false;
+        }
+    }
+    for index in 0..reads.len() {
+        if !reads.evidence(index).is_otherwise_unchanged(own_changes) {
+            return false;
+        }
+    }
+    reads.vertex_changes.is_none_or(|sum| {
+        let own_bumps = own_changes.added_to_counters(memory.layout().buckets());
+        sum.wrapping_add(own_bumps) == vertex_list::changes(memory)
+    })
+}
+
+/// A try that was rolled back may have bumped the counters of lists that the attempt has scanned.
+/// Scans cannot be asked again, so those bumps must not pass for the changes of others.
+#[cold]
+fn forgive_own_bumps(reads: &mut ReadSet<'_>, own_changes: &mut OwnChanges<'_>) {
+    let memory = own_changes.memory();
+    for index in 0..reads.len() {
+        let mut read = reads.get(index);
+        let counter = &mut read.evidence.version;
+        let now = memory.observe(counter.addr);
+        if read.subject.is_whole_list() && now != *counter && own_changes.undo(now) == counter.word
+        {
+            *counter = now;
+            reads.set(index, &read);
+        }
+    }
+    if let Some(sum) = &mut reads.vertex_changes {
+        *sum = sum.wrapping_add(own_changes.added_to_counters(memory.layout().buckets()));
+    }
 }

@@ -1,127 +1,162 @@
 //! Walks along stored lists.
+//!
+//! A cursor copies one run at a time, and between runs remembers only a key. So it depends on no
+//! version while it is idle, however long that is.
 
-use super::{Conflict, Store};
-use crate::mdlist::{MdList, Stretch};
-use crate::memory::Seen;
-use crate::vertex_list::bucket;
+use core::iter::StepBy;
+use core::ops::Range;
 
-const END: u64 = 1 << u32::BITS;
+use super::place::Place;
+use super::{Conflict, Store, checked};
+use crate::mdlist::{MdList, Run};
+use crate::memory::Addr;
+use crate::memory::layout::Layout;
+use crate::vertex_list::{self, ListKind};
 
-/// Yields a list's entries in ascending order, each as of the instant at which its run was found.
-pub(crate) struct Cursor<'g> {
-    list: MdList,
-    /// The least key that has not been passed.
-    from: u64,
-    stretch: Stretch<'g>,
-    /// Whether any run was from the past, so that the present may differ.
-    pub(super) is_old: bool,
+/// Yields a list's entries in ascending order, each as of the instant at which its run was copied.
+pub(super) struct Cursor {
+    run: Run,
+    /// The index of the next entry in the run.
+    index: usize,
+    /// The least key that is beyond the run, if there is one.
+    next_key: Option<u32>,
+    is_old: bool,
 }
 
-impl<'g> Cursor<'g> {
-    #[inline(always)]
-    pub(crate) fn new(list: MdList, from: Option<u32>) -> Self {
-        Self { list, from: from.map_or(END, u64::from), stretch: Stretch::none(), is_old: false }
+impl Cursor {
+    #[inline]
+    pub(super) fn new(from: u32) -> Self {
+        Self { run: Run::new(), index: 0, next_key: Some(from), is_old: false }
     }
 
-    /// After a conflict: goes on in another list, or ends.
-    #[inline(always)]
-    pub(crate) fn move_to(&mut self, list: Option<MdList>) {
-        match list {
-            Some(list) => self.list = list,
-            None => self.from = END,
-        }
+    /// Whether any run was an old version, so that the present may differ.
+    pub(super) fn is_old(&self) -> bool {
+        self.is_old
     }
 
-    /// The next entry, if it is in the run at hand.
-    #[inline(always)]
-    pub(crate) fn next_in_run(&mut self) -> Option<(u32, u32)> {
-        let entry = self.stretch.next()?;
-        self.from = u64::from(entry.0) + 1;
-        Some(entry)
-    }
-
-    #[inline(always)]
-    pub(crate) fn next(
+    /// In the present, this fails if the list has ended.
+    #[inline]
+    pub(super) fn next(
         &mut self,
-        store: &mut Store<'_, 'g>,
+        store: &mut Store<'_, '_>,
+        list: &MdList,
     ) -> Result<Option<(u32, u32)>, Conflict> {
         loop {
             if let Some(entry) = self.next_in_run() {
                 return Ok(Some(entry));
-            }
-            if !self.next_run(store)? {
+            } else if !self.next_run(store, list)? {
                 return Ok(None);
             }
         }
     }
 
-    /// Visits the rest, until `visit` says no. The cursor is then spent. In the present, it gives up
-    /// between runs once `needed` has changed.
     #[inline(always)]
-    pub(crate) fn visit(
-        &mut self,
-        store: &mut Store<'_, 'g>,
-        needed: Seen,
-        visit: &mut dyn FnMut(u32, u32) -> bool,
-    ) -> Result<(), Conflict> {
-        while self.next_run(store)? {
-            if !store.memory().holds(needed) && !store.is_in_past() {
-                return Err(Conflict);
-            }
-            // A copy, which can stay in registers across the calls.
-            let (mut stretch, mut last) = (self.stretch.clone(), None);
-            while let Some((key, value)) = stretch.next() {
-                if !visit(key, value) {
-                    return Ok(());
-                }
-                last = Some(key);
-            }
-            self.stretch = stretch;
-            self.from = last.map_or(self.from, |key| u64::from(key) + 1);
-        }
-        Ok(())
+    pub(super) fn next_in_run(&mut self) -> Option<(u32, u32)> {
+        let entry = self.run.get(self.index)?;
+        self.index += 1;
+        Some(entry)
     }
 
     /// Says whether there is one.
-    #[inline(always)]
-    fn next_run(&mut self, store: &mut Store<'_, 'g>) -> Result<bool, Conflict> {
-        self.from = self.from.max(self.stretch.passed());
-        if self.from == END {
-            return Ok(false);
-        }
-        store.stretch(&self.list, self.from as u32, &mut self.stretch)?;
-        self.is_old |= self.stretch.is_old;
+    #[inline]
+    pub(super) fn next_run(
+        &mut self,
+        store: &mut Store<'_, '_>,
+        list: &MdList,
+    ) -> Result<bool, Conflict> {
+        let Some(key) = self.next_key else { return Ok(false) };
+        // Nothing of a copy that fails may be yielded.
+        self.index = usize::MAX;
+        let span = store.read_run(list, key, &mut self.run)?;
+        // Runs may have been joined since the last one was copied.
+        self.index = self.run.rank(key);
+        self.next_key = span.last_key.checked_add(1);
+        self.is_old |= span.is_old;
         Ok(true)
+    }
+
+    /// Has it yield nothing more.
+    #[inline]
+    pub(super) fn end(&mut self) {
+        self.next_key = None;
+    }
+}
+
+/// Yields a vertex's edges in the present. It finds the vertex again for each run.
+pub(crate) struct NeighborCursor {
+    vertex: u32,
+    cursor: Cursor,
+    /// Whether halves could dangle when the run was copied.
+    may_dangle: bool,
+}
+
+impl NeighborCursor {
+    #[inline]
+    pub(crate) fn new(vertex: u32) -> Self {
+        Self { vertex, cursor: Cursor::new(0), may_dangle: false }
+    }
+
+    pub(crate) fn vertex(&self) -> u32 {
+        self.vertex
+    }
+
+    #[inline]
+    pub(crate) fn next(&mut self, store: &mut Store<'_, '_>) -> Option<(u32, u32)> {
+        loop {
+            match self.cursor.next_in_run() {
+                Some((key, value)) if self.may_dangle => {
+                    let half = Place::edge(self.vertex, key);
+                    if let Some(value) = checked::edge_value_of(store, half, value) {
+                        return Some((key, value));
+                    }
+                }
+                Some(entry) => return Some(entry),
+                None if self.cursor.next_key.is_none() => return None,
+                // If the list ends under us, we go on in its next incarnation.
+                None => _ = self.next_run(store),
+            }
+        }
+    }
+
+    fn next_run(&mut self, store: &mut Store<'_, '_>) -> Result<(), Conflict> {
+        self.may_dangle = store.may_dangle();
+        let vertex = store.vertex(self.vertex);
+        if vertex.is_stored() {
+            self.cursor.next_run(store, &vertex.list(ListKind::Out))?;
+        } else {
+            self.cursor.end();
+        }
+        Ok(())
     }
 }
 
 /// Yields the stored vertices, a bucket at a time.
-pub(crate) struct VertexCursor<'g> {
-    next_bucket: u32,
-    cursor: Cursor<'g>,
+pub(crate) struct VertexCursor {
+    bucket: MdList,
+    other_buckets: StepBy<Range<Addr>>,
+    cursor: Cursor,
 }
 
-impl<'g> VertexCursor<'g> {
-    pub(crate) fn new(store: &Store<'_, 'g>) -> Self {
-        Self { next_bucket: 1, cursor: Cursor::new(bucket(store.memory().layout, 0), Some(0)) }
+impl VertexCursor {
+    pub(crate) fn new(layout: &Layout) -> Self {
+        let mut cursor = Cursor::new(0);
+        cursor.end();
+        Self { bucket: vertex_list::bucket(0), other_buckets: vertex_list::buckets(layout), cursor }
     }
 
     pub(super) fn is_old(&self) -> bool {
         self.cursor.is_old
     }
 
-    /// Fails only in the past.
-    pub(crate) fn next(&mut self, store: &mut Store<'_, 'g>) -> Result<Option<u32>, Conflict> {
-        let layout = store.memory().layout;
+    /// Fails only in a snapshot that has been cancelled.
+    pub(crate) fn next(&mut self, store: &mut Store<'_, '_>) -> Result<Option<u32>, Conflict> {
         loop {
-            if let Some((key, _)) = self.cursor.next(store)? {
+            if let Some((key, _)) = self.cursor.next(store, &self.bucket)? {
                 return Ok(Some(key));
-            } else if self.next_bucket == layout.bucket_count {
-                return Ok(None);
             }
-            let next = Cursor::new(bucket(layout, self.next_bucket), Some(0));
-            self.cursor = Cursor { is_old: self.cursor.is_old, ..next };
-            self.next_bucket += 1;
+            let Some(root) = self.other_buckets.next() else { return Ok(None) };
+            self.bucket = vertex_list::bucket(root);
+            self.cursor.next_key = Some(0);
         }
     }
 }

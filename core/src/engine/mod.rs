@@ -1,53 +1,71 @@
-//! Graph transactions. `docs/design.md` follows one from start to end.
+//! Graph transactions. `docs/design.md` follows one through these steps, under the same names.
 //!
-//! An [`Attempt`] makes a [`plan`] by applying ops to a [`view`] of the graph: the [`store`], under
-//! its own [`writes`], with its [`reads`] remembered. Then it builds a [`draft`], [`commit`]s that,
-//! and cleans up ([`tidy`], [`sweep`]).
+//! | Step | File | Does |
+//! |---|---|---|
+//! | apply | [`ops`] | Checks each op's need against the [`view`], and logs a [`read`] or a [`write`]. |
+//! | build | [`shadows`] | Copies each run that the writes change. |
+//! | commit | [`commit`] | Has the descriptor floor link the shadows in. |
+//! | refresh | [`refresh`] | After a failed try, asks the log's questions again. |
+//! | clean up | [`rebalance`], [`sweep`] | Splits and joins runs, and frees deleted vertices. |
+//!
+//! An [`Attempt`] is one run of an op list or a closure through those steps. It makes as many
+//! *tries* at committing as its neighbours force. It ends in a [`Conflict`] only if an answer that
+//! it was given has changed.
 
 mod attempt;
+mod checked;
 mod commit;
 mod count;
 mod cursor;
-mod dead;
-mod draft;
-mod failure;
-pub(crate) mod glance;
-mod plan;
+mod dead_list;
+mod execute;
+mod features;
+mod ops;
+mod place;
 mod read;
-mod reads;
+mod read_set;
+mod rebalance;
+mod refresh;
 mod retry;
+mod room;
+mod scan;
+mod shadows;
+mod snapshots;
 mod store;
 mod sweep;
-mod tidy;
-mod verb;
 mod view;
+mod worker;
 mod write;
-mod writes;
+mod write_set;
 
 pub(crate) use attempt::Attempt;
-pub(crate) use count::try_count;
-pub(crate) use cursor::{Cursor, VertexCursor};
-pub(crate) use failure::find_failure;
-pub(crate) use reads::{SEARCH_READ, Scratch};
+pub(crate) use count::count;
+pub(crate) use cursor::{NeighborCursor, VertexCursor};
+pub(crate) use execute::execute;
+pub(crate) use features::Features;
+pub(crate) use place::Place;
+pub(crate) use read_set::{SEARCH_READ, Scratch};
 pub(crate) use retry::Retry;
 pub(crate) use store::Store;
+pub(crate) use worker::Worker;
 
 use crate::Reason;
+use crate::ledger::Overtaken;
 
-/// Whether the usual cases get code of their own. Small targets keep the flash.
-pub(crate) const HAS_SHORT_CUTS: bool = cfg!(target_pointer_width = "64");
+/// What is at a [`Place`]: its value, or else `VertexMissing` or `EdgeMissing`.
+pub(crate) type Answer = Result<u32, Reason>;
 
-/// Something that the attempt relied on has changed.
+/// Something that the attempt was told is no longer true.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conflict;
 
-/// Why an attempt cannot go on.
+/// Why an attempt cannot go on with an op.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
-    /// At one instant, this op's need was not met.
+    /// The op's need is not met. That is true of a real state only if the attempt then validates.
     Abort(Reason),
     Conflict,
-    /// Edges of dead vertices take the room that it needs. Sweep, and try again.
+    /// Edges of dead vertices take the room that the op needs. Sweep, and start again.
     Unswept,
     /// The read set has outgrown the caller's scratch space.
     ScratchFull,
@@ -62,5 +80,11 @@ impl From<Conflict> for Stop {
 impl From<Reason> for Stop {
     fn from(reason: Reason) -> Self {
         Self::Abort(reason)
+    }
+}
+
+impl From<Overtaken> for Conflict {
+    fn from(Overtaken: Overtaken) -> Self {
+        Self
     }
 }

@@ -1,92 +1,138 @@
-//! One entry of a read set.
+//! One entry of the read log: a question, the answer that it got, and the evidence for that.
 
-use crate::mdlist::MdList;
-use crate::memory::Seen;
+use super::Answer;
+use super::place::{Place, Subject};
+use super::store::Lookup;
+use crate::descriptor::OwnChanges;
 use crate::memory::layout::Layout;
-use crate::vertex_list::{Part, Vertex, bucket_of};
+use crate::memory::node::Header;
+use crate::memory::{Addr, Memory, Observed};
+use crate::vertex_list::{ListKind, Vertex};
 
-/// An address leaves its top two bits free.
-const TAG_SHIFT: u32 = 30;
-
+/// Words of which at least one changes before the answer can (invariants 3 and 7).
+///
+/// They also change for other reasons, such as a write to another key of the run. So a change only
+/// means that the question must be asked again.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Finding {
-    Absent,
-    Present(u32),
-    /// A whole list. The read's key is that of the list's vertex.
-    Scanned,
+pub(super) struct Evidence {
+    /// The slots of the vertices that the answer needs: an edge's source and its target, or zero.
+    pub(super) vertices: [Addr; 2],
+    /// The sum of their headers. Headers only grow, so it shows a change to either.
+    pub(super) vertex_headers: u32,
+    /// The version of the run that has the key or lacks it, or the counter of a scanned list.
+    pub(super) version: Observed,
 }
 
-impl Finding {
-    /// A vertex without a stored value has the value 0.
+impl Evidence {
+    #[inline]
+    pub(super) fn new(source: Vertex, target: Vertex, version: Observed) -> Self {
+        Self {
+            vertices: [source.slot(), target.slot()],
+            vertex_headers: source.0.word.wrapping_add(target.0.word),
+            version,
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_unchanged(&self, memory: Memory<'_>) -> bool {
+        self.is_otherwise_unchanged(&mut OwnChanges::none(memory))
+    }
+
+    /// Whether it is unchanged but for what the transaction's own try has done.
     #[inline(always)]
-    pub(super) fn of(part: Part, value: Option<u32>) -> Self {
-        value.or((part == Part::Value).then_some(0)).map_or(Self::Absent, Self::Present)
+    pub(super) fn is_otherwise_unchanged(&self, own_changes: &mut OwnChanges<'_>) -> bool {
+        let source = own_changes.memory().observe(self.vertices[0]);
+        let target = own_changes.memory().observe(self.vertices[1]);
+        let are_vertices_unchanged = source.word.wrapping_add(target.word) == self.vertex_headers
+            || own_changes.undo(source).wrapping_add(own_changes.undo(target))
+                == self.vertex_headers;
+        are_vertices_unchanged && own_changes.is_otherwise_unchanged(self.version)
     }
 }
 
-/// What was found in one list, and the words that vouch for it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Read {
-    /// The list's vertex, and another that the call needed. Neither may end.
-    pub(super) owner: Vertex,
-    pub(super) target: Vertex,
-    pub(super) part: Part,
+    pub(super) subject: Subject,
+    /// The key of the vertex that was asked about, or whose list was.
+    pub(super) vertex: u32,
+    /// An edge's target.
     pub(super) key: u32,
-    pub(super) finding: Finding,
-    /// A scanned list's counter, or else the version of the key's run. If a version moves, the key
-    /// is only looked up again.
-    pub(super) version: Seen,
+    /// That of a scan is not logged, so any change to the list is a conflict.
+    pub(super) answer: Answer,
+    pub(super) evidence: Evidence,
 }
 
 impl Read {
-    /// Says only that these vertices stay.
-    #[inline(always)]
-    pub(super) fn of_vertices(owner: Vertex, target: Vertex) -> Self {
-        let finding = Finding::Present(0);
-        Self { owner, target, part: Part::Vertex, key: 0, finding, version: Seen::NOTHING }
-    }
-
-    pub(super) fn list(&self, layout: &Layout) -> MdList {
-        match self.part {
-            Part::Vertex => bucket_of(layout, self.key),
-            part => self.owner.list(part),
+    /// What one lookup has shown.
+    #[inline]
+    pub(super) fn of(place: Place, lookup: &Lookup) -> Self {
+        let subject = place.subject;
+        if !lookup.vertex.is_stored() || subject == Subject::VERTEX || subject.is_whole_list() {
+            return Self::of_vertex(place.vertex_key(), lookup);
         }
-    }
-
-    /// Only a `long` record has a target.
-    #[inline(always)]
-    pub(super) fn encode(&self, long: bool, mut set: impl FnMut(usize, u32)) {
-        let (tag, value) = match self.finding {
-            Finding::Absent => (0, 0),
-            Finding::Present(value) => (1, value),
-            Finding::Scanned => (2, 0),
-        };
-        set(0, self.owner.0.addr | (self.part as u32) << TAG_SHIFT);
-        set(1, self.owner.0.word);
-        set(2, self.version.addr | tag << TAG_SHIFT);
-        set(3, self.version.word);
-        set(4, self.key);
-        set(5, value);
-        if long {
-            set(6, self.target.0.addr);
-            set(7, self.target.0.word);
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn decode(long: bool, get: impl Fn(usize) -> u32) -> Self {
-        let (owner, version) = (get(0), get(2));
+        let evidence = Evidence::new(lookup.vertex, Vertex::NONE, lookup.found.position.version());
         Self {
-            owner: Vertex(Seen { addr: owner % (1 << TAG_SHIFT), word: get(1) }),
-            target: if long { Vertex(Seen { addr: get(6), word: get(7) }) } else { Vertex::NONE },
-            part: Part::from_bits(owner >> TAG_SHIFT),
-            key: get(4),
-            finding: match version >> TAG_SHIFT {
-                0 => Finding::Absent,
-                1 => Finding::Present(get(5)),
-                _ => Finding::Scanned,
-            },
-            version: Seen { addr: version % (1 << TAG_SHIFT), word: get(3) },
+            subject,
+            vertex: place.list,
+            key: place.key,
+            answer: lookup.answer(subject),
+            evidence,
+        }
+    }
+
+    /// What a lookup has shown about its vertex `v` alone.
+    #[inline]
+    pub(super) fn of_vertex(v: u32, lookup: &Lookup) -> Self {
+        // A vertex's own header shows that it is there, whatever else happens in its bucket.
+        let is_there = lookup.vertex.is_stored();
+        let version = if is_there { Observed::NOTHING } else { lookup.found.position.version() };
+        let evidence = Evidence::new(lookup.vertex, Vertex::NONE, version);
+        let answer = lookup.answer(Subject::VERTEX);
+        Self { subject: Subject::VERTEX, vertex: v, key: 0, answer, evidence }
+    }
+
+    /// What the lookups of an edge's two halves have shown. `near` must have been made first.
+    pub(super) fn of_halves(edge: Place, near: &Lookup, far: &Lookup) -> Self {
+        if !near.vertex.is_stored() {
+            return Self::of_vertex(edge.list, near);
+        } else if !far.vertex.is_stored() {
+            return Self::of_vertex(edge.key, far);
+        }
+        // One missing half shows that the edge is missing. If both are there, the far one can only
+        // go with the near one, or with its own list, which bumps its vertex (invariant 10).
+        let is_far_decisive = near.found.value.is_some() && far.found.value.is_none();
+        let decisive = if is_far_decisive { far } else { near };
+        let is_old = |lookup: &Lookup| {
+            lookup.found.position.is_old() || lookup.vertex.0.word == Header::NEVER.0
+        };
+        let version = if is_old(near) || is_old(far) {
+            Observed::STALE
+        } else {
+            decisive.found.position.version()
+        };
+        Self {
+            subject: Subject::EDGE,
+            vertex: edge.list,
+            key: edge.key,
+            answer: decisive.answer(Subject::EDGE),
+            evidence: Evidence::new(near.vertex, far.vertex, version),
+        }
+    }
+
+    /// A scan of one of the lists of `vertex`, whose key is `v`.
+    #[inline]
+    pub(super) fn of_scan(v: u32, kind: ListKind, vertex: Vertex, counter: Observed) -> Self {
+        let subject = Place::whole_list(kind, v).subject;
+        let evidence = Evidence::new(vertex, Vertex::NONE, counter);
+        Self { subject, vertex: v, key: 0, answer: Ok(0), evidence }
+    }
+
+    /// What was asked about.
+    pub(super) fn place(&self, layout: &Layout) -> Place {
+        if self.subject == Subject::VERTEX {
+            Place::vertex(layout, self.vertex)
+        } else {
+            Place { subject: self.subject, list: self.vertex, key: self.key }
         }
     }
 }

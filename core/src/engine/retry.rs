@@ -2,54 +2,68 @@
 
 use core::num::NonZeroU32;
 
-use super::{Attempt, Stop};
+use super::{Attempt, Stop, sweep};
 use crate::Error;
 use crate::ledger::Resource;
+
+/// How many conflicts an op list meets in the present before it moves to a snapshot. It is short,
+/// and nobody sees it run again, whereas taking a snapshot and leaving it fail every try in flight.
+const PATIENCE_OF_AN_OP_LIST: u32 = 3;
 
 pub(crate) struct Retry {
     failures: u32,
     limit: Option<NonZeroU32>,
+    patience: u32,
     has_swept: bool,
 }
 
 impl Retry {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new(limit: Option<NonZeroU32>) -> Self {
-        Self { failures: 0, limit, has_swept: false }
+        Self { failures: 0, limit, patience: 0, has_swept: false }
     }
 
-    /// Returns `Ok` with the next attempt begun. If the last only read, this one reads the past.
+    #[inline]
+    pub(super) fn of_op_list() -> Self {
+        Self { patience: PATIENCE_OF_AN_OP_LIST, ..Self::new(None) }
+    }
+
+    /// Begins the next attempt, or returns the error that ends the transaction.
     #[cold]
-    #[inline(never)]
     pub(crate) fn after(&mut self, stop: Stop, attempt: &mut Attempt<'_, '_>) -> Result<(), Error> {
         match stop {
-            Stop::Abort(reason) => Err(Error::Aborted(reason)),
-            Stop::ScratchFull => Err(Error::ScratchTooSmall),
+            Stop::Abort(reason) => return Err(Error::Aborted(reason)),
+            Stop::ScratchFull => return Err(Error::ScratchTooSmall),
             Stop::Unswept => {
+                // The first sweep makes room for any transaction, unless others take it.
                 if core::mem::replace(&mut self.has_swept, true) {
                     self.count_failure(attempt)?;
                 }
                 let layout = attempt.layout();
-                attempt.sweep_for(layout.config.max_ops() as i32 * Resource::Edges.unit(layout));
-                Ok(())
+                attempt.restart();
+                sweep::make_room(
+                    attempt,
+                    Some(layout.max_ops() as i32 * Resource::Edges.unit(layout)),
+                );
+                attempt.restart();
             }
             Stop::Conflict => {
                 self.count_failure(attempt)?;
-                let only_read = attempt.is_read_only();
+                let has_only_read = attempt.is_read_only();
                 attempt.restart();
-                if only_read {
-                    // It relies on no room, so this cannot fail.
-                    _ = attempt.enter_past();
+                if has_only_read && self.failures > self.patience {
+                    // No writer can disturb it there. It relies on no room, so this cannot fail.
+                    _ = attempt.enter_snapshot();
                 }
-                Ok(())
             }
         }
+        Ok(())
     }
 
     /// Fails if that was the last attempt allowed.
     pub(crate) fn count_failure(&mut self, attempt: &mut Attempt<'_, '_>) -> Result<(), Error> {
         self.failures = self.failures.wrapping_add(1);
-        attempt.store().agent.stats.retries += 1;
+        attempt.view.store.worker.count_retry();
         let is_spent = self.limit.is_some_and(|limit| self.failures == limit.get());
         if is_spent { Err(Error::TooManyAttempts) } else { Ok(()) }
     }

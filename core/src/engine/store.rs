@@ -1,274 +1,245 @@
-//! The graph as it is stored, now or at one instant of the past.
+//! The graph as it is stored, in the present or in a snapshot.
 
-use super::{Conflict, HAS_SHORT_CUTS};
-use crate::descriptor::Agent;
-use crate::mdlist::{Found, MdList, Miss, Stretch};
-use crate::memory::gate::Gate;
-use crate::memory::history::{History, Instant};
-use crate::memory::layout::{DELETIONS, SWEEPERS, SlotKind};
-use crate::memory::node::Hop;
-use crate::memory::{Memory, Seen};
-use crate::vertex_list::{self, Part, Vertex, bucket_of};
+use super::place::{Place, Subject};
+use super::read::Read;
+use super::snapshots::Past;
+use super::{Answer, Conflict, Worker};
+use crate::descriptor::help;
+use crate::history::readers;
+use crate::mdlist::{self, Found, MdList, Miss, Run, Span};
+use crate::memory::Memory;
+use crate::memory::archive::Snapshot;
+use crate::memory::layout::shared::{DELETIONS, SWEEPERS};
+use crate::memory::node::{Header, Position};
+use crate::vertex_list::{self, Vertex};
+use crate::{Endpoints, Reason};
 
-#[derive(Clone, Copy, Default)]
-struct Past {
-    /// `None` in the present.
-    instant: Option<Instant>,
-    deletions: u32,
-    may_dangle: bool,
+/// Where a place is stored, as of one instant.
+#[derive(Clone, Copy)]
+pub(super) struct Lookup {
+    /// The vertex that the place is, or belongs to.
+    pub(super) vertex: Vertex,
+    /// The place's run. That is in the vertex's bucket if the place is a vertex, or its vertex is
+    /// missing. For a whole list it is whatever the root names.
+    pub(super) found: Found,
 }
 
-/// Each lookup is true at one instant. It helps the transactions that it meets, and fails only if
-/// the list's vertex has ended, or in the past, if writers have taken the reader's room.
+impl Lookup {
+    pub(super) const NOWHERE: Self = Self { vertex: Vertex::NONE, found: Found::NOWHERE };
+
+    /// What a cancelled snapshot gives. Its evidence is never unchanged, so it is looked up again.
+    const CANCELLED: Self = Self {
+        vertex: Vertex::NONE,
+        found: Found {
+            position: Position { node_header: Header::NEVER, ..Position::NONE },
+            ..Found::NOWHERE
+        },
+    };
+
+    /// What is there. With checked endpoints, that is only half of the answer about an edge.
+    #[inline(always)]
+    pub(super) fn answer(&self, subject: Subject) -> Answer {
+        if !self.vertex.is_stored() {
+            Err(Reason::VertexMissing)
+        } else if subject.is_half_edge() {
+            self.found.value.ok_or(Reason::EdgeMissing)
+        } else if subject == Subject::VALUE {
+            Ok(self.found.value.unwrap_or(0))
+        } else {
+            Ok(0)
+        }
+    }
+}
+
+/// Its lookups help the tries that they meet, and start again if a node changes under them. In a
+/// snapshot that writers have cancelled they find nothing, so a caller [checks](Store::check_snapshot)
+/// the snapshot before it trusts them.
 pub(crate) struct Store<'a, 'g> {
-    pub(crate) agent: &'a mut Agent<'g>,
-    past: Past,
+    pub(super) worker: &'a mut Worker<'g>,
+    past: Option<Past>,
 }
 
 impl<'a, 'g> Store<'a, 'g> {
-    #[inline(always)]
-    pub(crate) fn new(agent: &'a mut Agent<'g>) -> Self {
-        Self { agent, past: Past::default() }
+    #[inline]
+    pub(crate) fn new(worker: &'a mut Worker<'g>) -> Self {
+        Self { worker, past: None }
     }
 
     #[inline(always)]
     pub(crate) fn memory(&self) -> Memory<'g> {
-        self.agent.memory()
+        self.worker.memory()
     }
 
-    #[inline(always)]
-    fn instant(&self) -> Option<Instant> {
-        if cfg!(feature = "history") { self.past.instant } else { None }
+    #[inline]
+    pub(super) fn endpoints(&self) -> Endpoints {
+        self.memory().layout().endpoints()
     }
 
-    #[inline(always)]
-    pub(crate) fn is_in_past(&self) -> bool {
-        cfg!(feature = "history") && self.past.instant.is_some()
-    }
-
-    #[inline(always)]
-    pub(crate) fn find(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
-        // A copy that knows nothing of the past, or of why it may miss.
-        if HAS_SHORT_CUTS
-            && !self.is_in_past()
-            && let Ok(found) = list.find(self.memory(), None, key)
-        {
-            return Ok(found);
+    /// The answer about one place, as of one instant.
+    #[inline]
+    pub(crate) fn look_up(&mut self, place: Place) -> Answer {
+        if place.subject != Subject::EDGE || self.worker.features.checked.is_none() {
+            return self.locate(&place).answer(place.subject);
         }
-        // Field by field, so that the fast path's result need not share the call's place in memory.
-        self.aside().keep_finding(list, key).map(|found| Found { ..found })
-    }
-
-    #[cfg_attr(target_pointer_width = "64", cold)]
-    #[inline(never)]
-    fn keep_finding(&mut self, list: MdList, key: u32) -> Result<Found, Conflict> {
         loop {
-            match list.find(self.memory(), self.instant(), key) {
-                Ok(found) => return Ok(found),
-                Err(miss) => self.recover(list.owner, miss)?,
+            // This takes two lookups, which must both have been true at once.
+            let read = self.ask(place);
+            if self.is_in_snapshot() || read.evidence.is_unchanged(self.memory()) {
+                return read.answer;
             }
         }
     }
 
-    /// A copy for a slow path, so that the fast one can keep this in registers.
-    #[inline(always)]
-    fn aside(&mut self) -> Store<'_, 'g> {
-        Store { agent: self.agent, past: self.past }
-    }
-
-    /// The vertex, or [`Vertex::NONE`].
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
-    pub(crate) fn vertex(&mut self, key: u32) -> Result<Vertex, Conflict> {
-        if !self.is_in_past()
-            && let Some((vertex, _)) = vertex_list::glance::<false>(self.memory(), key)
-        {
-            return Ok(vertex);
+    /// The value of v→w in the present. Unlike [`Store::look_up`], it need not find out which vertex is missing.
+    #[inline]
+    pub(crate) fn edge_value(&mut self, v: u32, w: u32) -> Option<u32> {
+        let place = Place::edge(v, w);
+        if self.may_dangle() {
+            return self.look_up(place).ok();
         }
-        self.aside().search_for_vertex(key).map(|seen| Vertex(Seen { ..seen }))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn search_for_vertex(&mut self, key: u32) -> Result<Seen, Conflict> {
-        self.keep_finding_vertex(key).map(|(vertex, _)| vertex.0)
-    }
-
-    /// Likewise, with its place in `bucket`, which is the key's.
-    #[inline(always)]
-    pub(crate) fn vertex_entry(
-        &mut self,
-        bucket: MdList,
-        key: u32,
-    ) -> Result<(Vertex, Found), Conflict> {
-        let memory = self.memory();
-        if HAS_SHORT_CUTS
-            && !self.is_in_past()
-            && let Ok(found) = bucket.find(memory, None, key)
-            && let vertex = Vertex(memory.see(found.value.unwrap_or(0)))
-            && memory.holds(found.at.node())
-        {
-            return Ok((vertex, found));
+        match search(self.memory(), None, &place) {
+            Ok(lookup) => lookup.found.value,
+            Err(_) => self.locate(&place).found.value,
         }
-        let found = self.aside().keep_finding_vertex(key);
-        found.map(|(vertex, found)| (Vertex(Seen { ..vertex.0 }), Found { ..found }))
     }
 
-    #[cfg_attr(target_pointer_width = "64", cold)]
-    #[inline(never)]
-    fn keep_finding_vertex(&mut self, key: u32) -> Result<(Vertex, Found), Conflict> {
-        let memory = self.memory();
+    /// The answer about a place, and the evidence for it.
+    pub(super) fn ask(&mut self, place: Place) -> Read {
+        match self.worker.features.checked {
+            Some(checked) if place.subject == Subject::EDGE => checked.ask_edge(self, place),
+            _ => Read::of(place, &self.locate(&place)),
+        }
+    }
+
+    /// Finds a place. A whole list can only be found in the present.
+    #[inline]
+    pub(super) fn locate(&mut self, place: &Place) -> Lookup {
+        if let Some(past) = &self.past {
+            return past.snapshots.locate(self, place);
+        }
         loop {
-            let found = self.keep_finding(bucket_of(memory.layout, key), key)?;
-            let vertex = Vertex(memory.see(found.value.unwrap_or(0)));
-            if found.at.is_old() {
-                return Ok((self.guard_of_old_vertex(key, vertex), found));
-            }
-            // A deletion moves the run's version before the vertex's.
-            if memory.holds(found.at.node()) {
-                return Ok((vertex, found));
+            match search(self.memory(), None, place) {
+                Ok(lookup) => return lookup,
+                Err(miss) => _ = self.recover(miss),
             }
         }
     }
 
-    /// A vertex of the past, with a header that holds only if it is the present one too.
-    #[inline(never)]
-    fn guard_of_old_vertex(&mut self, key: u32, old: Vertex) -> Vertex {
-        let (memory, bucket) = (self.memory(), bucket_of(self.memory().layout, key));
-        let now = Store::new(self.agent).find(bucket, key);
-        let is_present = now.is_ok_and(|now| now.value == Some(old.0.addr)) && memory.holds(old.0);
-        if is_present || !old.is_stored() { old } else { Vertex(old.0.spoiled()) }
+    /// Likewise in the store's snapshot.
+    pub(super) fn locate_in_snapshot(&mut self, place: &Place) -> Lookup {
+        loop {
+            match search(self.memory(), self.snapshot(), place) {
+                Ok(lookup) => return lookup,
+                Err(miss) if self.recover(miss).is_ok() => {}
+                Err(_) => return Lookup::CANCELLED,
+            }
+        }
     }
 
-    /// See [`MdList::stretch`].
-    #[inline(never)]
-    pub(crate) fn stretch(
+    /// The vertex with this key, or [`Vertex::NONE`].
+    pub(super) fn vertex(&mut self, v: u32) -> Vertex {
+        self.locate(&Place::vertex(self.memory().layout(), v)).vertex
+    }
+
+    /// Copies the run in which `key` belongs. In the present, this also fails if the list has ended.
+    pub(super) fn read_run(
         &mut self,
         list: &MdList,
         key: u32,
-        stretch: &mut Stretch<'g>,
-    ) -> Result<(), Conflict> {
-        while let Err(miss) = list.stretch(self.memory(), self.instant(), key, stretch) {
-            self.recover(list.owner, miss)?;
-        }
-        Ok(())
-    }
-
-    /// What a list's root names in the present.
-    #[inline]
-    pub(crate) fn root(&mut self, list: MdList) -> Result<Hop, Conflict> {
+        run: &mut Run,
+    ) -> Result<Span, Conflict> {
         loop {
-            match list.top(self.memory()) {
-                Ok(at) => return Ok(at),
-                Err(miss) => Store::new(self.agent).recover(list.owner, miss)?,
+            match mdlist::read_run(self.memory(), list, self.snapshot(), key, run) {
+                Ok(span) => return Ok(span),
+                Err(miss) => self.recover_in(list, miss)?,
             }
         }
     }
 
     /// Clears the way for another search.
     #[cold]
-    #[inline(never)]
-    pub(crate) fn recover(&mut self, owner: Seen, miss: Miss) -> Result<(), Conflict> {
+    fn recover(&mut self, miss: Miss) -> Result<(), Conflict> {
         if let Miss::Claimed(link) = miss {
-            self.agent.help(link);
+            help(&mut self.worker.participant, link);
         }
-        if self.is_in_past() || self.memory().holds(owner) { self.stands() } else { Err(Conflict) }
+        self.check_snapshot()
     }
 
-    /// With checked endpoints: whether a half may lack its mirror. If not, any half that is seen
-    /// from now on is, or has been since, part of an edge.
-    #[inline(always)]
-    pub(crate) fn may_dangle(&self) -> bool {
-        if self.is_in_past() {
-            self.past.may_dangle
-        } else {
-            self.memory().word(SWEEPERS).load() != 0
-        }
+    /// Likewise for a search of one list. In the present, it fails if that list has ended.
+    #[cold]
+    pub(super) fn recover_in(&mut self, list: &MdList, miss: Miss) -> Result<(), Conflict> {
+        self.recover(miss)?;
+        let has_ended = !self.is_in_snapshot() && !self.memory().is_unchanged(list.owner);
+        if has_ended { Err(Conflict) } else { Ok(()) }
     }
 
-    /// With checked endpoints: a counter that moves before any half starts to dangle.
-    #[inline(always)]
-    pub(crate) fn deletions(&self) -> u32 {
-        if self.is_in_past() { self.past.deletions } else { self.memory().word(DELETIONS).load() }
-    }
-
-    /// A vertex's value.
-    #[inline(always)]
-    pub(crate) fn value(&mut self, v: u32) -> Result<Option<u32>, Conflict> {
-        match self.vertex(v)? {
-            vertex if vertex.is_stored() => {
-                Ok(self.find(vertex.list(Part::Value), 0)?.value.or(Some(0)))
-            }
-            _ => Ok(None),
+    /// Whether a half-edge may lack its mirror (invariant 10). If not, any half that is seen from
+    /// now on is part of an edge, or has been since this call.
+    #[inline]
+    pub(super) fn may_dangle(&self) -> bool {
+        match &self.past {
+            Some(past) => past.may_dangle,
+            None => self.memory().shared::<SWEEPERS>().load() != 0,
         }
     }
 
-    /// The value of v→w in the present.
-    #[inline(always)]
-    pub(crate) fn edge(&mut self, v: u32, w: u32) -> Result<Option<u32>, Conflict> {
-        let (memory, source) = (self.memory(), self.vertex(v)?);
-        let endpoints = memory.layout.endpoints();
-        while source.is_stored() {
-            let near = self.find(source.list(Part::Out), w)?;
-            let mirror = Part::Out.mirror(endpoints, v, w).filter(|_| near.value.is_some());
-            let Some(mirror) = mirror else { return Ok(near.value) };
-            let dangles = self.may_dangle() && self.aside().mirror(v, mirror, w)?.is_none();
-            if memory.holds(near.at.node()) && memory.holds(source.0) {
-                return Ok(near.value.filter(|_| !dangles));
-            }
-        }
-        Ok(None)
-    }
-
-    /// The value in the mirror of the half under `key` in a list of `vertex`, unless it dangles.
-    #[inline(never)]
-    pub(crate) fn mirror(
-        &mut self,
-        vertex: u32,
-        mirror: Part,
-        key: u32,
-    ) -> Result<Option<u32>, Conflict> {
-        loop {
-            let target = self.vertex(key)?;
-            if !target.is_stored() {
-                return Ok(None);
-            } else if let Ok(found) = self.find(target.list(mirror), vertex) {
-                return Ok(found.value);
-            }
+    /// A counter that is bumped before any half-edge starts to dangle.
+    pub(super) fn deletions(&self) -> u32 {
+        match &self.past {
+            Some(past) => past.deletions,
+            None => self.memory().shared::<DELETIONS>().load(),
         }
     }
 
-    /// Fails if the reader has been cancelled.
     #[inline(always)]
-    pub(crate) fn stands(&self) -> Result<(), Conflict> {
-        let stands = self.instant().is_none_or(|instant| History(self.memory()).stands(instant));
+    fn snapshot(&self) -> Option<&Snapshot> {
+        self.past.as_ref().map(|past| &past.snapshot)
+    }
+
+    #[inline]
+    pub(super) fn is_in_snapshot(&self) -> bool {
+        self.past.is_some()
+    }
+
+    /// Fails if the store is in a snapshot that has been cancelled.
+    #[inline]
+    pub(crate) fn check_snapshot(&self) -> Result<(), Conflict> {
+        let stands =
+            self.snapshot().is_none_or(|snapshot| readers::stands(self.memory(), snapshot));
         if stands { Ok(()) } else { Err(Conflict) }
     }
 
-    /// Stays at the instant at which `gate` moves on, unless another handle moves it first.
-    /// `latest` is [`History::latest_instant`] from before `gate`.
-    pub(crate) fn enter_past(&mut self, latest: u32, gate: Gate) {
-        let memory = self.memory();
-        let (deletions, is_swept) = (memory.see(DELETIONS), !self.may_dangle());
-        let instant = History(memory).enter(self.agent.slots.block, latest, gate);
-        let may_dangle = !(is_swept && memory.holds(deletions));
-        self.past = Past { instant, deletions: deletions.word, may_dangle };
+    pub(super) fn enter_snapshot(&mut self, past: Past) {
+        self.past = Some(past);
     }
 
+    /// Comes back to the present.
     #[inline(always)]
-    pub(crate) fn leave_past(&mut self) {
-        if let Some(instant) = self.instant() {
-            self.past.instant = None;
-            release_history(self.agent, instant);
+    pub(super) fn leave_snapshot(&mut self) {
+        if self.is_in_snapshot() {
+            self.end_snapshot();
+        }
+    }
+
+    #[cold]
+    fn end_snapshot(&mut self) {
+        if let Some(past) = self.past.take() {
+            past.snapshots.leave(&mut self.worker.participant);
         }
     }
 }
 
-#[inline(never)]
-fn release_history(agent: &mut Agent<'_>, instant: Instant) {
-    let history = History(agent.memory());
-    history.lower_flag(instant);
-    history.end_if_unread(agent.gate());
-    if history.is_due_for_collection() {
-        SlotKind::ALL.into_iter().for_each(|kind| _ = agent.slots.collect_kept(kind));
+/// The paper's `LocatePred`, first among the vertices and then in one of that vertex's lists.
+#[inline(always)]
+fn search(memory: Memory<'_>, snapshot: Option<&Snapshot>, place: &Place) -> Result<Lookup, Miss> {
+    let (vertex, mut found) = vertex_list::find(memory, snapshot, place.vertex_key())?;
+    if vertex.is_stored() && place.subject != Subject::VERTEX {
+        let list = place.subject.list_of(vertex);
+        found = if place.subject.is_whole_list() {
+            Found { position: mdlist::find_root(memory, &list)?, ..Found::NOWHERE }
+        } else {
+            mdlist::find(memory, &list, snapshot, place.key)?
+        };
     }
+    Ok(Lookup { vertex, found })
 }

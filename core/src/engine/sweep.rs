@@ -1,174 +1,157 @@
-//! Emptying the lists of dead vertices.
+//! Emptying the lists of dead vertices: the paper's `FinishDelete`.
 //!
-//! A handle sweeps what it has ended before its call returns, a run at a time, with transactions,
-//! so that the ledger follows. If it stalls, anyone who needs the room sweeps instead.
+//! A handle sweeps what it has ended before its call returns. It frees a run at a time, with
+//! transactions, so that the ledger follows. If it stalls, anyone who needs the room sweeps instead.
+//! Only the deleter frees the dead vertex's own slot.
 
 use txgraph_pool::sync::after_update;
 
-use super::commit::commit;
-use super::view::View;
-use super::write::{Place, Stage};
-use super::{Conflict, Stop, Store, dead, tidy};
-use crate::descriptor::{Agent, Figure};
-use crate::ledger::{Budget, Resource};
-use crate::mdlist::{Form, Goal, Run};
-use crate::memory::Addr;
-use crate::memory::history::History;
-use crate::memory::layout::SWEEPERS;
-use crate::memory::node::{Header, Hop};
-use crate::vertex_list::{Part, Vertex};
+use super::{Attempt, Conflict, Store, Worker, commit, dead_list, rebalance};
+use crate::descriptor::{Claims, settled_link};
+use crate::ledger::{Account, Resource, Sums};
+use crate::mdlist::{self, Goal, MdList, discard_tree};
+use crate::memory::layout::shared::SWEEPERS;
+use crate::memory::node::{Header, Position};
+use crate::memory::{Addr, Observed};
+use crate::vertex_list::{ListKind, Vertex};
 
-/// Commits writes that end lists. Leaves the view empty, if it does.
+/// Commits writes that end lists, and sweeps those.
 #[inline(never)]
-pub(super) fn commit_and_sweep(
-    view: &mut View<'_, '_>,
-    budget: &mut Budget<'_>,
-) -> Result<(), Conflict> {
-    let sweepers = view.endpoints().are_checked().then(|| view.memory().word(SWEEPERS));
-    sweepers.inspect(|count| _ = count.fetch_add(1));
-    after_update();
-    let result = commit(view, budget);
-    if result.is_ok() {
-        budget.clear();
-        sweep_own(view, budget);
-        budget.ledger.book_sweep(view.store.agent);
+pub(super) fn commit_and_sweep(attempt: &mut Attempt<'_, '_>) -> Result<(), Conflict> {
+    let sweepers = attempt.view.memory().shared::<SWEEPERS>();
+    let leaves_dangling_halves = attempt.layout().endpoints().are_checked();
+    if leaves_dangling_halves {
+        // Before the commit, so that no half dangles while the count is zero (invariant 10).
+        sweepers.fetch_add(1);
+        after_update();
     }
-    sweepers.inspect(|count| _ = count.fetch_add(u32::MAX));
-    result
+    let outcome = commit::commit(attempt);
+    if outcome.is_ok() {
+        sweep_own_dead_list(attempt);
+    }
+    if leaves_dangling_halves {
+        sweepers.fetch_add(1u32.wrapping_neg());
+    }
+    outcome
 }
 
-fn sweep_own(view: &mut View<'_, '_>, budget: &mut Budget<'_>) {
-    let (memory, descriptor) = (view.memory(), view.store.agent.descriptor());
-    for index in 0..descriptor.own(Figure::Dead).staged() {
-        let entry = dead::entry(memory, view.store.agent.slots.block, index);
-        let slot = entry.staged();
-        // A late helper can move the header once more.
-        while !Vertex::is_bare(memory, slot)
-            && !matches!(sweep_run(view, budget, Vertex(memory.see(slot))), Ok(false))
-        {}
-        entry.store(0);
-        if !Vertex::is_bare(memory, slot) {
-            retire_cells(view.store.agent, slot);
-        }
-        view.store.agent.slots.retire(slot);
-    }
-    descriptor.own(Figure::Dead).store(0);
-}
-
-/// A swept vertex's value and empty cells, which are not in the ledger.
-#[cfg_attr(target_pointer_width = "64", inline(never))]
-fn retire_cells(agent: &mut Agent<'_>, slot: Addr) {
-    let memory = agent.memory();
-    let listed = memory.see(slot);
-    // The roots go on naming the cells, for readers of the past. A late sweeper that has read this
-    // header would follow one after its cell has been reused, and empty another vertex's list.
-    memory.word(slot).fetch_add(Header::VERSION);
-    for root in Vertex(listed).roots(memory.layout) {
-        let cell = agent.settled(root).node();
-        if cell != 0 {
-            debug_assert!(!memory.holds(listed), "a valid word names a retired slot");
-            History(memory).pin(slot, cell);
-            agent.slots.retire(cell);
-        }
-    }
-}
-
-/// Whether a dead vertex may still have edges.
+/// Whether any dead vertex may still have edges.
 pub(super) fn is_due(store: &mut Store<'_, '_>) -> bool {
-    dead::any(store.memory(), &mut |dead| !matches!(unswept_part(store, dead), Ok(None)))
+    dead_list::any(store.memory(), &mut |dead| !matches!(unswept_list(store, dead), Ok(None)))
 }
 
-/// Sweeps for any handle, until the graph has room for `edges` halves, or nothing is left to sweep.
+/// Sweeps for any handle, until the graph has room for `wanted` half-edges, if that is given, or
+/// nothing is left to sweep. The attempt's log is used up.
 #[cold]
-pub(super) fn make_room(view: &mut View<'_, '_>, budget: &mut Budget<'_>, edges: i32) {
-    let memory = view.memory();
-    while dead::any(memory, &mut |dead| !matches!(sweep_run(view, budget, dead), Ok(false)))
-        && (edges == i32::MAX
-            || Resource::Edges.room(memory.layout, &view.store.agent.census()) < edges)
-    {}
-    budget.ledger.book_sweep(view.store.agent);
-    view.writes.clear();
-    view.reads.clear();
+pub(super) fn make_room(attempt: &mut Attempt<'_, '_>, wanted: Option<i32>) {
+    let memory = attempt.view.memory();
+    while dead_list::any(memory, &mut |dead| !matches!(sweep_run(attempt, dead), Ok(false))) {
+        let has_room = wanted.is_some_and(|wanted| {
+            let sums = Sums::add_up(&mut attempt.view.store.worker.participant);
+            Resource::Edges.room(memory.layout(), sums.count(Resource::Edges)) >= wanted
+        });
+        if has_room {
+            break;
+        }
+    }
 }
 
-#[inline]
-fn unswept_part(store: &mut Store<'_, '_>, dead: Vertex) -> Result<Option<Part>, Conflict> {
-    for &part in Part::of_edges(store.memory().layout.endpoints()) {
-        if store.root(dead.list(part))?.header.len() != 0 {
-            return Ok(Some(part));
+fn sweep_own_dead_list(attempt: &mut Attempt<'_, '_>) {
+    let memory = attempt.view.memory();
+    let block = attempt.view.store.worker.slots().block();
+    // Each commit of the sweep makes the other copy of the totals current.
+    let len = |worker: &Worker<'_>| {
+        let status = worker.participant.descriptor().own_status();
+        Account::of(memory, block).totals(status).dead_vertices()
+    };
+    for index in 0..len(attempt.view.store.worker).staged() {
+        let entry = dead_list::entry(memory, block, index);
+        let slot = entry.staged();
+        // The header is read each time, since a late helper can bump it once more.
+        let dead = || Vertex(memory.observe(slot));
+        while !dead().is_bare(memory) && !matches!(sweep_run(attempt, dead()), Ok(false)) {}
+        entry.store(0);
+        retire_vertex(attempt.view.store.worker, slot);
+    }
+    len(attempt.view.store.worker).store(0);
+}
+
+/// Gives back a swept vertex, with its value and any empty cells, which are not in the ledger.
+fn retire_vertex(worker: &mut Worker<'_>, slot: Addr) {
+    let memory = worker.memory();
+    let disposal = worker.slots().disposal_of_last();
+    let listed = Vertex(memory.observe(slot));
+    if !listed.is_bare(memory) {
+        // The roots go on naming the cells, for snapshots. A late sweeper that has read this header
+        // would follow one after its cell has been reused, and empty another list (invariant 4).
+        memory.word(slot).fetch_add(Header::VERSION);
+        for &kind in ListKind::all(memory.layout().endpoints()) {
+            let root = listed.list(kind).root;
+            let cell = settled_link(&mut worker.participant, root);
+            if cell.node() != 0 {
+                let slots = worker.slots();
+                slots.assert_unreachable(Observed { addr: root, word: cell.0 }, listed.0);
+                slots.pin(slot, cell);
+                slots.retire(cell.node(), disposal);
+            }
+        }
+    }
+    worker.slots().retire(slot, disposal);
+}
+
+/// A list of the dead vertex that still has edges. Fails if the vertex has been freed.
+fn unswept_list(store: &mut Store<'_, '_>, dead: Vertex) -> Result<Option<ListKind>, Conflict> {
+    for &kind in ListKind::of_edges(store.endpoints()) {
+        let list = dead.list(kind);
+        let root = loop {
+            match mdlist::find_root(store.memory(), &list) {
+                Ok(root) => break root,
+                Err(miss) => store.recover_in(&list, miss)?,
+            }
+        };
+        if root.node_header.len() != 0 {
+            return Ok(Some(kind));
         }
     }
     Ok(None)
 }
 
-/// Tries to free a dead vertex's first run, after the mirrors that dangle from it. Says whether
-/// there was one.
-#[inline(never)]
-fn sweep_run(
-    view: &mut View<'_, '_>,
-    budget: &mut Budget<'_>,
-    dead: Vertex,
-) -> Result<bool, Conflict> {
-    let Some(part) = unswept_part(&mut view.store, dead)? else { return Ok(false) };
-    let (list, is_checked) = (dead.list(part), view.endpoints().are_checked());
-    let first = view.store.find(list, 0)?.at;
-    let halves = if is_checked {
-        remove_mirrors(view, budget, dead, part, &first)?
-    } else {
-        first.header.len() as u32
+/// Tries to free a dead vertex's first run, after the halves that dangle from it. Says whether there
+/// was a run. Fails if the run or the vertex has been freed meanwhile.
+fn sweep_run(attempt: &mut Attempt<'_, '_>, dead: Vertex) -> Result<bool, Conflict> {
+    let store = &mut attempt.view.store;
+    let Some(kind) = unswept_list(store, dead)? else { return Ok(false) };
+    let list = dead.list(kind);
+    let first = match mdlist::find_first_run(store.memory(), &list) {
+        Ok(first) => first,
+        Err(miss) => return store.recover_in(&list, miss).map(|()| true),
     };
-    let agent = &mut *view.store.agent;
+    let freed = match store.worker.features.checked {
+        Some(checked) => checked.sweep_mirrors(attempt, dead, kind, &first)?,
+        None => first.node_header.len() as i32,
+    };
+    let worker = &mut *attempt.view.store.worker;
     if !first.is_root() {
-        tidy::reshape(agent, list, halves, 0, Goal::Drop(first.node()))?;
-    } else if first.header.len() != 0 {
-        // An empty root is for the vertex's deleter to retire.
-        let gate = agent.begin();
-        let empty = Form::at(&agent.slots, list, list.root).emptied(&mut agent.slots);
-        agent.commit_one(gate, (dead.0, list.counter()), &first, empty, -(halves as i32));
+        rebalance::reshape(worker, &list, 0, Goal::Drop(first.node()), freed)?;
+    } else if freed != 0 {
+        // An empty cell, which another sweeper has left, is for the deleter to retire.
+        empty_list(worker, &list, &first, freed);
     }
     Ok(true)
 }
 
-/// For one run of a dead list. Returns what the run's own halves count for.
-#[inline(never)]
-fn remove_mirrors(
-    view: &mut View<'_, '_>,
-    budget: &mut Budget<'_>,
-    dead: Vertex,
-    part: Part,
-    at: &Hop,
-) -> Result<u32, Conflict> {
-    let (memory, endpoints, run) = (view.memory(), view.endpoints(), &mut Run::new());
-    let (v, mut halves) = (dead.key(memory), 0);
-    if run.load(memory, at).is_err() || !memory.holds(dead.0) {
-        return Err(Conflict);
+/// One try at dropping a dead list's only run.
+fn empty_list(worker: &mut Worker<'_>, list: &MdList, run: &Position, freed: i32) {
+    let gate = worker.begin_try();
+    let (empty, _) = mdlist::new_list(worker.slots(), list, &|_| ());
+    let disposal = list.supersede(worker.slots(), run, empty);
+    let mut claims = Claims::new_in(worker.slots().block());
+    let claim = claims.push(worker.memory(), run, list.owner);
+    claim.swap_for(empty);
+    claim.bump_counter(list.counter());
+    if worker.commit_upkeep(gate, claims, freed, &|_| true) {
+        worker.slots().retire_node(run, disposal);
+    } else {
+        discard_tree(worker.slots(), empty);
     }
-    for (key, _) in run.entries() {
-        halves += Place::new(part, Stage::Stored, v, key).weight(endpoints) as u32;
-        while let Some(mirror) = part.mirror(endpoints, v, key) {
-            match plan_removal(view, key, mirror, v) {
-                Ok(dangles) if !dangles || commit(view, budget).is_ok() => break,
-                _ => {}
-            }
-        }
-    }
-    Ok(halves)
-}
-
-/// Plans to remove the half under `key` in a list of `v`, if it dangles, and says whether it does.
-#[inline(never)]
-fn plan_removal(view: &mut View<'_, '_>, v: u32, part: Part, key: u32) -> Result<bool, Stop> {
-    view.writes.clear();
-    view.reads.clear();
-    let mirror = part.mirror(view.endpoints(), v, key).unwrap_or(part);
-    match view.vertex(key)? {
-        None => view.keep_vertex(key, None)?,
-        Some(other) => match &view.entry(key, other, mirror, v)? {
-            mirror if mirror.value.is_none() => view.keep(mirror, Vertex::NONE)?,
-            _ => return Ok(false),
-        },
-    }
-    let Some(vertex) = view.vertex(v)? else { return Ok(false) };
-    let half = &view.entry(v, vertex, part, key)?;
-    Ok(half.value.inspect(|_| _ = view.put(half, None)).is_some())
 }

@@ -1,94 +1,120 @@
-//! Runs: a header, then sorted keys padded with `u32::MAX`, then any values.
+//! Runs, the leaves of a list. A run never changes while it is in the graph (invariant 1).
+//!
+//! | Form | After the header |
+//! |---|---|
+//! | A line of [`Kind::Keys`] | 15 sorted keys, padded with `u32::MAX` |
+//! | A line of [`Kind::Pairs`] | 7 such keys, and then their values |
+//! | A cell | one key and its value |
 
 use core::hint::select_unpredictable;
 
 use txgraph_pool::sync::{Word, before_recheck};
 
 use super::Miss;
-use super::line::{VALUE, search};
+use super::line::{self, KEY_TO_VALUE};
 use crate::memory::layout::{LINE, SlotKind};
-use crate::memory::node::{Header, Hop, KEYS, Kind, Link, PAIRS};
+use crate::memory::node::{Header, Kind, Link, MAX_KEYS, MAX_PAIRS, Position};
+use crate::memory::record::{Record, record};
 use crate::memory::slots::Slots;
 use crate::memory::{Line, Memory};
 
-/// How many of the run's keys are below `key`, and its value.
-#[inline(always)]
-pub(super) fn get(line: &Line, header: Header, key: u32) -> (usize, Option<u32>) {
-    let (rank, is_found) = search(line, header, key);
-    let value = line[(1 + rank + VALUE) % line.len()].peek() * u32::from(header.is(Kind::Pairs));
-    (rank, is_found.then_some(value))
-}
+/// What follows the last key of a line.
+pub(super) const PADDING: u32 = u32::MAX;
 
-#[inline(always)]
-pub(super) fn get_in_cell([_, only, value]: &[Word; 3], header: Header, key: u32) -> Option<u32> {
-    ((header.len() == 1) & (only.peek() == key)).then_some(value.peek())
-}
-
-/// Copies as many of the entries of the run that a hop names as fit. The caller checks its header.
-#[inline(always)]
-pub(super) fn copy_out(memory: Memory<'_>, at: &Hop, out: &mut [(u32, u32)]) -> Option<()> {
-    let (keys, valued) = (at.node().addr + 1, u32::from(at.header.is(Kind::Pairs)));
-    let values = keys + valued * select_unpredictable(at.target().is_cell(), 1, VALUE as u32);
-    for (entry, index) in out.iter_mut().zip(0..at.header.len() as u32) {
-        let (key, value) = (memory.try_word(keys + index)?, memory.try_word(values + index)?);
-        *entry = (key.peek(), value.peek() * valued);
+record! {
+    struct Cell {
+        _header: Word,
+        key: Word,
+        value: Word,
     }
-    before_recheck();
-    Some(())
 }
 
-/// A private copy of a run, laid out as in a line, but for the padding.
+/// The most keys in a line.
+#[inline]
+pub(super) const fn capacity(has_values: bool) -> usize {
+    if has_values { MAX_PAIRS } else { MAX_KEYS }
+}
+
+/// Returns how many of the keys in the run are below `key`, if the run is a line, and its value.
+/// `line` starts at the run's header, which the caller checks afterwards.
+#[inline(always)]
+pub(super) fn look_up(line: &Line, position: &Position, key: u32) -> (u32, Option<u32>) {
+    let header = position.node_header;
+    if position.target().is_cell() {
+        let cell = &Cell::all_in(line)[0];
+        let is_found = (header.len() == 1) & (cell.key.peek() == key);
+        return (0, is_found.then_some(cell.value.peek()));
+    }
+    let (rank, is_found) = line::search(line, header, key);
+    let value =
+        line[(1 + rank + KEY_TO_VALUE) % line.len()].peek() * u32::from(header.is(Kind::Pairs));
+    (rank as u32, is_found.then_some(value))
+}
+
+/// Makes a run of at most one key.
+pub(super) fn new_cell(slots: &mut Slots<'_>, entry: Option<(u32, u32)>) -> Link {
+    let addr = slots.allocate(SlotKind::Cell);
+    let cell: &Cell = slots.memory().record(addr);
+    let (key, value) = entry.unwrap_or_default();
+    cell.key.stage(key);
+    cell.value.stage(value);
+    slots.seal(addr, Header::new(Kind::Pairs, entry.is_some().into()));
+    Link::cell(addr)
+}
+
+/// A private copy of a run.
 ///
 /// It also counts the entries that are pushed beyond its capacity, though it does not hold them.
 pub(crate) struct Run {
     len: usize,
     /// Whether any value may be other than zero.
-    valued: bool,
+    has_values: bool,
+    /// As in a line, without the header.
     words: [u32; LINE as usize - 1],
 }
 
 impl Run {
-    #[inline(always)]
-    pub(super) const fn capacity(valued: bool) -> usize {
-        if valued { PAIRS } else { KEYS }
-    }
-
-    #[inline(always)]
-    pub(crate) const fn new() -> Self {
-        Self { len: 0, valued: false, words: [0; LINE as usize - 1] }
-    }
-
-    #[inline(always)]
-    pub(super) fn clear(&mut self) {
-        (self.len, self.valued) = (0, false);
-    }
-
-    /// Makes this a copy of the run that a hop names.
     #[inline]
-    pub(crate) fn load(&mut self, memory: Memory<'_>, at: &Hop) -> Result<(), Miss> {
-        let node = at.node();
-        (self.len, self.valued) = (at.header.len(), at.header.is(Kind::Pairs));
-        if at.target().is_cell() {
-            let [_, key, value] = memory.array(node.addr);
-            (self.words[0], self.words[VALUE]) = (key.peek(), value.peek());
-        } else {
-            let [_, line @ ..]: &Line = memory.array(node.addr);
-            for (own, word) in self.words.iter_mut().zip(line) {
-                *own = word.peek();
-            }
-        }
-        before_recheck();
-        if memory.holds(node) { Ok(()) } else { Err(Miss::Moved) }
+    pub(crate) const fn new() -> Self {
+        Self { len: 0, has_values: false, words: [0; LINE as usize - 1] }
     }
 
-    #[inline(always)]
+    pub(super) fn clear(&mut self) {
+        self.len = 0;
+        self.has_values = false;
+    }
+
+    /// Makes this a copy of the run at `position`.
+    #[inline]
+    pub(crate) fn load(&mut self, memory: Memory<'_>, position: &Position) -> Result<(), Miss> {
+        let node = position.node();
+        self.clear();
+        if position.target().is_cell() {
+            let cell: &Cell = memory.record(node.addr);
+            self.words[0] = cell.key.peek();
+            self.words[KEY_TO_VALUE] = cell.value.peek();
+        } else if !position.target().is_empty() {
+            line::copy_out(memory.line(node.addr), &mut self.words);
+        }
+        // If the slot was reused while we read it, its header has changed.
+        before_recheck();
+        if !memory.is_unchanged(node) {
+            return Err(Miss::Moved);
+        }
+        self.len = position.node_header.len();
+        self.has_values = position.node_header.is(Kind::Pairs);
+        Ok(())
+    }
+
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.len
     }
 
-    /// How many runs its entries take.
-    pub(super) fn runs(&self) -> usize {
-        let capacity = Self::capacity(self.valued);
+    /// How many lines its entries take.
+    #[inline]
+    pub(super) fn lines(&self) -> usize {
+        let capacity = capacity(self.has_values);
         if self.len <= capacity { 1 } else { self.len.div_ceil(capacity) }
     }
 
@@ -96,12 +122,19 @@ impl Run {
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Option<(u32, u32)> {
         let key = *self.words.get(index).filter(|_| index < self.len)?;
-        Some((key, self.words.get(index + VALUE).filter(|_| self.valued).map_or(0, |&value| value)))
+        let value = self.words.get(index + KEY_TO_VALUE).filter(|_| self.has_values);
+        Some((key, value.copied().unwrap_or(0)))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn entries(&self) -> impl Iterator<Item = (u32, u32)> {
         (0..).map_while(|index| self.get(index))
+    }
+
+    /// How many of its keys are below `key`.
+    #[inline]
+    pub(crate) fn rank(&self, key: u32) -> usize {
+        self.words.iter().take(self.len).take_while(|&&other| other < key).count()
     }
 
     /// The caller pushes in ascending order. Keys past the seventh take the place of the values.
@@ -110,46 +143,28 @@ impl Run {
         if let Some(word) = self.words.get_mut(self.len) {
             *word = key;
         }
-        if self.len < VALUE {
-            self.words[self.len + VALUE] = value;
+        if self.len < KEY_TO_VALUE {
+            self.words[self.len + KEY_TO_VALUE] = value;
         }
         self.len += 1;
-        self.valued |= value != 0;
+        self.has_values |= value != 0;
     }
 
-    /// It must fit in one run.
-    #[inline]
+    /// Makes a line of it. It must fit in one.
     pub(super) fn store(&self, slots: &mut Slots<'_>) -> Link {
+        debug_assert!(self.lines() == 1);
+        // A header of `Keys` without any would be that of a free slot.
+        let has_values = self.has_values || self.len == 0;
         let addr = slots.allocate(SlotKind::Line);
-        let [_, line @ ..]: &Line = slots.memory.array(addr);
-        let padding = self.len..if self.valued { VALUE } else { line.len() };
-        for (at, word) in line.iter().enumerate() {
-            word.stage(select_unpredictable(padding.contains(&at), u32::MAX, self.words[at]));
+        let [_header, words @ ..]: &Line = slots.memory().line(addr);
+        let keys = if has_values { KEY_TO_VALUE } else { words.len() };
+        let mut index = 0;
+        while index < words.len() {
+            let is_padding = (self.len <= index) & (index < keys);
+            words[index].stage(select_unpredictable(is_padding, PADDING, self.words[index]));
+            index += 1;
         }
-        slots.seal(addr, Header::new(if self.valued { Kind::Pairs } else { Kind::Keys }, self.len));
+        slots.seal(addr, Header::new(if has_values { Kind::Pairs } else { Kind::Keys }, self.len));
         Link::line(addr)
     }
-}
-
-/// A run of at most one key.
-#[inline]
-pub(super) fn store_cell(slots: &mut Slots<'_>, entry: Option<(u32, u32)>) -> Link {
-    let addr = slots.allocate(SlotKind::Cell);
-    let ([_, key, value], new) = (slots.memory.array(addr), entry.unwrap_or_default());
-    key.stage(new.0);
-    value.stage(new.1);
-    slots.seal(addr, Header::new(Kind::Pairs, entry.is_some().into()));
-    Link::cell(addr)
-}
-
-/// A line of one key and its value.
-#[cfg_attr(target_pointer_width = "64", inline(always))]
-pub(super) fn store_pair(slots: &mut Slots<'_>, key: u32, value: u32) -> Link {
-    let addr = slots.allocate(SlotKind::Line);
-    let line: &Line = slots.memory.array(addr);
-    line[2..=VALUE].iter().for_each(|padding| padding.stage(u32::MAX));
-    line[1].stage(key);
-    line[1 + VALUE].stage(value);
-    slots.seal(addr, Header::new(Kind::Pairs, 1));
-    Link::line(addr)
 }

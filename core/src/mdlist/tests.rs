@@ -4,59 +4,76 @@ extern crate std;
 
 use std::collections::BTreeMap;
 
-use super::{Form, Goal, MdList, Reshape, Reshaped, Rewrite};
+use super::{Change, Goal, MdList, Outline, Reshape, Reshaped, Shadow};
+use super::{audit, edit_run, find, find_root, merge_into_run};
 use crate::StaticGraph;
-use crate::descriptor::Role;
-use crate::memory::Seen;
+use crate::memory::Observed;
+use crate::memory::archive::Disposal;
+use crate::memory::node::Header;
 use crate::memory::slots::Slots;
 
 fn reshape(slots: &mut Slots<'_>, list: MdList, key: u32, goal: Goal) -> bool {
-    let mut reshape = Reshape::new(list);
-    let is_planned = !matches!(reshape.plan(slots, key, goal).unwrap(), Reshaped::Nothing);
-    let claims = reshape.describe(slots);
-    for claim in (0..claims.len).map(|index| claims.get(slots.memory, index)) {
-        if claim.has(Role::Swap) {
-            slots.memory.word(claim.link().addr).store(claim.after().0);
-        }
+    let (memory, mut reshape) = (slots.memory(), Reshape::new(list));
+    if reshape.plan(slots, key, goal).unwrap() == Reshaped::Nothing {
+        return false;
     }
-    reshape.finish(slots, is_planned);
-    is_planned
+    let claims = reshape.claims(slots);
+    for claim in (0..claims.len).map(|index| claims.get(memory, index)) {
+        if claim.swaps() {
+            memory.word(claim.position().link.addr).store(claim.after().0);
+        }
+        let old_node = if claim.swaps() { claim.position().node() } else { claim.guard() };
+        memory.word(old_node.addr).fetch_add(Header::VERSION);
+    }
+    reshape.finish(slots, true);
+    true
 }
 
-fn set(slots: &mut Slots<'_>, list: MdList, key: u32, after: Option<u32>) {
+fn set(slots: &mut Slots<'_>, list: MdList, key: u32, value: Option<u32>) {
     loop {
-        let at = list.find(slots.memory, None, key).unwrap().at;
-        let form = Form::at(slots, list, at.link.addr);
-        match Rewrite::new(slots, &at, form, &|visit| visit(key, after), 1).unwrap() {
-            Rewrite::SplitAt(pivot) => assert!(reshape(slots, list, pivot, Goal::Split(at.node()))),
-            Rewrite::Built { link, .. } => {
-                slots.memory.word(at.link.addr).store(link.0);
-                slots.retire(at.node().addr);
+        let found = find(slots.memory(), &list, None, key).unwrap();
+        let (position, was_present, is_present) =
+            (found.position, found.value.is_some(), value.is_some());
+        let change =
+            Change { key, value: value.unwrap_or(0), rank: found.rank, was_present, is_present };
+        let mut outline = Outline::default();
+        outline.add(change);
+        let shadow = edit_run(slots, &list, &position, outline, || change).unwrap_or_else(|| {
+            merge_into_run(slots, &list, &position, &|visit| visit(change), 1).unwrap()
+        });
+        match shadow {
+            Shadow::SplitFirst(pivot) => {
+                assert!(reshape(slots, list, pivot, Goal::Split(position.node())));
+            }
+            Shadow::Built { link, .. } => {
+                slots.memory().word(position.link.addr).store(link.0);
+                slots.retire_node(&position, Disposal::Free);
                 break;
             }
         }
     }
-    while reshape(slots, list, key, Goal::Mend) {}
+    while reshape(slots, list, key, Goal::Fill) {}
 }
 
 #[test]
 fn keeps_its_keys_and_its_shape_as_it_grows_and_shrinks() {
     static GRAPH: StaticGraph<0, 512, 1> = StaticGraph::new();
-    let slots = &mut GRAPH.handle().unwrap().agent.slots;
-    let list = MdList { root: slots.memory.layout.buckets, owner: Seen::NOTHING };
+    let slots = &mut GRAPH.handle().unwrap().worker.participant.slots;
+    let memory = slots.memory();
+    let list = MdList { root: memory.layout().buckets().start, owner: Observed::NOTHING };
     let dense: fn(u32) -> u32 = |index| index * 37 % 256;
     let skewed = |index: u32| u32::MAX << (index % 32) ^ index >> 5;
     for (key_of, value) in [(dense, 0), (dense, 7), (skewed, 0), (skewed, 7)] {
         let mut model = BTreeMap::new();
         let inserts = (0..256).map(|index| (key_of(index), Some(value)));
-        for (key, after) in inserts.chain((0..256).map(|index| (key_of(index * 5 % 256), None))) {
-            set(slots, list, key, after);
-            match after {
+        for (key, value) in inserts.chain((0..256).map(|index| (key_of(index * 5 % 256), None))) {
+            set(slots, list, key, value);
+            match value {
                 Some(value) => model.insert(key, value),
                 None => model.remove(&key),
             };
-            assert!(list.audit(slots.memory, &mut |_| ()).into_iter().eq(model.clone()));
+            assert!(audit(memory, &list, &mut |_| ()).into_iter().eq(model.clone()));
         }
-        assert!(list.top(slots.memory).unwrap().target().is_empty());
+        assert!(find_root(memory, &list).unwrap().target().is_empty());
     }
 }

@@ -1,141 +1,158 @@
-//! A graph's memory: one slice of atomic words, addressed by index.
+//! A graph's memory: one array of atomic words, addressed by index.
 //!
-//! Reading a slot that has been reused is safe, so readers only have to notice that it happened.
+//! Readers take no hazard pointers, so they may read a slot that has been freed and reused, and
+//! follow whatever they find there. That is safe, because every address names some word of the
+//! array. They only have to notice afterwards that it happened, as under a seqlock.
 
-pub(crate) mod gate;
-pub(crate) mod history;
+pub(crate) mod archive;
 pub(crate) mod layout;
 pub(crate) mod node;
+pub(crate) mod record;
+pub(crate) mod sizing;
 pub(crate) mod slots;
+
+use core::ptr::NonNull;
 
 use txgraph_pool::sync::Word;
 use txgraph_pool::{Cache, Pool};
 use txgraph_reclaim::FixedDomain;
 
-use layout::{LINE, LINES, Layout, SlotKind};
+use layout::{FIRST_SLOT, LINE, Layout, SlotKind};
+use node::Position;
+use record::Record;
 
 /// The index of a word. Zero is never a slot, and its word stays zero.
 pub(crate) type Addr = u32;
 
-/// A run or a directory.
+/// One cache line: a run or a directory.
 pub(crate) type Line = [Word; LINE as usize];
 
-/// A word and the value that it had. Everything optimistic is validated by reading one again.
+/// A word and the value that it had. Whatever is read optimistically is validated by checking that
+/// such a word is [unchanged](Memory::is_unchanged).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Seen {
+pub(crate) struct Observed {
     pub(crate) addr: Addr,
     pub(crate) word: u32,
 }
 
-impl Seen {
-    /// Always holds.
+impl Observed {
+    /// Is always unchanged, since the word at address zero stays zero.
     pub(crate) const NOTHING: Self = Self { addr: 0, word: 0 };
-    /// Never holds.
+    /// Is never unchanged, for the same reason.
     pub(crate) const STALE: Self = Self { addr: 0, word: 1 };
-
-    /// The same slot, with a header that it never has.
-    #[inline(always)]
-    pub(crate) const fn spoiled(self) -> Self {
-        Self { word: node::Header::NEVER.0, ..self }
-    }
 }
 
+/// A shared reference to a graph's words, and their layout. It has a pointer and not a slice, so
+/// that it fits in two registers.
 #[derive(Clone, Copy)]
 pub(crate) struct Memory<'g> {
-    all: &'g [Word],
-    pub(crate) layout: &'g Layout,
+    /// The first of `layout.end()` words, which live for `'g`. There are at least [`FIRST_SLOT`].
+    start: NonNull<Word>,
+    layout: &'g Layout,
 }
 
+#[expect(unsafe_code)]
+// SAFETY: it stands for a `&[Word]`, and atomic words are `Sync`.
+unsafe impl Send for Memory<'_> {}
+#[expect(unsafe_code)]
+// SAFETY: as for `Send`.
+unsafe impl Sync for Memory<'_> {}
+
 impl<'g> Memory<'g> {
-    /// Starts at the first cache line boundary in `words`; the layout allows for the loss.
+    /// Starts at the first cache line boundary in `words`. The layout allows for the loss.
     pub(crate) fn new(words: &'g [Word], layout: &'g Layout) -> Self {
-        let skip = (words.as_ptr().addr() / 4).wrapping_neg() % LINE as usize;
-        assert!(layout.end() >= LINES as usize);
-        Self { all: &words[skip..][..layout.end()], layout }
+        let skipped = (words.as_ptr().addr() / 4).wrapping_neg() % LINE as usize;
+        let words = &words[skipped..][..layout.end() as usize];
+        assert!(words.len() >= FIRST_SLOT as usize);
+        Self { start: NonNull::from(words).cast(), layout }
     }
 
+    #[inline]
+    pub(crate) fn layout(self) -> &'g Layout {
+        self.layout
+    }
+
+    /// The words from `addr` on, as a record.
+    ///
+    /// An address beyond the memory can only have been read from a reused slot. It gives the last
+    /// record that fits, which is as good as any to a reader that is about to start again.
     #[inline(always)]
     #[expect(unsafe_code)]
-    fn all(self) -> &'g [Word] {
-        // SAFETY: `new` has checked this. Knowing it spares the shared words their bounds checks.
-        unsafe { core::hint::assert_unchecked(self.all.len() >= LINES as usize) };
-        self.all
-    }
-
-    /// For an address that was read from a slot that may have been reused.
-    #[inline(always)]
-    pub(crate) fn try_word(self, addr: Addr) -> Option<&'g Word> {
-        self.all().get(addr as usize)
-    }
-
-    /// Likewise. Slicing would cost firmware three checks and a call for this one.
-    #[inline(always)]
-    #[expect(unsafe_code)]
-    pub(crate) fn try_array<const N: usize>(self, addr: Addr) -> Option<&'g [Word; N]> {
-        let all = self.all();
-        if all.len() < N || addr as usize > all.len() - N {
-            return None;
-        }
-        // SAFETY: these `N` words are within `all`.
-        Some(unsafe { &*all.as_ptr().add(addr as usize).cast() })
+    pub(crate) fn record<T: Record>(self, addr: Addr) -> &'g T {
+        const { assert!(T::WORDS <= FIRST_SLOT) };
+        let addr = addr.min(self.layout.last_word() - (T::WORDS - 1));
+        // SAFETY: `new` has checked that the subtraction cannot wrap, so the record's words are
+        // within the memory. Any words are a valid `Record`.
+        unsafe { self.start.add(addr as usize).cast().as_ref() }
     }
 
     #[inline(always)]
     pub(crate) fn word(self, addr: Addr) -> &'g Word {
-        let Some(word) = self.try_word(addr) else { outside_layout() };
-        word
+        self.record(addr)
     }
 
     #[inline(always)]
-    pub(crate) fn array<const N: usize>(self, addr: Addr) -> &'g [Word; N] {
-        let Some(array) = self.try_array(addr) else { outside_layout() };
-        array
+    pub(crate) fn line(self, addr: Addr) -> &'g Line {
+        self.record(addr)
     }
 
+    /// One of the [shared](layout::shared) words, which every layout has.
     #[inline(always)]
+    #[expect(unsafe_code)]
+    pub(crate) fn shared<const ADDR: Addr>(self) -> &'g Word {
+        const { assert!(ADDR < FIRST_SLOT) };
+        // SAFETY: `new` has checked that the memory has that many words.
+        unsafe { self.start.add(ADDR as usize).as_ref() }
+    }
+
+    /// A range that the layout gives.
+    #[expect(unsafe_code)]
     pub(crate) fn words(self, addr: Addr, len: usize) -> &'g [Word] {
-        let range = addr as usize..addr as usize + len;
-        let Some(words) = self.all().get(range) else { outside_layout() };
-        words
+        // SAFETY: these are the words that `new` was given.
+        let all =
+            unsafe { core::slice::from_raw_parts(self.start.as_ptr(), self.layout.end() as usize) };
+        all.get(addr as usize..addr as usize + len).unwrap_or_else(|| outside_layout())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch(self, addr: Addr) {
-        Word::prefetch(self.all.as_ptr().wrapping_add(addr as usize));
+        Word::prefetch(self.start.as_ptr().wrapping_add(addr as usize));
     }
 
     #[inline(always)]
-    pub(crate) fn see(self, addr: Addr) -> Seen {
-        Seen { addr, word: self.word(addr).load() }
-    }
-
-    /// Whether the word still has the value that was seen.
-    #[inline(always)]
-    pub(crate) fn holds(self, seen: Seen) -> bool {
-        self.word(seen.addr).load() == seen.word
+    pub(crate) fn observe(self, addr: Addr) -> Observed {
+        Observed { addr, word: self.word(addr).load() }
     }
 
     #[inline(always)]
+    pub(crate) fn is_unchanged(self, observed: Observed) -> bool {
+        self.word(observed.addr).load() == observed.word
+    }
+
+    /// Whether the directory that has the position's link, if there is one, is unchanged.
+    #[inline(always)]
+    pub(crate) fn is_parent_unchanged(self, position: &Position) -> bool {
+        position.is_root() || self.is_unchanged(position.parent())
+    }
+
     pub(crate) fn pool(self, kind: SlotKind) -> Pool<'g> {
         let region = self.layout.region(kind);
         let bitmap = self.words(region.bitmap, Pool::words(region.slots));
         Pool::new(bitmap, region.slots).unwrap_or_else(|| outside_layout())
     }
 
-    #[inline(always)]
     pub(crate) fn cache(self, block: Addr, kind: SlotKind) -> Cache<'g> {
-        let (at, len) = self.layout.cache(block, kind);
-        let Some(cache) = Cache::new(self.words(at, len as usize)) else { outside_layout() };
-        cache
+        let (start, len) = self.layout.cache(block, kind);
+        Cache::new(self.words(start, len as usize)).unwrap_or_else(|| outside_layout())
     }
 
-    pub(crate) fn fixed_domain(self) -> FixedDomain<'g> {
-        let len = FixedDomain::words_each(self.layout.batch) * self.layout.handles() as usize;
-        FixedDomain::new(self.words(self.layout.hazards, len), self.layout.batch)
+    pub(crate) fn hazard_domain(self) -> FixedDomain<'g> {
+        let len = FixedDomain::words_each(self.layout.batch()) * self.layout.handles() as usize;
+        FixedDomain::new(self.words(self.layout.hazards(), len), self.layout.batch())
     }
 }
 
-/// No input leads here: every address comes from the layout. One panic site keeps the code small.
+/// No input leads here, because each range comes from the layout. One panic site keeps code small.
 #[cold]
 #[inline(never)]
 fn outside_layout() -> ! {

@@ -1,24 +1,24 @@
-//! The two tagged words: a node's header, and a link to a node.
+//! The two tagged words, a node's header and a link to a node, and the position that they give.
 
 use super::layout::LINE;
-use super::{Addr, Seen};
+use super::{Addr, Observed};
 
 /// Checkers get small nodes, so that a few keys reach splits, joins and adoption.
 const SMALL: bool = cfg!(any(txgraph_hooks, txgraph_loom));
 
 /// The most keys in a run that has values.
-pub(crate) const PAIRS: usize = if SMALL { 3 } else { 7 };
+pub(crate) const MAX_PAIRS: usize = if SMALL { 3 } else { 7 };
 /// The most keys in a run whose values are all zero.
-pub(crate) const KEYS: usize = if SMALL { 4 } else { 15 };
+pub(crate) const MAX_KEYS: usize = if SMALL { 4 } else { 15 };
 /// The most links in a directory, and the base of the MDList's digits.
-pub(crate) const LINKS: usize = if SMALL { 4 } else { 8 };
-/// The least keys in a run that has a neighbour. The sizing formula rests on it.
-pub(crate) const MIN_FILL: usize = PAIRS.div_ceil(2);
+pub(crate) const MAX_LINKS: usize = if SMALL { 4 } else { 8 };
+/// A run that has a neighbour is *underfull* with fewer keys than this (invariant 11).
+pub(crate) const MIN_FILL: usize = MAX_PAIRS.div_ceil(2);
 
 /// What a node holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
-    /// A run whose values are all zero. Without keys, also a slot that is not in use.
+    /// A run whose values are all zero.
     Keys,
     /// A run with values.
     Pairs,
@@ -28,18 +28,34 @@ pub(crate) enum Kind {
     Overflow,
 }
 
-/// A slot's first word: a length, a [`Kind`] and a version.
+/// A slot's first word. From the top, it has a version, a [`Kind`] and a length.
+///
+/// Every change to a header also bumps its version, so a header only grows, until it wraps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Header(pub(crate) u32);
 
 impl Header {
-    /// No slot has it: it would be a directory of fifteen links.
-    pub(crate) const NEVER: Self = Self(u32::MAX);
-
     const KIND_SHIFT: u32 = 4;
+    /// What one bump adds.
     pub(crate) const VERSION: u32 = 1 << 6;
 
-    #[inline(always)]
+    /// No slot has this header: it would be a directory of fifteen links.
+    pub(crate) const NEVER: Self = Self(u32::MAX);
+
+    // The states of a slot that is not a node. No run has these lengths.
+    /// In its pool. Only builds with debug assertions go back to this from [`Self::RETIRED`].
+    pub(super) const FREE: Self = Self::new(Kind::Keys, 0);
+    /// Being filled in. Only builds with debug assertions note that.
+    pub(super) const ALLOCATED: Self = Self::new(Kind::Pairs, 14);
+    /// Out of the graph, and free as soon as no hazard pointer names it.
+    pub(super) const RETIRED: Self = Self::new(Kind::Pairs, 15);
+
+    /// A slot that holds the roots of lists.
+    pub(crate) const OWNER: Self = Self::new(Kind::Keys, 1);
+    /// Likewise, but it has never been in the graph, so no reader of a snapshot can reach it.
+    pub(crate) const DETACHED_OWNER: Self = Self::new(Kind::Keys, 2);
+
+    #[inline]
     pub(crate) const fn new(kind: Kind, len: usize) -> Self {
         Self((kind as u32) << Self::KIND_SHIFT | len as u32)
     }
@@ -55,28 +71,53 @@ impl Header {
         self.0 >> Self::KIND_SHIFT & 3 == kind as u32
     }
 
+    /// Whether it is a directory of either kind.
     #[inline(always)]
     pub(crate) const fn has_links(self) -> bool {
         self.0 & (Kind::Directory as u32) << Self::KIND_SHIFT != 0
     }
 
+    /// Whether it has the kind and length of `other`.
+    #[inline]
+    pub(crate) const fn is_like(self, other: Self) -> bool {
+        (self.0 ^ other.0) % Self::VERSION == 0
+    }
+
+    /// Whether the slot is in its pool, or has been taken from there and is not a node yet.
+    pub(crate) const fn is_freed(self) -> bool {
+        self.is_like(Self::FREE) || self.is_like(Self::ALLOCATED)
+    }
+
+    /// Whether the slot is a node or a vertex, in the graph or not.
+    pub(crate) const fn is_in_use(self) -> bool {
+        !self.is_freed() && !self.is_like(Self::RETIRED)
+    }
+
     /// The same node in its next version.
-    #[inline(always)]
-    pub(crate) const fn moved_on(self) -> Self {
+    #[inline]
+    pub(crate) const fn bumped(self) -> Self {
         Self(self.0.wrapping_add(Self::VERSION))
     }
 
     /// The next version, with the kind and length of `other`.
     #[inline(always)]
-    pub(crate) const fn reused_as(self, other: Self) -> Self {
-        Self(self.moved_on().0 & !(Self::VERSION - 1) | (other.0 % Self::VERSION))
+    pub(super) const fn reused_as(self, other: Self) -> Self {
+        Self(self.bumped().0 & !(Self::VERSION - 1) | other.0)
     }
 }
 
-/// The step of a change counter. It leaves a link's tag alone, so a count is also an empty link.
+/// What one bump adds to a change counter. It leaves a link's tag alone, so that each count is also
+/// an empty link.
 pub(crate) const ONE_CHANGE: u32 = 1 << Link::TAG_BITS;
 
-/// Empty with a version, a node's address, or the mark of a claim.
+/// A word that leads to a node. Its low bits are a tag, which says what the payload above them is.
+///
+/// | Tag | The link | Its payload |
+/// |---|---|---|
+/// | 0 | is empty | a count, so that it differs from each earlier empty link (invariant 2) |
+/// | 1 | names a line | the line's address |
+/// | 2 | bears the *mark* of a claim | a descriptor's tag and the claim's index |
+/// | 3 | names a cell | the cell's address |
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Link(pub(crate) u32);
 
@@ -87,114 +128,114 @@ impl Link {
     const MARK: u32 = 2;
     const CELL: u32 = 3;
 
+    pub(crate) const NONE: Self = Self(0);
+
     /// An empty link that differs from those made from earlier values of this counter or header.
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn empty_after(count: u32) -> Self {
         Self(count.wrapping_add(ONE_CHANGE) & !Self::TAG)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn line(addr: Addr) -> Self {
         Self(addr << Self::TAG_BITS | Self::LINE)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn cell(addr: Addr) -> Self {
         Self(addr << Self::TAG_BITS | Self::CELL)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn mark(payload: u32) -> Self {
         Self(payload << Self::TAG_BITS | Self::MARK)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn is_empty(self) -> bool {
         self.0 & Self::TAG == 0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn is_line(self) -> bool {
         self.0 & Self::TAG == Self::LINE
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn is_cell(self) -> bool {
         self.0 & Self::TAG == Self::CELL
     }
 
-    #[inline(always)]
-    pub(crate) const fn is_cell_or_mark(self) -> bool {
-        self.0 & Self::MARK != 0
-    }
-
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn is_mark(self) -> bool {
         self.0 & Self::TAG == Self::MARK
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn payload(self) -> u32 {
         self.0 >> Self::TAG_BITS
-    }
-
-    /// A line's address, or else one beyond any memory, so that one check serves for both.
-    #[inline(always)]
-    pub(crate) const fn as_line(self) -> Addr {
-        self.0.wrapping_sub(Self::LINE).rotate_right(Self::TAG_BITS)
     }
 
     /// The node's address, or else zero, which reads as a run without keys.
     #[inline(always)]
     pub(crate) const fn node(self) -> Addr {
-        // Without a branch: in a sparse graph, empty links are as likely as not.
-        self.payload() & (self.0 & Self::LINE).wrapping_neg()
+        // Both tags of a node are odd. In a sparse graph a branch here would often be mispredicted.
+        self.payload() & (self.0 & 1).wrapping_neg()
     }
 }
 
-/// One hop of a search: a link, the header of its directory, and the header of what it names.
+/// Where a search has come to: a link, the directory that has it, and the node that it names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Hop {
-    pub(crate) link: Seen,
-    /// Zero for a list's root, as no directory's header is.
-    pub(crate) holder: Header,
-    pub(crate) header: Header,
+pub(crate) struct Position {
+    pub(crate) link: Observed,
+    /// Zero if the link is a list's root. No directory's header is zero.
+    pub(crate) parent_header: Header,
+    /// [`Header::NEVER`] if the search has stepped back to an old version. The header of a kept
+    /// node stands still, so it would pass for a node of the present.
+    pub(crate) node_header: Header,
 }
 
-impl Hop {
+impl Position {
     pub(crate) const NONE: Self =
-        Self { link: Seen::NOTHING, holder: Header(0), header: Header(0) };
+        Self { link: Observed::NOTHING, parent_header: Header(0), node_header: Header(0) };
 
-    #[inline(always)]
+    /// What the link held.
+    #[inline]
     pub(crate) const fn target(&self) -> Link {
         Link(self.link.word)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn is_root(&self) -> bool {
-        self.holder.0 == 0
+        self.parent_header.0 == 0
+    }
+
+    /// The header of the directory that has the link, or nothing for a root.
+    #[inline(always)]
+    pub(crate) const fn parent(&self) -> Observed {
+        Self::parent_of(self.link.addr, self.parent_header)
     }
 
     #[inline(always)]
-    pub(crate) const fn holder(&self) -> Seen {
-        let addr = if self.is_root() { 0 } else { self.link.addr & !(LINE - 1) };
-        Seen { addr, word: self.holder.0 }
+    pub(crate) const fn parent_of(link: Addr, header: Header) -> Observed {
+        Observed { addr: if header.0 == 0 { 0 } else { link & !(LINE - 1) }, word: header.0 }
     }
 
+    /// The header of the node, or nothing for an empty link.
     #[inline(always)]
-    pub(crate) const fn node(&self) -> Seen {
-        Seen { addr: self.target().node(), word: self.header.0 }
+    pub(crate) const fn node(&self) -> Observed {
+        Observed { addr: self.target().node(), word: self.node_header.0 }
     }
 
-    /// Whether it is from the past, so that the present may differ.
-    #[inline(always)]
+    /// Whether it is in a snapshot, and the present may differ.
+    #[inline]
     pub(crate) const fn is_old(&self) -> bool {
-        cfg!(feature = "history") && self.header.0 == Header::NEVER.0
+        self.node_header.0 == Header::NEVER.0
     }
 
-    /// The one word that changes before the node can be replaced.
-    #[inline(always)]
-    pub(crate) const fn version(&self) -> Seen {
+    /// The one word that changes before any key in the node's range can (invariant 3).
+    #[inline]
+    pub(crate) const fn version(&self) -> Observed {
         if self.target().is_empty() && !self.is_old() { self.link } else { self.node() }
     }
 }

@@ -3,7 +3,7 @@
 use super::expand;
 use super::table::{KEY, NO_ROW, OWN, Table};
 use crate::engine::{Attempt, Stop};
-use crate::vertex_list::Part;
+use crate::vertex_list::ListKind;
 
 pub(super) const DEPTH: usize = OWN;
 
@@ -16,7 +16,7 @@ const RESCANS: u32 = 2;
 
 pub(super) struct Search<'w> {
     pub(super) table: Table<'w>,
-    part: Part,
+    kind: ListKind,
     goal: Option<u32>,
     /// The first row that has not been scanned.
     next: u32,
@@ -26,19 +26,25 @@ pub(super) struct Search<'w> {
 
 impl<'w> Search<'w> {
     pub(super) fn new(work: &'w mut [u32]) -> Self {
-        Self { table: Table::new(work), part: Part::Out, goal: None, next: 0, is_doubtful: false }
+        Self {
+            table: Table::new(work),
+            kind: ListKind::Out,
+            goal: None,
+            next: 0,
+            is_doubtful: false,
+        }
     }
 
     /// Searches from `start` outwards, and stops early with the goal's row if it meets it.
     pub(super) fn run(
         &mut self,
         attempt: &mut Attempt<'_, '_>,
-        part: Part,
+        kind: ListKind,
         start: u32,
         goal: Option<u32>,
     ) -> Result<Option<u32>, Stop> {
         self.table.clear();
-        (self.part, self.goal, self.next, self.is_doubtful) = (part, goal, 0, false);
+        (self.kind, self.goal, self.next, self.is_doubtful) = (kind, goal, 0, false);
         let row = self.table.add(start, NO_ROW)?;
         if goal == Some(start) { Ok(Some(row)) } else { self.resume(attempt) }
     }
@@ -51,12 +57,12 @@ impl<'w> Search<'w> {
         from: u32,
         to: u32,
     ) -> Result<Option<u32>, Stop> {
-        if let Some(incoming) = Part::incoming(attempt.layout().endpoints()) {
+        if let Some(incoming) = ListKind::incoming(attempt.layout().endpoints()) {
             let (reads, mut limit) = (attempt.reads(), FIRST_TURN);
             'turns: while limit < self.table.capacity() / 2 {
-                for (part, start, goal) in [(Part::Out, from, to), (incoming, to, from)] {
+                for (kind, start, goal) in [(ListKind::Out, from, to), (incoming, to, from)] {
                     self.table.limit = limit;
-                    let found = self.run(attempt, part, start, Some(goal));
+                    let found = self.run(attempt, kind, start, Some(goal));
                     self.table.limit = NO_ROW;
                     match found {
                         Err(Stop::ScratchFull) => attempt.forget_reads(reads),
@@ -70,7 +76,7 @@ impl<'w> Search<'w> {
                 limit = limit.saturating_mul(TURN_GROWTH);
             }
         }
-        self.run(attempt, Part::Out, from, Some(to))
+        self.run(attempt, ListKind::Out, from, Some(to))
     }
 
     /// After a conflict, for a search that did not meet its goal: scans what has changed, and goes
@@ -113,14 +119,14 @@ impl<'w> Search<'w> {
         if attempt.is_repairable() {
             // A vertex that comes or goes under its scan is no reason to start the search again.
             let mut rescans = 0..RESCANS;
-            while let Err(stop) = attempt.scan(v, self.part, 0, visit) {
-                if stop != Stop::Conflict || attempt.is_in_past() || rescans.next().is_none() {
+            while let Err(stop) = attempt.scan(v, self.kind, 0, visit) {
+                if stop != Stop::Conflict || attempt.is_in_snapshot() || rescans.next().is_none() {
                     return Err(stop);
                 }
                 self.is_doubtful = true;
             }
         } else {
-            expand(attempt, v, self.part, visit)?;
+            expand(attempt, v, self.kind, visit)?;
         }
         outcome
     }

@@ -8,7 +8,7 @@ use super::expand;
 use super::table::{KEY, NO_ROW, OWN, PARENT, Table};
 use crate::Endpoints;
 use crate::engine::{Attempt, Stop};
-use crate::vertex_list::Part;
+use crate::vertex_list::ListKind;
 
 const BELOW: usize = OWN;
 const ABOVE: usize = OWN + 1;
@@ -32,7 +32,7 @@ pub(super) fn search(attempt: &mut Attempt<'_, '_>, work: &mut [u32]) -> Result<
     let undirected = attempt.layout().endpoints() == Endpoints::Undirected;
     let mut stack = Stack { table: Table::new(work), top: NO_ROW };
     let mut room = Ok(());
-    attempt.for_each_vertex(&mut |v| room = room.and_then(|()| stack.meet(v, NO_ROW).map(drop)))?;
+    attempt.scan_vertices(&mut |v| room = room.and_then(|()| stack.meet(v, NO_ROW).map(drop)))?;
     room?;
 
     let mut finished = 0;
@@ -48,7 +48,7 @@ pub(super) fn search(attempt: &mut Attempt<'_, '_>, work: &mut [u32]) -> Result<
         }
         stack.table[row][STAGE] = OPEN;
         let mut ancestor = Ok(None);
-        expand(attempt, key, Part::Out, &mut |next, _| {
+        expand(attempt, key, ListKind::Out, &mut |next, _| {
             ancestor = stack.meet(next, row).map(|met| {
                 let is_way_back = undirected && met == stack.table[row][PARENT];
                 (stack.table[met][STAGE] == OPEN && !is_way_back).then_some(met)

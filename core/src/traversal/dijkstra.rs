@@ -3,7 +3,7 @@
 use super::expand;
 use super::table::{KEY, NO_ROW, OWN, PARENT, Row, Table};
 use crate::engine::{Attempt, Stop};
-use crate::vertex_list::Part;
+use crate::vertex_list::ListKind;
 
 const COST_LOW: usize = OWN;
 const COST_HIGH: usize = OWN + 1;
@@ -33,7 +33,7 @@ pub(super) fn search(
         frontier.table[previous][NEXT_CHEAPEST] = row;
         (frontier.table[row][NEXT_CHEAPEST], previous) = (NO_ROW, row);
         let mut room = Ok(());
-        expand(attempt, key, Part::Out, &mut |next, value| {
+        expand(attempt, key, ListKind::Out, &mut |next, value| {
             // Fewer than 2^32 edges of 32 bits each: no overflow.
             room = frontier.offer(next, row, cost + u64::from(value));
             room.is_ok()

@@ -18,7 +18,7 @@ use self::repair::Question;
 use self::table::ROW_WORDS;
 use self::transaction::Verdict;
 use crate::engine::{Attempt, Retry, SEARCH_READ, Scratch, Stop};
-use crate::vertex_list::Part;
+use crate::vertex_list::ListKind;
 use crate::{Error, Handle, Transaction};
 
 const WORDS_PER_VERTEX: usize = ROW_WORDS + SEARCH_READ;
@@ -82,7 +82,7 @@ impl<'g> Handle<'g> {
         from: u32,
         scratch: &'s mut [u32],
     ) -> Result<BreadthFirst<'s>, Error> {
-        let len = self.traverse(scratch, |tx, work| tx.visit_all(from, Part::Out, work))?;
+        let len = self.traverse(scratch, |tx, work| tx.visit_all(from, ListKind::Out, work))?;
         Ok(BreadthFirst::new(scratch, len))
     }
 
@@ -209,7 +209,7 @@ impl<'g> Handle<'g> {
 
     fn answer(&mut self, scratch: &mut [u32], question: Question) -> Result<Verdict, Error> {
         let ((work, reads), retry) = (divide(scratch), Retry::new(self.attempt_limit));
-        repair::answer(&mut self.attempt(reads), retry, work, question)
+        repair::answer(&mut Attempt::new(&mut self.worker, reads), retry, work, question)
     }
 }
 
@@ -224,11 +224,11 @@ fn divide(scratch: &mut [u32]) -> (&mut [u32], Scratch<'_>) {
 fn expand(
     attempt: &mut Attempt<'_, '_>,
     v: u32,
-    part: Part,
+    kind: ListKind,
     visit: &mut dyn FnMut(u32, u32) -> bool,
 ) -> Result<(), Stop> {
     if attempt.reads() >= LONG_SEARCH && attempt.reads().is_power_of_two() {
         attempt.revalidate()?;
     }
-    attempt.scan(v, part, 0, visit).map(drop)
+    attempt.scan(v, kind, 0, visit).map(drop)
 }

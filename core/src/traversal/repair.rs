@@ -5,8 +5,8 @@
 
 use super::breadth::Search;
 use super::transaction::{Verdict, is_new_edge};
-use crate::engine::{Attempt, Retry, Stop};
-use crate::vertex_list::Part;
+use crate::engine::{Answer, Attempt, Place, Retry, Stop};
+use crate::vertex_list::ListKind;
 use crate::{Error, Op, Reason};
 
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ pub(super) fn answer(
             Ok(None) => question.conclude(attempt),
             // A mixed state can have a path, or look larger, when no real one does.
             Ok(Some(_)) | Err(Stop::ScratchFull)
-                if search.is_doubtful || attempt.validate().is_err() =>
+                if search.is_doubtful || !question.is_still_open(attempt) =>
             {
                 Err(Stop::Conflict)
             }
@@ -48,11 +48,11 @@ pub(super) fn answer(
         };
         match outcome {
             Ok(verdict) => return Ok(verdict),
-            Err(Stop::Conflict) if is_closed && !attempt.is_in_past() => {
+            Err(Stop::Conflict) if is_closed && !attempt.is_in_snapshot() => {
                 retry.count_failure(attempt)?;
                 attempt.forget_writes();
                 if let Question::Reachable { .. } = question {
-                    _ = attempt.enter_past();
+                    _ = attempt.enter_snapshot();
                 }
             }
             // What a repair has gathered may leave no room for the rest.
@@ -71,6 +71,13 @@ pub(super) fn answer(
     }
 }
 
+/// An answer that is true at one instant, and that the attempt does not go on to rely on.
+fn look_up(attempt: &mut Attempt<'_, '_>, place: Place) -> Result<Answer, Stop> {
+    let answer = attempt.store().look_up(place);
+    attempt.store().check_snapshot()?;
+    Ok(answer)
+}
+
 impl Question {
     fn search(
         self,
@@ -80,12 +87,24 @@ impl Question {
         attempt.forget_reads(0);
         match self {
             Self::Reachable { from, to } => {
-                attempt.apply(Op::FindVertex(from))?;
-                search.run(attempt, Part::Out, from, Some(to))
+                look_up(attempt, Place::value(from))??;
+                search.run(attempt, ListKind::Out, from, Some(to))
             }
-            Self::Insert { v, w } if is_new_edge(attempt, v, w)? => search.connect(attempt, w, v),
-            Self::Insert { .. } => Err(Reason::EdgeExists.into()),
+            Self::Insert { v, w } => match look_up(attempt, Place::edge(v, w))? {
+                Ok(_) => Err(Reason::EdgeExists.into()),
+                Err(Reason::EdgeMissing) => search.connect(attempt, w, v),
+                Err(missing_vertex) => Err(missing_vertex.into()),
+            },
         }
+    }
+
+    /// Whether all that the search has read was true at an instant at which the question made sense.
+    fn is_still_open(self, attempt: &mut Attempt<'_, '_>) -> bool {
+        let makes_sense = match self {
+            Self::Reachable { from, .. } => attempt.apply(&Op::FindVertex(from)).is_ok(),
+            Self::Insert { v, w } => is_new_edge(attempt, v, w) == Ok(true),
+        };
+        makes_sense && attempt.validate().is_ok()
     }
 
     /// Once the search has found no path.
@@ -93,10 +112,10 @@ impl Question {
         attempt.ignore_deletions();
         match self {
             Self::Reachable { from, .. } => {
-                attempt.apply(Op::FindVertex(from))?;
+                attempt.apply(&Op::FindVertex(from))?;
                 attempt.validate()?;
             }
-            Self::Insert { v, w } => match attempt.apply(Op::InsertEdge(v, w)) {
+            Self::Insert { v, w } => match attempt.apply(&Op::InsertEdge(v, w)) {
                 Ok(()) => attempt.commit()?,
                 Err(Stop::Abort(Reason::EdgeExists)) => return Ok(Verdict::AlreadyPresent),
                 Err(full @ Stop::Abort(Reason::EdgesFull)) => {

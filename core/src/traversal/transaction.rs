@@ -7,7 +7,7 @@ use super::breadth::Search;
 use super::depth::Found;
 use super::{AcyclicInsert, BreadthFirst, Cycle, Path, ShortestPathTree, depth, dijkstra};
 use crate::engine::{Attempt, Stop};
-use crate::vertex_list::Part;
+use crate::vertex_list::ListKind;
 use crate::{Endpoints, Error, Op, Reason, Transaction};
 
 /// Traversals, which see the transaction's own writes.
@@ -21,8 +21,8 @@ impl Transaction<'_, '_> {
     /// As [`Handle::reachable`](crate::Handle::reachable).
     pub fn reachable(&mut self, from: u32, to: u32, work: &mut [u32]) -> Result<bool, Error> {
         self.observe(|attempt| {
-            attempt.apply(Op::FindVertex(from))?;
-            Ok(Search::new(work).run(attempt, Part::Out, from, Some(to))?.is_some())
+            attempt.apply(&Op::FindVertex(from))?;
+            Ok(Search::new(work).run(attempt, ListKind::Out, from, Some(to))?.is_some())
         })
     }
 
@@ -32,7 +32,7 @@ impl Transaction<'_, '_> {
         from: u32,
         work: &'w mut [u32],
     ) -> Result<BreadthFirst<'w>, Error> {
-        let len = self.visit_all(from, Part::Out, work)?;
+        let len = self.visit_all(from, ListKind::Out, work)?;
         Ok(BreadthFirst::new(work, len))
     }
 
@@ -93,7 +93,7 @@ impl Transaction<'_, '_> {
             let mut search = Search::new(work);
             match search.connect(attempt, w, v)? {
                 Some(row) => Ok(Verdict::Refused(search.table.cycle(row))),
-                None => attempt.apply(Op::InsertEdge(v, w)).map(|()| Verdict::Inserted),
+                None => attempt.apply(&Op::InsertEdge(v, w)).map(|()| Verdict::Inserted),
             }
         })?;
         Ok(verdict.lend(work))
@@ -102,13 +102,13 @@ impl Transaction<'_, '_> {
     pub(super) fn visit_all(
         &mut self,
         from: u32,
-        part: Part,
+        kind: ListKind,
         work: &mut [u32],
     ) -> Result<usize, Error> {
         self.observe(|attempt| {
-            attempt.apply(Op::FindVertex(from))?;
+            attempt.apply(&Op::FindVertex(from))?;
             let mut search = Search::new(work);
-            search.run(attempt, part, from, None)?;
+            search.run(attempt, kind, from, None)?;
             Ok(search.table.len() as usize)
         })
     }
@@ -120,7 +120,7 @@ impl Transaction<'_, '_> {
         work: &mut [u32],
     ) -> Result<Option<(usize, u64)>, Error> {
         self.observe(|attempt| {
-            attempt.apply(Op::FindVertex(from))?;
+            attempt.apply(&Op::FindVertex(from))?;
             dijkstra::search(attempt, work, from, to)
         })
     }
@@ -139,7 +139,7 @@ impl Transaction<'_, '_> {
 
 /// Fails if a vertex that the edge needs is missing.
 pub(super) fn is_new_edge(attempt: &mut Attempt<'_, '_>, v: u32, w: u32) -> Result<bool, Stop> {
-    match attempt.apply(Op::FindEdge(v, w)) {
+    match attempt.apply(&Op::FindEdge(v, w)) {
         Err(Stop::Abort(Reason::EdgeMissing)) => Ok(true),
         found => found.map(|()| false),
     }

@@ -19,10 +19,8 @@ pub fn call<T: Debug>(body: impl Fn(&mut Handle<'_>) -> T + Send + Sync + 'stati
     Box::new(move |handle| format!("{:?}", body(handle)))
 }
 
-/// Under contention an abort may name a later op than the first that fails, so only a single op's
-/// reason is compared.
 pub fn ops<const N: usize>(ops: [Op; N]) -> Call {
-    call(move |handle| handle.execute(&ops).map_err(|abort| (N == 1).then(|| abort.reason())))
+    call(move |handle| handle.execute(&ops))
 }
 
 /// Each thread's results, and what the audit then found in the graph.

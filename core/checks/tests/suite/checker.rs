@@ -90,7 +90,7 @@ fn an_abort_needs_a_cause_and_leaves_no_trace() {
 }
 
 #[test]
-fn an_abort_names_the_first_failure_unless_it_raced() {
+fn an_abort_names_the_first_failure_even_if_it_raced() {
     let write = [SetVertex(1, 5)];
     let naming = |span, index, reason| {
         let abort = abort(span, &[FindVertex(8), FindVertex(9)], index, reason);
@@ -99,7 +99,8 @@ fn an_abort_names_the_first_failure_unless_it_raced() {
     assert!(naming((4, 5), 0, Reason::VertexMissing));
     assert!(!naming((4, 5), 1, Reason::VertexMissing));
     assert!(!naming((4, 5), 0, Reason::EdgeMissing));
-    assert!(naming((2, 5), 1, Reason::VertexMissing));
+    assert!(naming((2, 5), 0, Reason::VertexMissing));
+    assert!(!naming((2, 5), 1, Reason::VertexMissing));
     assert!(!naming((2, 5), 2, Reason::VertexMissing));
 }
 

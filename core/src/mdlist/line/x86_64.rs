@@ -9,7 +9,7 @@
 use core::arch::asm;
 use core::arch::x86_64::*;
 
-use super::{LAST, VALUE};
+use super::{KEY_TO_VALUE, LAST_WORD};
 use crate::memory::Line;
 use crate::memory::node::Header;
 
@@ -61,32 +61,20 @@ pub(crate) fn search(line: &Line, header: Header, key: u32) -> (usize, bool) {
 }
 
 #[inline(always)]
-pub(crate) fn value_among_four<const AT: usize>(line: &Line, key: u32) -> u32 {
-    const { assert!(AT + 3 + VALUE <= LAST) };
-    let mut value = 0;
-    // SAFETY: it only reads four keys and their values, which are in the line.
-    unsafe {
-        asm!(
-            "cmp [{line} + {keys}], {key:e}", "cmove {value:e}, [{line} + {values}]",
-            "cmp [{line} + {keys} + 4], {key:e}", "cmove {value:e}, [{line} + {values} + 4]",
-            "cmp [{line} + {keys} + 8], {key:e}", "cmove {value:e}, [{line} + {values} + 8]",
-            "cmp [{line} + {keys} + 12], {key:e}", "cmove {value:e}, [{line} + {values} + 12]",
-            line = in(reg) line,
-            key = in(reg) key,
-            value = inout(reg) value,
-            keys = const 4 * AT,
-            values = const 4 * (AT + VALUE),
-            options(nostack, readonly),
-        );
+pub(crate) fn copy_out(line: &Line, words: &mut [u32; LAST_WORD]) {
+    let quads =
+        [(0, peek::<1>(line)), (3, peek::<4>(line)), (7, peek::<8>(line)), (11, peek::<12>(line))];
+    for (start, quad) in quads {
+        // SAFETY: the target has SSE2, and the slice has room for four words.
+        unsafe { _mm_storeu_si128(words[start..start + 4].as_mut_ptr().cast(), quad) };
     }
-    value
 }
 
 #[inline(always)]
-pub(crate) fn splice(low: &Line, high: &Line, new: &Line, place: usize, valued: bool) {
+pub(crate) fn splice(low: &Line, high: &Line, new: &Line, place: usize, has_values: bool) {
     splice_quad::<1>(low, high, new, place);
     splice_quad::<4>(low, high, new, place);
-    let place = place + VALUE * usize::from(valued);
+    let place = place + KEY_TO_VALUE * usize::from(has_values);
     splice_quad::<8>(low, high, new, place);
     splice_quad::<12>(low, high, new, place);
 }
@@ -108,7 +96,7 @@ fn splice_quad<const AT: usize>(low: &Line, high: &Line, new: &Line, place: usiz
 
 #[inline(always)]
 fn peek<const AT: usize>(line: &Line) -> __m128i {
-    const { assert!(AT + 3 <= LAST) };
+    const { assert!(AT + 3 <= LAST_WORD) };
     let quad;
     // SAFETY: the target has SSE2, and the four words are in the line.
     unsafe {

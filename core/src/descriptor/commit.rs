@@ -1,0 +1,117 @@
+//! The owner's steps through one try. `docs/design.md` follows them under the same names.
+
+use txgraph_pool::sync::after_update;
+
+use super::published::Published;
+use super::{OwnChanges, Participant, Request, serial};
+use crate::memory::node::{Link, Position};
+use crate::memory::slots::Slots;
+
+/// Checks what the owner relies on beyond its claims, allowing for the try's own changes.
+pub(crate) type Validate<'a> = &'a dyn Fn(&mut OwnChanges<'_>) -> bool;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Committed,
+    /// No link has changed, but the first so many claims have bumped their counters.
+    RolledBack {
+        bumped: u32,
+    },
+}
+
+/// Changes all the links of `request` at one instant, or none of them.
+#[inline]
+pub(crate) fn commit(
+    participant: &mut Participant<'_>,
+    request: &Request,
+    validate: Validate<'_>,
+) -> Outcome {
+    let outcome = if request.gate.is_serial() {
+        serial::commit(participant, request, validate)
+    } else {
+        commit_optimistically(participant, request, validate)
+    };
+    participant.end_try(request, outcome == Outcome::Committed);
+    outcome
+}
+
+#[inline]
+fn commit_optimistically(
+    participant: &mut Participant<'_>,
+    request: &Request,
+    validate: Validate<'_>,
+) -> Outcome {
+    let this_try = Published::publish(participant, request);
+    let slots = &mut participant.slots;
+    let (claimed, has_all_links) = claim_links(slots, &this_try);
+    let bumped = if has_all_links { this_try.bump_versions() } else { 0 };
+    let is_valid =
+        bumped == request.claims.len && this_try.bump_guards() && this_try.validate(Some(validate));
+    let is_committed = this_try.decide(is_valid);
+    release_links(slots, &this_try, claimed, is_committed);
+    if is_committed { Outcome::Committed } else { Outcome::RolledBack { bumped } }
+}
+
+/// Marks the links, until one has changed. Returns how many claims may have placed their marks, and
+/// whether all are good.
+#[inline]
+fn claim_links(slots: &mut Slots<'_>, this_try: &Published<'_, '_>) -> (u32, bool) {
+    for index in 0..this_try.len() {
+        let claim = this_try.claim(index);
+        if claim.swaps() {
+            let position = claim.position();
+            if !place_mark(slots, &position, this_try.mark(index)) {
+                return (index, false);
+            }
+            // A split or join copies a directory's links, bumps its version, and checks them again.
+            // So it sees our mark, or we see its bump.
+            after_update();
+            if !slots.memory().is_parent_unchanged(&position) {
+                return (index + 1, false);
+            }
+        }
+    }
+    (this_try.len(), true)
+}
+
+#[inline]
+fn place_mark(slots: &mut Slots<'_>, position: &Position, mark: Link) -> bool {
+    let memory = slots.memory();
+    let parent = position.parent();
+    let node = position.node();
+    slots.protect(parent.addr, node.addr);
+    // Retiring a slot changes its header. So if both headers are as the search found them, the
+    // hazard pointers came in time, and the shadow was copied from this very node. The word is then
+    // still a link, and cannot name a later life of the node's slot (invariants 2 and 5).
+    let is_placed = memory.is_parent_unchanged(position)
+        && memory.is_unchanged(node)
+        && memory.word(position.link.addr).compare_and_swap(position.link.word, mark.0);
+    if is_placed {
+        slots.assert_not_freed(parent.addr);
+        slots.assert_not_freed(node.addr);
+    }
+    is_placed
+}
+
+/// Replaces the marks of the first `claimed` claims, unless helpers have done so.
+#[inline(always)]
+pub(super) fn release_links(
+    slots: &mut Slots<'_>,
+    this_try: &Published<'_, '_>,
+    claimed: u32,
+    is_committed: bool,
+) {
+    let memory = slots.memory();
+    // Backwards, since the last claim's parent is still protected.
+    for index in (0..claimed).rev() {
+        let claim = this_try.claim(index);
+        let parent = claim.parent().addr;
+        // A helper may have released the link, and its directory may since have become a run with a
+        // key that equals our mark. No directory is retired with a mark in it (invariant 5).
+        if claim.swaps() && (parent == 0 || slots.protect_directory(parent)) {
+            let outcome = claim.outcome(is_committed);
+            memory.word(claim.link()).compare_and_swap(this_try.mark(index).0, outcome.0);
+            slots.assert_not_freed(parent);
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! What each op needs and does: the paper's `ExecuteOps`.
+//!
+//! An op only adds to the attempt's log. If its need is not met, it adds just the read that shows it.
+
+use super::place::{Place, Subject};
+use super::view::{Entry, Source};
+use super::write::Fact;
+use super::{Answer, Attempt, Stop, room, scan};
+use crate::vertex_list::ListKind;
+use crate::{Op, Reason};
+
+/// What an op does to its place.
+#[derive(Clone, Copy)]
+pub(super) enum Edit {
+    Insert(u32),
+    Set(u32),
+    Remove,
+}
+
+impl Edit {
+    /// Whether its need is met by what is there.
+    #[inline]
+    pub(super) fn check(self, subject: Subject, answer: Answer) -> Result<(), Reason> {
+        match (self, answer) {
+            (Self::Insert(_), Ok(_)) => need_absent(subject, answer),
+            (Self::Insert(_), Err(reason)) if reason == subject.missing() => Ok(()),
+            _ => answer.map(drop),
+        }
+    }
+
+    /// What the place holds afterwards.
+    #[inline]
+    pub(super) fn value(self) -> Option<u32> {
+        match self {
+            Self::Insert(value) | Self::Set(value) => Some(value),
+            Self::Remove => None,
+        }
+    }
+}
+
+#[inline]
+pub(super) fn apply(attempt: &mut Attempt<'_, '_>, op: &Op) -> Result<(), Stop> {
+    let layout = attempt.layout();
+    let vertex = |v| Place::vertex(layout, v);
+    let incoming = || ListKind::incoming(layout.endpoints()).ok_or(Reason::Unsupported);
+    let (place, edit) = match *op {
+        Op::InsertVertex(v) => (vertex(v), Edit::Insert(0)),
+        Op::InsertVertexWith(v, value) => (vertex(v), Edit::Insert(value)),
+        Op::DeleteVertex(v) => (vertex(v), Edit::Remove),
+        Op::SetVertex(v, value) => (Place::value(v), Edit::Set(value)),
+        Op::InsertEdge(v, w) => (Place::edge(v, w), Edit::Insert(0)),
+        Op::InsertEdgeWith(v, w, value) => (Place::edge(v, w), Edit::Insert(value)),
+        Op::DeleteEdge(v, w) => (Place::edge(v, w), Edit::Remove),
+        Op::SetEdge(v, w, value) => (Place::edge(v, w), Edit::Set(value)),
+
+        Op::FindVertex(v) => return expect(attempt, vertex(v), Need::Present),
+        Op::NoVertex(v) => return expect(attempt, vertex(v), Need::Absent),
+        Op::VertexIs(v, value) => return expect(attempt, Place::value(v), Need::Value(value)),
+        Op::FindEdge(v, w) => return expect(attempt, Place::edge(v, w), Need::Present),
+        Op::NoEdge(v, w) => return expect(attempt, Place::edge(v, w), Need::Absent),
+        Op::EdgeIs(v, w, value) => return expect(attempt, Place::edge(v, w), Need::Value(value)),
+
+        Op::NoEdgesFrom(v) => return expect_no_edges(attempt, ListKind::Out, v),
+        Op::NoEdgesTo(v) => return expect_no_edges(attempt, incoming()?, v),
+        Op::DeleteEdgesFrom(v) => return clear_list(attempt, ListKind::Out, v),
+        Op::DeleteEdgesTo(v) => return clear_list(attempt, incoming()?, v),
+    };
+    write(attempt, place, edit)
+}
+
+/// Returns what is at a place, and relies on that.
+#[inline]
+pub(super) fn read(attempt: &mut Attempt<'_, '_>, place: Place) -> Result<Answer, Stop> {
+    let view = &mut attempt.view;
+    if let Some(checked) =
+        view.store.worker.features.checked.filter(|_| place.subject == Subject::EDGE)
+    {
+        return checked.read_edge(view, place);
+    }
+    let entry = &view.look_at(place);
+    view.rely_on(entry)?;
+    Ok(entry.answer())
+}
+
+#[inline]
+fn write(attempt: &mut Attempt<'_, '_>, place: Place, edit: Edit) -> Result<(), Stop> {
+    let features = attempt.view.store.worker.features;
+    if let Some(checked) = features.checked.filter(|_| place.subject == Subject::EDGE) {
+        return checked.write_edge(attempt, place, edit);
+    }
+    let entry = &attempt.view.look_at(place);
+    let outcome = match edit.check(place.subject, entry.answer()) {
+        Ok(()) => admit(attempt, entry, edit),
+        Err(reason) => Err(Stop::Abort(reason)),
+    };
+    match outcome {
+        Ok(()) => attempt.view.put(entry, edit.value()),
+        Err(_) => attempt.view.rely_on(entry)?,
+    }
+    outcome
+}
+
+/// Makes sure that a write to one place fits, in the transaction and in the graph.
+#[inline]
+fn admit(attempt: &mut Attempt<'_, '_>, entry: &Entry<'_>, edit: Edit) -> Result<(), Stop> {
+    // A new vertex's value shares its vertex's write, but is a change of its own.
+    if let Source::OwnWrite(vertex) = entry.source
+        && vertex.subject() != entry.place.subject
+    {
+        attempt.count_change(!vertex.is(Fact::HasCountedValue), 0, |_| Ok(()))?;
+        vertex.note(Fact::HasCountedValue, true);
+        return Ok(());
+    }
+    let new_writes = entry.new_writes();
+    attempt.count_change(new_writes != 0, new_writes, |attempt| match edit {
+        Edit::Insert(_) => room::reserve(attempt, entry.place.resource(), false),
+        Edit::Set(_) | Edit::Remove => Ok(()),
+    })
+}
+
+/// What an op that only reads needs of its place.
+#[derive(Clone, Copy)]
+enum Need {
+    Present,
+    Absent,
+    Value(u32),
+}
+
+fn expect(attempt: &mut Attempt<'_, '_>, place: Place, need: Need) -> Result<(), Stop> {
+    let answer = read(attempt, place)?;
+    match need {
+        Need::Present => _ = answer?,
+        Need::Absent => need_absent(place.subject, answer)?,
+        Need::Value(value) if answer? == value => {}
+        Need::Value(_) => return Err(Reason::ValueDiffers.into()),
+    }
+    Ok(())
+}
+
+#[inline]
+fn need_absent(subject: Subject, answer: Answer) -> Result<(), Reason> {
+    match answer {
+        Ok(_) if subject == Subject::VERTEX => Err(Reason::VertexExists),
+        Ok(_) => Err(Reason::EdgeExists),
+        Err(_) => Ok(()),
+    }
+}
+
+fn expect_no_edges(attempt: &mut Attempt<'_, '_>, kind: ListKind, v: u32) -> Result<(), Stop> {
+    let mut outcome = Ok(());
+    scan::neighbors(attempt, v, kind, 0, &mut |_, _| {
+        outcome = Err(Reason::EdgeExists.into());
+        false
+    })?;
+    outcome
+}
+
+fn clear_list(attempt: &mut Attempt<'_, '_>, kind: ListKind, v: u32) -> Result<(), Stop> {
+    // The write replaces whatever the list holds in the present.
+    attempt.view.store.leave_snapshot();
+    let entry = &attempt.view.look_at(Place::whole_list(kind, v));
+    let is_new = entry.is_stored();
+    let outcome = match entry.answer() {
+        Ok(_) => attempt.count_change(is_new, is_new.into(), |_| Ok(())),
+        Err(reason) => Err(Stop::Abort(reason)),
+    };
+    match outcome {
+        Ok(()) => attempt.view.clear_list(entry),
+        Err(_) => attempt.view.rely_on(entry)?,
+    }
+    outcome
+}

@@ -1,0 +1,150 @@
+//! What a read or a write is about.
+
+use crate::ledger::Resource;
+use crate::mdlist::MdList;
+use crate::memory::layout::Layout;
+use crate::vertex_list::{ListKind, Vertex, bucket_of};
+use crate::{Endpoints, Reason};
+
+/// The sort of thing that a [`Place`] is. It is four bits, so that records can pack it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Subject(pub(super) u32);
+
+impl Subject {
+    pub(super) const BITS: u32 = 4;
+    const WHOLE_LIST: u32 = 8;
+
+    /// A key of the vertex list.
+    pub(super) const VERTEX: Self = Self(0);
+    pub(super) const VALUE: Self = Self::key_in(ListKind::Value);
+    /// A key among a vertex's outgoing edges.
+    pub(super) const EDGE: Self = Self::key_in(ListKind::Out);
+
+    const fn key_in(kind: ListKind) -> Self {
+        Self(kind as u32)
+    }
+
+    #[inline]
+    pub(super) fn is_whole_list(self) -> bool {
+        self.0 & Self::WHOLE_LIST != 0
+    }
+
+    /// Why an op that needs it fails, if it is not there and its vertex is.
+    #[inline]
+    pub(super) fn missing(self) -> Reason {
+        if self == Self::VERTEX { Reason::VertexMissing } else { Reason::EdgeMissing }
+    }
+
+    /// Whether it is a key in either list of edges.
+    #[inline]
+    pub(super) fn is_half_edge(self) -> bool {
+        self == Self::EDGE || self == Self::key_in(ListKind::In)
+    }
+
+    /// The list of `vertex` that it is, or is in. This makes no sense for a vertex itself.
+    #[inline(always)]
+    pub(super) fn list_of(self, vertex: Vertex) -> MdList {
+        vertex.list_at(self.0 % Self::WHOLE_LIST)
+    }
+
+    /// Which list that is.
+    #[inline]
+    pub(super) fn list_kind(self) -> ListKind {
+        match self.0 % Self::WHOLE_LIST {
+            1 => ListKind::Value,
+            2 => ListKind::Out,
+            _ => ListKind::In,
+        }
+    }
+}
+
+/// A vertex, its value, one half of an edge, or a whole list of edges.
+///
+/// In the order of the fields, the places of one list are neighbours, and ascend by key.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(super) subject: Subject,
+    /// The key of the vertex that has the list, or for a vertex the root of its bucket.
+    pub(super) list: u32,
+    pub(super) key: u32,
+}
+
+impl Place {
+    #[inline]
+    pub(crate) fn vertex(layout: &Layout, v: u32) -> Self {
+        Self { subject: Subject::VERTEX, list: bucket_of(layout, v), key: v }
+    }
+
+    #[inline]
+    pub(crate) fn value(v: u32) -> Self {
+        Self::key_in(ListKind::Value, v, 0)
+    }
+
+    #[inline]
+    pub(crate) fn edge(v: u32, w: u32) -> Self {
+        Self::key_in(ListKind::Out, v, w)
+    }
+
+    #[inline]
+    pub(super) fn key_in(kind: ListKind, v: u32, key: u32) -> Self {
+        Self { subject: Subject::key_in(kind), list: v, key }
+    }
+
+    #[inline]
+    pub(super) fn whole_list(kind: ListKind, v: u32) -> Self {
+        Self { subject: Subject(kind as u32 | Subject::WHOLE_LIST), list: v, key: 0 }
+    }
+
+    /// The key of the vertex that it is, or that it belongs to.
+    #[inline]
+    pub(super) fn vertex_key(self) -> u32 {
+        if self.subject == Subject::VERTEX { self.key } else { self.list }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_before(self, other: Self) -> bool {
+        if self.subject != other.subject {
+            self.subject.0 < other.subject.0
+        } else if self.list != other.list {
+            self.list < other.list
+        } else {
+            self.key < other.key
+        }
+    }
+
+    #[inline]
+    pub(super) fn shares_list_with(self, other: Self) -> bool {
+        self.subject == other.subject && self.list == other.list
+    }
+
+    /// The other half of a half-edge, if the edge has two.
+    #[inline]
+    pub(super) fn mirror(self, endpoints: Endpoints) -> Option<Self> {
+        let kind = match endpoints {
+            Endpoints::Directed if self.subject == Subject::EDGE => ListKind::In,
+            Endpoints::Directed => ListKind::Out,
+            Endpoints::Undirected if self.key != self.list => ListKind::Out,
+            Endpoints::Undirected | Endpoints::Unchecked => return None,
+        };
+        Some(Self::key_in(kind, self.key, self.list))
+    }
+
+    /// What a key here counts against.
+    #[inline]
+    pub(super) fn resource(self) -> Resource {
+        if self.subject == Subject::VERTEX { Resource::Vertices } else { Resource::Edges }
+    }
+
+    /// How much it counts for.
+    #[inline(always)]
+    pub(super) fn weight(self, endpoints: Endpoints) -> i32 {
+        // An undirected loop is both halves of its edge.
+        if self.list == self.key
+            && self.subject == Subject::EDGE
+            && endpoints == Endpoints::Undirected
+        {
+            return 2;
+        }
+        i32::from(self.subject != Subject::VALUE && !self.subject.is_whole_list())
+    }
+}

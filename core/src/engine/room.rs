@@ -1,0 +1,91 @@
+//! Whether the graph has room for an insert.
+
+use super::cursor::Cursor;
+use super::place::{Place, Subject};
+use super::view::{Incarnation, View};
+use super::write::{Fact, Write};
+use super::{Attempt, Conflict, Stop, sweep};
+use crate::Reason;
+use crate::ledger::Resource;
+use crate::vertex_list::ListKind;
+
+/// Relies on there being room for one more vertex or edge, on top of the attempt's other writes.
+/// `replaces_half` says that the edge takes over a half that dangles.
+#[inline(always)]
+pub(super) fn reserve(
+    attempt: &mut Attempt<'_, '_>,
+    resource: Resource,
+    replaces_half: bool,
+) -> Result<(), Stop> {
+    let need = attempt.view.growth()[resource as usize] + resource.unit(attempt.layout());
+    // The attempt's own deletes may have made the room. But over a dangling half the growth falls
+    // short of a whole edge, so it cannot show that.
+    if need <= 0 && !replaces_half {
+        return Ok(());
+    }
+    // A snapshot's room may have been taken since.
+    attempt.view.store.leave_snapshot();
+    let shortfall = attempt.reserve(resource, need.max(1))?;
+    if shortfall == 0 {
+        return Ok(());
+    }
+    match make_up(&mut attempt.view, resource, shortfall) {
+        // It adds nothing, and nothing awaits a sweep, so the half has been swept since we saw it.
+        Err(Stop::Abort(_)) if need <= 0 => Err(Stop::Conflict),
+        outcome => outcome,
+    }
+}
+
+/// Looks for room that the ledger still counts as used.
+///
+/// A refusal is true only if the attempt then validates, which shows that no key has changed.
+#[cold]
+#[inline(never)]
+fn make_up(view: &mut View<'_, '_>, resource: Resource, mut shortfall: i32) -> Result<(), Stop> {
+    if resource == Resource::Vertices {
+        return Err(Reason::VerticesFull.into());
+    } else if sweep::is_due(&mut view.store) {
+        return Err(Stop::Unswept);
+    }
+    for write in view.writes.all() {
+        for &kind in ListKind::of_edges(view.store.endpoints()) {
+            if ends_stored_list(write, kind) {
+                shortfall -= weigh_ended_list(view, write, kind, shortfall)?;
+            }
+        }
+    }
+    if shortfall > 0 { Err(Reason::EdgesFull.into()) } else { Ok(()) }
+}
+
+fn ends_stored_list(write: &Write, kind: ListKind) -> bool {
+    let subject = write.subject();
+    if subject == Subject::VERTEX {
+        return write.is(Fact::WasPresent);
+    }
+    subject.is_whole_list() && subject.list_kind() == kind && !write.is(Fact::IsRestarted)
+}
+
+/// What sweeping a list that `write` ends will take off the ledger, counted as far as `enough`.
+fn weigh_ended_list(
+    view: &mut View<'_, '_>,
+    write: &Write,
+    kind: ListKind,
+    enough: i32,
+) -> Result<i32, Conflict> {
+    let endpoints = view.store.endpoints();
+    let list = write.vertex().list(kind);
+    let mut cursor = Cursor::new(0);
+    let mut weight = 0;
+    while weight < enough
+        && let Some((key, _)) = cursor.next(&mut view.store, &list)?
+    {
+        let half = Place::key_in(kind, write.place().vertex_key(), key);
+        // A mirror in another ended list is weighed with that, and one with a write in the growth.
+        let takes_mirror = half.mirror(endpoints).is_some_and(|mirror| {
+            view.incarnation(mirror.subject.list_kind(), key) == Incarnation::Stored
+                && view.writes.find(mirror).is_none()
+        });
+        weight += half.weight(endpoints) + i32::from(takes_mirror);
+    }
+    Ok(weight)
+}
