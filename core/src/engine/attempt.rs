@@ -191,14 +191,28 @@ impl<'a, 'g> Attempt<'a, 'g> {
         self.validated_at = None;
     }
 
-    /// How many reads it has logged, for [`Attempt::forget_reads`].
+    /// How many reads it has logged.
     pub(crate) fn reads(&self) -> u32 {
         self.view.reads.len()
     }
 
-    /// Keeps the first `len` reads.
-    pub(crate) fn forget_reads(&mut self, len: u32) {
-        self.view.reads.truncate(len);
+    pub(crate) fn forget_reads(&mut self) {
+        self.view.reads.truncate(0);
+    }
+
+    /// Runs `search`, and forgets its reads unless it gives a result.
+    pub(crate) fn tentatively<T>(
+        &mut self,
+        search: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<T> {
+        let earlier_reads = self.reads();
+        self.view.reads.keeps_order = true;
+        let result = search(self);
+        self.view.reads.keeps_order = false;
+        if result.is_none() {
+            self.view.reads.truncate(earlier_reads);
+        }
+        result
     }
 
     pub(crate) fn make_repairable(&mut self) {

@@ -46,7 +46,7 @@ fn count_one_by_one(attempt: &mut Attempt<'_, '_>, resource: Resource) -> Result
             count += 1;
             true
         })?;
-        attempt.forget_reads(0);
+        attempt.forget_reads();
     }
     attempt.view.store.check_snapshot()?;
     Ok(count)

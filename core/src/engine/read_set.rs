@@ -77,6 +77,8 @@ pub(super) struct ReadSet<'a> {
     len: u32,
     /// The first so many reads are *hot*: their evidence has changed before, and is likely to again.
     hot: u32,
+    /// Whether the latest reads may yet be [truncated](ReadSet::truncate), so that none may move.
+    pub(super) keeps_order: bool,
     /// The sum of all buckets' counters, if the attempt has listed the vertices.
     pub(super) vertex_changes: Option<u32>,
     /// With checked endpoints: the count of deletions up to which no scan has a dangling half.
@@ -86,7 +88,15 @@ pub(super) struct ReadSet<'a> {
 impl<'a> ReadSet<'a> {
     #[inline]
     pub(super) fn new(scratch: Scratch<'a>, log: &'a [Word]) -> Self {
-        Self { scratch, log, len: 0, hot: 0, vertex_changes: None, deletions: None }
+        Self {
+            scratch,
+            log,
+            len: 0,
+            hot: 0,
+            keeps_order: false,
+            vertex_changes: None,
+            deletions: None,
+        }
     }
 
     #[inline]
@@ -152,9 +162,10 @@ impl<'a> ReadSet<'a> {
         (self.len - RECENT..self.len).any(|index| self.get(index) == *read)
     }
 
-    /// Replaces a read with one that has newer evidence, and makes it hot.
+    /// Replaces a read with one that has newer evidence, and makes it hot. A scan stays cold, since
+    /// its counter must be checked after the count of deletions.
     pub(super) fn renew(&mut self, mut index: u32, read: &Read) {
-        if index >= self.hot {
+        if index >= self.hot && !read.subject.is_whole_list() && !self.keeps_order {
             self.set(index, &self.get(self.hot));
             index = self.hot;
             self.hot += 1;

@@ -14,8 +14,12 @@ use crate::vertex_list::{self, Vertex};
 #[cold]
 pub(super) fn rebalance_each(worker: &mut Worker<'_>, writes: &WriteSet<'_>, fact: Fact) {
     for write in writes.all().iter().filter(|write| write.is(fact)) {
-        rebalance(worker, write.place(), write.vertex(), Goal::Fill);
+        rebalance_for(worker, write);
     }
+}
+
+pub(super) fn rebalance_for(worker: &mut Worker<'_>, write: &Write) {
+    rebalance(worker, write.place(), write.vertex(), Goal::Fill);
 }
 
 /// Splits the run that `write` was found in, to make room for it.

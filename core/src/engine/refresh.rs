@@ -7,7 +7,7 @@ use super::place::Subject;
 use super::read::{Evidence, Read};
 use super::view::View;
 use super::write::{Fact, Write};
-use super::{Conflict, Store};
+use super::{Conflict, Store, rebalance};
 use crate::vertex_list::{self, Vertex};
 
 /// Goes through the log until one pass finds all its evidence unchanged. In a snapshot one pass is
@@ -98,18 +98,24 @@ fn renew_scan(store: &mut Store<'_, '_>, old: &Read) -> Result<Read, Conflict> {
 #[cold]
 fn locate_again(store: &mut Store<'_, '_>, write: &Write) -> Result<(), Conflict> {
     let place = write.place();
-    let lookup = if place.subject.is_whole_list() {
+    let lookup = if !place.subject.is_whole_list() {
+        store.locate(&place)
+    } else if store.vertex(place.list).is_stored() {
+        // In a snapshot the vertex must be there too, but the root to replace is the present one.
         Store::new(store.worker).locate(&place)
     } else {
-        store.locate(&place)
+        return Err(Conflict);
     };
     let has_its_vertex = lookup.vertex.is_stored() || place.subject == Subject::VERTEX;
     let has_same_key = place.subject == Subject::VALUE
         || lookup.found.value.is_some() == write.is(Fact::WasPresent);
-    // A split that the attempt has made must be undone in the list that it was made in.
-    let has_lost_split = write.is(Fact::HasSplitRun) && lookup.vertex != write.vertex();
-    if !has_its_vertex || !has_same_key || has_lost_split && place.subject != Subject::VERTEX {
+    if !has_its_vertex || !has_same_key {
         return Err(Conflict);
+    }
+    if write.is(Fact::HasSplitRun) && lookup.vertex != write.vertex() {
+        // The split may be in a list that has ended, which the write will now never fill.
+        rebalance::rebalance_for(store.worker, write);
+        write.note(Fact::HasSplitRun, false);
     }
     write.move_to(&lookup);
     Ok(())

@@ -91,7 +91,9 @@ fn retire_vertex(worker: &mut Worker<'_>, slot: Addr) {
             if cell.node() != 0 {
                 let slots = worker.slots();
                 slots.assert_unreachable(Observed { addr: root, word: cell.0 }, listed.0);
-                slots.pin(slot, cell);
+                if let Some(archive) = slots.archive_in_use() {
+                    archive.pin(memory, slot, cell.node());
+                }
                 slots.retire(cell.node(), disposal);
             }
         }

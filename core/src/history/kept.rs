@@ -13,7 +13,7 @@
 use txgraph_pool::Pool;
 use txgraph_pool::sync::Word;
 
-use super::readers;
+use super::readers::{self, Reader};
 use super::stamp::Stamp;
 use crate::memory::layout::SlotKind;
 use crate::memory::layout::shared::KEPT;
@@ -103,7 +103,7 @@ enum Previous {
     Held(Addr),
     /// There is none, or no snapshot is old enough to step back to it.
     Unreachable,
-    /// Another handle holds it, or has yet to retire it.
+    /// Another handle holds it or has yet to retire it, or a reader is in the middle of starting.
     Busy,
 }
 
@@ -112,8 +112,12 @@ fn take_previous(memory: Memory<'_>, newer: Addr) -> Previous {
     let stamp = Stamp::of(memory, newer);
     let born = stamp.born();
     let older = stamp.previous().node();
-    let witness = readers::all(memory).find(|reader| reader.instant <= born);
-    let Some(witness) = witness.filter(|_| older != 0) else { return Previous::Unreachable };
+    let mut old_enough = readers::all(memory).filter(|reader| reader.instant <= born).peekable();
+    if older == 0 || old_enough.peek().is_none() {
+        return Previous::Unreachable;
+    }
+    // A reader that has announced a past instant, and is about to fail, has kept nothing alive.
+    let Some(witness) = old_enough.find(Reader::has_taken_snapshot) else { return Previous::Busy };
     if !take(memory, older) {
         return Previous::Busy;
     }

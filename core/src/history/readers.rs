@@ -15,7 +15,8 @@ use crate::memory::{Addr, Memory, sizing};
 record! {
     /// What a handle tells others about its snapshot.
     struct Announcement {
-        /// Odd while the snapshot stands. It is new for each, so that cancelling hits only one.
+        /// A number above [`STANDS`] and [`IS_TAKEN`]. The number is new for each snapshot, so that
+        /// cancelling hits only one.
         ticket: Word,
         instant_low: Word,
         instant_high: Word,
@@ -23,7 +24,10 @@ record! {
 }
 const _: () = assert!(Announcement::WORDS == sizing::READER);
 
+/// Set from the announcement until the reader leaves or is cancelled.
 const STANDS: u32 = 1;
+/// Set once the reader has advanced the gate. Before that, its instant may be long past.
+const IS_TAKEN: u32 = 2;
 
 fn announcement(memory: Memory<'_>, block: Addr) -> &Announcement {
     memory.record(block + block::READER)
@@ -38,6 +42,11 @@ pub(super) struct Reader<'g> {
 }
 
 impl Reader<'_> {
+    /// Whether it is known to have stood since its instant.
+    pub(super) fn has_taken_snapshot(&self) -> bool {
+        self.ticket & IS_TAKEN != 0
+    }
+
     pub(super) fn still_stands(&self) -> bool {
         self.ticket_word.load() == self.ticket
     }
@@ -92,7 +101,9 @@ impl Start {
         announcement.instant_low.store(instant.get() as u32);
         announcement.instant_high.store((instant.get() >> 32) as u32);
         // Announced first, so that whoever sees the gate move also sees whom to keep nodes for.
-        announcement.ticket.swap((announcement.ticket.load() | STANDS).wrapping_add(2));
+        announcement
+            .ticket
+            .swap((announcement.ticket.load() | STANDS | IS_TAKEN).wrapping_add(1) | STANDS);
         let is_taken = memory
             .shared::<LATEST_INSTANT>()
             .compare_and_swap(self.latest_instant, instant.get() as u32)
@@ -100,7 +111,9 @@ impl Start {
                 .shared::<GATE>()
                 .compare_and_swap(self.gate.0, self.gate.next().with_readers(true).0);
         after_update();
-        if !is_taken {
+        if is_taken {
+            announcement.ticket.fetch_or(IS_TAKEN);
+        } else {
             announcement.ticket.fetch_and(!STANDS);
         }
         is_taken.then_some(Snapshot { archive: &VersionChains, instant, block })

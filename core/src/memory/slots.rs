@@ -67,8 +67,9 @@ impl<'g> Slots<'g> {
         self.clock.is_some()
     }
 
+    /// The archive, while old nodes are kept.
     #[inline(always)]
-    fn archive_in_use(&self) -> Option<&'static dyn Archive> {
+    pub(crate) fn archive_in_use(&self) -> Option<&'static dyn Archive> {
         if self.keeps_versions() { self.archive } else { None }
     }
 
@@ -129,13 +130,6 @@ impl<'g> Slots<'g> {
         match self.archive_in_use() {
             Some(archive) => archive.chain(self.memory, owner, old, new, may_skip),
             None => Disposal::Free,
-        }
-    }
-
-    /// See [`Archive::pin`].
-    pub(crate) fn pin(&self, parent: Addr, child: Link) {
-        if let Some(archive) = self.archive_in_use().filter(|_| child.node() != 0) {
-            archive.pin(self.memory, parent, child.node());
         }
     }
 

@@ -58,19 +58,25 @@ impl<'w> Search<'w> {
         to: u32,
     ) -> Result<Option<u32>, Stop> {
         if let Some(incoming) = ListKind::incoming(attempt.layout().endpoints()) {
-            let (reads, mut limit) = (attempt.reads(), FIRST_TURN);
-            'turns: while limit < self.table.capacity() / 2 {
+            let mut limit = FIRST_TURN;
+            let mut has_path = false;
+            while !has_path && limit < self.table.capacity() / 2 {
                 for (kind, start, goal) in [(ListKind::Out, from, to), (incoming, to, from)] {
                     self.table.limit = limit;
-                    let found = self.run(attempt, kind, start, Some(goal));
-                    self.table.limit = NO_ROW;
-                    match found {
-                        Err(Stop::ScratchFull) => attempt.forget_reads(reads),
-                        Ok(Some(_)) if start != from => {
-                            attempt.forget_reads(reads);
-                            break 'turns;
+                    let found = attempt.tentatively(|attempt| {
+                        match self.run(attempt, kind, start, Some(goal)) {
+                            Err(Stop::ScratchFull) => None,
+                            // The path is wanted from the front, so it takes a search from there.
+                            Ok(Some(_)) if start != from => {
+                                has_path = true;
+                                None
+                            }
+                            found => Some(found),
                         }
-                        _ => return found,
+                    });
+                    self.table.limit = NO_ROW;
+                    if let Some(found) = found {
+                        return found;
                     }
                 }
                 limit = limit.saturating_mul(TURN_GROWTH);

@@ -84,7 +84,7 @@ impl Question {
         attempt: &mut Attempt<'_, '_>,
         search: &mut Search<'_>,
     ) -> Result<Option<u32>, Stop> {
-        attempt.forget_reads(0);
+        attempt.forget_reads();
         match self {
             Self::Reachable { from, to } => {
                 look_up(attempt, Place::value(from))??;
@@ -112,14 +112,17 @@ impl Question {
         attempt.ignore_deletions();
         match self {
             Self::Reachable { from, .. } => {
-                attempt.apply(&Op::FindVertex(from))?;
+                let is_there = attempt.apply(&Op::FindVertex(from));
                 attempt.validate()?;
+                is_there?;
             }
             Self::Insert { v, w } => match attempt.apply(&Op::InsertEdge(v, w)) {
                 Ok(()) => attempt.commit()?,
                 Err(Stop::Abort(Reason::EdgeExists)) => return Ok(Verdict::AlreadyPresent),
-                Err(full @ Stop::Abort(Reason::EdgesFull)) => {
-                    return attempt.validate().map_err(Stop::from).and(Err(full));
+                // A full graph, or a lookup in a cancelled snapshot, may be true of no instant.
+                Err(abort @ Stop::Abort(_)) => {
+                    attempt.validate()?;
+                    return Err(abort);
                 }
                 Err(stop) => return Err(stop),
             },

@@ -295,7 +295,7 @@ impl Reshape {
     }
 
     fn take_directory(&mut self, slots: &Slots<'_>, old: &Step) -> Result<(), Miss> {
-        self.replacement.take_directory(slots, old, &mut self.directory)
+        self.replacement.take_directory(slots.memory(), old, &mut self.directory)
     }
 
     fn store_directory(&mut self, slots: &mut Slots<'_>, kind: Kind) -> Link {

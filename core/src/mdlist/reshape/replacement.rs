@@ -6,7 +6,7 @@ use super::path::Step;
 use crate::descriptor::Claims;
 use crate::mdlist::directory::{self, Directory};
 use crate::mdlist::{MdList, Miss, discard_tree};
-use crate::memory::archive::Disposal;
+use crate::memory::archive::{Archive, Disposal};
 use crate::memory::node::{Link, MAX_LINKS, Position};
 use crate::memory::sizing::RESHAPE_CLAIMS;
 use crate::memory::slots::Slots;
@@ -31,12 +31,14 @@ pub(super) struct Replacement {
     built: Vec<Link, MOST_NODES>,
     /// A joined run, which may overflow and so be several nodes.
     joined: Link,
+    /// That of the try, if it keeps old versions.
+    archive: Option<&'static dyn Archive>,
 }
 
 impl Replacement {
     #[inline]
     pub(super) fn new() -> Self {
-        Self { old: Vec::new(), built: Vec::new(), joined: Link::NONE }
+        Self { old: Vec::new(), built: Vec::new(), joined: Link::NONE, archive: None }
     }
 
     /// Remembers a new node, in case it must be given back.
@@ -69,16 +71,14 @@ impl Replacement {
     /// changes that were meant for the old links, so only the topmost changes are left to claim.
     pub(super) fn take_directory(
         &mut self,
-        slots: &Slots<'_>,
+        memory: Memory<'_>,
         old: &Step,
         copy: &mut Directory,
     ) -> Result<(), Miss> {
         let addr = old.position.node().addr;
-        copy.load(slots.memory(), &old.position)?;
+        copy.load(memory, &old.position)?;
         for (link, child) in self.old_node(old)?.links.iter_mut().zip(copy.children()) {
             *link = child.link;
-            // Snapshots that have the old directory will go on finding this child through it.
-            slots.pin(addr, child.link);
         }
         for node in &mut self.old {
             let index = node.position.link.addr.wrapping_sub(directory::link(addr, 0));
@@ -115,6 +115,7 @@ impl Replacement {
     /// new version also finds that the way to it has changed.
     pub(super) fn claims(&mut self, slots: &Slots<'_>, list: &MdList, root: Observed) -> Claims {
         let memory = slots.memory();
+        self.archive = slots.archive_in_use();
         let mut claims = Claims::new_in(slots.block());
         // Bumping the root keeps two reshapes of one list from overlapping, and tells searches.
         if self.old.iter().all(|old| old.depth > 0) {
@@ -142,15 +143,24 @@ impl Replacement {
 
     /// Whether the old directories' links are as they were copied. Their versions have been bumped,
     /// so a writer who claims one of those links after this check fails.
+    ///
+    /// It also pins the children, which snapshots will go on finding through the old directories. Any
+    /// earlier, a child could be replaced and its slot come back to the same link without the pin.
     pub(super) fn copies_are_current(&self, memory: Memory<'_>) -> bool {
-        self.old.iter().all(|old| {
-            let header = old.position.node_header;
-            let len = if header.has_links() { header.len() } else { 0 };
-            old.links.iter().take(len).enumerate().all(|(index, link)| {
-                let addr = directory::link(old.position.node().addr, index);
-                memory.is_unchanged(Observed { addr, word: link.0 })
-            })
-        })
+        for old in self.old.iter().filter(|old| old.position.node_header.has_links()) {
+            let parent = old.position.node().addr;
+            for (index, link) in old.links.iter().take(old.position.node_header.len()).enumerate() {
+                if !memory
+                    .is_unchanged(Observed { addr: directory::link(parent, index), word: link.0 })
+                {
+                    return false;
+                }
+                if let Some(archive) = self.archive {
+                    archive.pin(memory, parent, link.node());
+                }
+            }
+        }
+        true
     }
 
     pub(super) fn finish(&self, slots: &mut Slots<'_>, is_committed: bool) {
