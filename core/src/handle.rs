@@ -3,7 +3,7 @@
 use core::fmt;
 use core::num::NonZeroU32;
 
-use crate::engine::{self, Answer, Place, Store, Worker};
+use crate::engine::{self, Answer, Place, Store, Worker, lone_read};
 use crate::memory::layout::block;
 use crate::{Abort, Config, Op, Reason, Stats};
 
@@ -34,13 +34,14 @@ impl<'g> Handle<'g> {
     /// The [`Abort`] names the first op that fails at one instant of the call, and that op's reason.
     #[inline]
     pub fn execute(&mut self, ops: &[Op]) -> Result<(), Abort> {
-        let max_ops = self.worker.memory().layout().config().max_ops();
+        let config = self.worker.memory().layout().config();
         match *ops {
-            // One lookup is true at one instant as it is, so it needs no log.
-            [Op::FindEdge(v, w)] => {
-                self.look_up(Place::edge(v, w)).map(drop).map_err(|reason| Abort::new(0, reason))
+            [Op::FindEdge(v, w)] if !config.endpoints().are_checked() => {
+                self.edge(v, w).map(drop).map_err(|reason| Abort::new(0, reason))
             }
-            _ if ops.len() > max_ops => Err(Abort::new(max_ops, Reason::TooManyOps)),
+            _ if ops.len() > config.max_ops() => {
+                Err(Abort::new(config.max_ops(), Reason::TooManyOps))
+            }
             _ => engine::execute(&mut self.worker, ops),
         }
     }
@@ -90,7 +91,7 @@ impl<'g> Handle<'g> {
 
     /// The value of v→w, if the edge is in the graph.
     pub fn edge_value(&mut self, v: u32, w: u32) -> Option<u32> {
-        Store::new(&mut self.worker).edge_value(v, w)
+        self.edge(v, w).ok()
     }
 
     /// Sets a vertex's value.
@@ -129,6 +130,11 @@ impl<'g> Handle<'g> {
             Err(abort) if abort.reason() == exists => Ok(false),
             Err(abort) => Err(abort),
         }
+    }
+
+    #[inline(never)]
+    fn edge(&mut self, v: u32, w: u32) -> Answer {
+        lone_read::edge(&mut self.worker, v, w).unwrap_or_else(|| self.look_up(Place::edge(v, w)))
     }
 
     fn look_up(&mut self, place: Place) -> Answer {

@@ -1,6 +1,6 @@
 //! Lists and counts that are true at one instant.
 
-use crate::engine::{self, Attempt, Retry, Scratch};
+use crate::engine::{self, Attempt, Retry, Scratch, lone_read};
 use crate::ledger::Resource;
 use crate::sort::sort;
 use crate::vertex_list::ListKind;
@@ -109,7 +109,7 @@ impl Handle<'_> {
 
     fn count(&mut self, resource: Resource) -> Result<usize, Error> {
         let mut retry = Retry::new(self.attempt_limit);
-        let attempt = &mut Attempt::new(&mut self.worker, Scratch::NONE);
+        let attempt = &mut Attempt::new(&mut self.worker, Scratch::none());
         loop {
             match engine::count(attempt, resource) {
                 Ok(count) => return Ok(count),
@@ -120,7 +120,10 @@ impl Handle<'_> {
 
     /// Counts all neighbours, and writes as many as fit.
     fn list(&mut self, v: u32, kind: ListKind, out: &mut [(u32, u32)]) -> Result<usize, Error> {
-        self.transact(&mut [], |tx| tx.list(v, kind, out))
+        match lone_read::neighbors(&mut self.worker, v, kind, out) {
+            Some(len) => Ok(len),
+            None => self.transact(&mut [], |tx| tx.list(v, kind, out)),
+        }
     }
 }
 

@@ -81,7 +81,7 @@ pub(crate) fn buckets(layout: &Layout) -> core::iter::StepBy<core::ops::Range<Ad
 
 #[inline]
 pub(crate) fn bucket(root: Addr) -> MdList {
-    MdList { root, owner: Observed::NOTHING }
+    MdList { root, owner: Observed::NOTHING, is_index: true }
 }
 
 /// The sum of all buckets' counters. They only grow, so it changes whenever a vertex comes or goes.
@@ -157,7 +157,7 @@ impl Vertex {
     /// The list whose [`ListKind`] has this number.
     #[inline]
     pub(crate) fn list_at(self, kind: u32) -> MdList {
-        MdList { root: self.slot() + kind, owner: self.0 }
+        MdList { root: self.slot() + kind, owner: self.0, is_index: false }
     }
 
     /// Whether all its roots are empty and unclaimed.

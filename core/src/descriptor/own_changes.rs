@@ -44,10 +44,15 @@ impl<'g> OwnChanges<'g> {
     }
 
     /// Whether nobody else has changed the word.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_otherwise_unchanged(&mut self, observed: Observed) -> bool {
         let now = self.memory.observe(observed.addr);
         now.word == observed.word || self.undo(now) == observed.word
+    }
+
+    /// Reads a word as it would be without these changes.
+    pub(crate) fn without(&mut self, addr: Addr) -> u32 {
+        self.undo(self.memory.observe(addr))
     }
 
     /// What a word would hold without these changes.

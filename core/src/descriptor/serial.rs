@@ -13,6 +13,7 @@ use crate::memory::slots::Slots;
 use crate::memory::{Addr, Memory};
 
 #[cold]
+#[inline(never)]
 pub(super) fn commit(
     participant: &mut Participant<'_>,
     request: &Request,

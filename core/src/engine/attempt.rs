@@ -22,6 +22,8 @@ pub(crate) struct Attempt<'a, 'g> {
     validated_at: Option<u32>,
     /// Whether its caller scans again what has changed, rather than start again.
     pub(super) is_repairable: bool,
+    /// Whether its caller may do more after an op has failed, as a closure may.
+    pub(super) may_go_on_after_abort: bool,
 }
 
 impl<'a, 'g> Attempt<'a, 'g> {
@@ -33,6 +35,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
             changes: 0,
             validated_at: None,
             is_repairable: false,
+            may_go_on_after_abort: true,
         }
     }
 
@@ -57,6 +60,7 @@ impl<'a, 'g> Attempt<'a, 'g> {
     }
 
     /// Adds an op, if its need is met.
+    #[inline]
     pub(crate) fn apply(&mut self, op: &Op) -> Result<(), Stop> {
         ops::apply(self, op)
     }
@@ -99,15 +103,30 @@ impl<'a, 'g> Attempt<'a, 'g> {
         self.view.store.leave_snapshot();
         loop {
             refresh::refresh(&mut self.view)?;
-            if self.reservation.is_empty() {
-                return Ok(());
-            }
-            // The room was there before the reads were checked, and must have stayed until after.
-            let gate = self.view.store.worker.participant.gate();
-            if self.has_room_under(gate)? {
+            if self.has_kept_its_room()? {
                 return Ok(());
             }
         }
+    }
+
+    /// Whether all that the attempt was told has stayed true from then until now.
+    pub(super) fn is_unchanged(&mut self) -> Result<bool, Conflict> {
+        if self.is_in_snapshot() {
+            return self.view.store.check_snapshot().map(|()| true);
+        } else if self.is_read_only() && self.view.reads.is_empty() {
+            return Ok(true);
+        }
+        Ok(refresh::is_unchanged(&mut self.view)? && self.has_kept_its_room()?)
+    }
+
+    /// The room was there before the reads were checked, and must have stayed until after.
+    #[inline]
+    fn has_kept_its_room(&mut self) -> Result<bool, Conflict> {
+        if self.reservation.is_empty() {
+            return Ok(true);
+        }
+        let gate = self.view.store.worker.participant.gate();
+        self.has_room_under(gate)
     }
 
     /// [`Attempt::validate`], for a call that may go on reading. To keep a long read linear, it is

@@ -3,10 +3,11 @@
 //! The halves are written together, and the edge exists only while both do (invariant 10). So ending
 //! a list ends its edges at that instant, and leaves their mirrors *dangling* until the sweep.
 
+use core::ops::Range;
 use core::panic::RefUnwindSafe;
 
 use super::cursor::Cursor;
-use super::ops::Edit;
+use super::ops::{self, Edit};
 use super::place::{Place, Subject};
 use super::read::Read;
 use super::view::{Entry, View};
@@ -16,6 +17,10 @@ use crate::ledger::Resource;
 use crate::mdlist::Run;
 use crate::memory::node::Position;
 use crate::vertex_list::{ListKind, Vertex};
+
+/// A sweep's transactions share their fixed cost between this many halves. With more, they would
+/// often meet the writers of the neighbours.
+const HALVES_PER_SWEEP: usize = 4;
 
 /// Where the engine's steps differ for checked endpoints.
 pub(super) trait CheckedEndpoints: Sync + RefUnwindSafe {
@@ -39,8 +44,8 @@ pub(super) trait CheckedEndpoints: Sync + RefUnwindSafe {
     /// After a deletion: fails if a list that the attempt has scanned has a dangling half.
     fn check_scans(&self, view: &mut View<'_, '_>) -> Result<(), Conflict>;
 
-    /// Removes the halves that dangle from one run of a dead vertex, each in a transaction of its
-    /// own. Returns what the run's own halves count for.
+    /// Removes the halves that dangle from one run of a dead vertex, a few to a transaction.
+    /// Returns what the run's own halves count for.
     fn sweep_mirrors(
         &self,
         attempt: &mut Attempt<'_, '_>,
@@ -64,9 +69,11 @@ impl CheckedEndpoints for HalfEdges {
     }
 
     fn read_edge(&self, view: &mut View<'_, '_>, edge: Place) -> Result<Answer, Stop> {
-        let near = &view.look_at(edge);
-        let far = look_at_mirror(view, near);
-        let far = far.as_ref();
+        let near = &view.look_at(&edge);
+        let Some(mirror) = edge.mirror(view.store.endpoints()) else {
+            return view.rely_on(near).map(|()| near.answer());
+        };
+        let far = &view.look_at(&mirror);
         rely_on_halves(view, near, far)?;
         Ok(answer_of(near, far))
     }
@@ -77,26 +84,26 @@ impl CheckedEndpoints for HalfEdges {
         edge: Place,
         edit: Edit,
     ) -> Result<(), Stop> {
-        let near = &attempt.view.look_at(edge);
-        let far = look_at_mirror(&mut attempt.view, near);
-        let far = far.as_ref();
+        let Some(mirror) = edge.mirror(attempt.layout().endpoints()) else {
+            return ops::write_one(attempt, edge, edit);
+        };
+        let near = &attempt.view.look_at(&edge);
+        let far = &attempt.view.look_at(&mirror);
         let outcome = match edit.check(Subject::EDGE, answer_of(near, far)) {
             Ok(()) => admit(attempt, near, far, edit),
             Err(reason) => Err(Stop::Abort(reason)),
         };
-        if outcome.is_err() {
-            rely_on_halves(&mut attempt.view, near, far)?;
-            return outcome;
-        }
-        attempt.view.put(near, edit.value());
-        if let Some(far) = far {
+        if outcome.is_ok() {
+            attempt.view.put(near, edit.value());
             attempt.view.put(far, edit.value());
+        } else {
+            rely_on_halves(&mut attempt.view, near, far)?;
         }
-        Ok(())
+        outcome
     }
 
     fn remove_own_mirror(&self, view: &mut View<'_, '_>, half: Place) {
-        let mirror = half.mirror(view.store.endpoints()).filter(|_| half.subject.is_half_edge());
+        let mirror = half.mirror(view.store.endpoints()).filter(|_| half.subject != Subject::VALUE);
         if let Some(write) = mirror.and_then(|mirror| view.writes.find(mirror)) {
             view.set(write, None);
         }
@@ -135,14 +142,12 @@ impl CheckedEndpoints for HalfEdges {
         if run.load(memory, position).is_err() || !memory.is_unchanged(dead.0) {
             return Err(Conflict);
         }
-        let mut weight = 0;
-        for (key, _) in run.entries() {
-            let half = Place::key_in(kind, v, key);
-            weight += half.weight(endpoints);
-            if let Some(mirror) = half.mirror(endpoints) {
-                while remove_if_dangling(attempt, mirror, half).is_err() {}
-            }
+        let batch = HALVES_PER_SWEEP.min(memory.layout().max_ops() as usize);
+        for start in (0..run.len()).step_by(batch) {
+            while remove_dangling_mirrors(attempt, v, kind, &run, start..start + batch).is_err() {}
         }
+        let weight =
+            run.entries().map(|(key, _)| Place::key_in(kind, v, key).weight(endpoints)).sum();
         Ok(weight)
     }
 }
@@ -156,30 +161,17 @@ pub(super) fn edge_value_of(store: &mut Store<'_, '_>, half: Place, value: u32) 
 }
 
 #[inline(always)]
-fn look_at_mirror<'g>(view: &mut View<'_, 'g>, near: &Entry<'g>) -> Option<Entry<'g>> {
-    match near.place.mirror(view.store.endpoints()) {
-        Some(mirror) => Some(view.look_at(mirror)),
-        None => None,
-    }
-}
-
-#[inline(always)]
-fn answer_of(near: &Entry<'_>, far: Option<&Entry<'_>>) -> Answer {
-    match (near.answer(), far.map_or(Ok(0), Entry::answer)) {
+fn answer_of(near: &Entry<'_>, far: &Entry<'_>) -> Answer {
+    match (near.answer(), far.answer()) {
         (near, Ok(_)) | (near @ Err(Reason::VertexMissing), _) => near,
         (_, missing) => missing,
     }
 }
 
-fn rely_on_halves<'g>(
-    view: &mut View<'_, 'g>,
-    near: &Entry<'g>,
-    far: Option<&Entry<'g>>,
-) -> Result<(), Stop> {
-    let Some(far) = far else { return view.rely_on(near) };
+fn rely_on_halves(view: &mut View<'_, '_>, near: &Entry<'_>, far: &Entry<'_>) -> Result<(), Stop> {
     // If the attempt has ended one half's list, the store is only asked for the other vertex.
     match (near.is_stored(), far.is_stored()) {
-        (true, true) => view.log(&Read::of_halves(near.place, &near.lookup, &far.lookup)),
+        (true, true) => view.log(&Read::of_halves(*near.place, &near.lookup, &far.lookup)),
         (true, false) => view.log(&Read::of_vertex(near.place.list, &near.lookup)),
         (false, true) => view.log(&Read::of_vertex(far.place.list, &far.lookup)),
         (false, false) => Ok(()),
@@ -191,36 +183,48 @@ fn rely_on_halves<'g>(
 fn admit(
     attempt: &mut Attempt<'_, '_>,
     near: &Entry<'_>,
-    far: Option<&Entry<'_>>,
+    far: &Entry<'_>,
     edit: Edit,
 ) -> Result<(), Stop> {
-    let new_writes = near.new_writes() + far.map_or(0, Entry::new_writes);
-    let dangles = far.is_some_and(|far| near.answer().is_ok() != far.answer().is_ok());
+    let new_writes = near.new_writes() + far.new_writes();
+    let dangles = near.answer().is_ok() != far.answer().is_ok();
     attempt.count_change(new_writes != 0, new_writes, |attempt| match edit {
         Edit::Insert(_) => room::reserve(attempt, Resource::Edges, dangles),
         Edit::Set(_) | Edit::Remove => Ok(()),
     })
 }
 
-/// One attempt at removing `half`, unless its `mirror` is in the graph. The mirror may be, since the
-/// edge can have been inserted again after its first incarnation ended.
-fn remove_if_dangling(
+/// One attempt at removing the mirrors of some of the halves in a dead run of `v`.
+fn remove_dangling_mirrors(
     attempt: &mut Attempt<'_, '_>,
-    half: Place,
-    mirror: Place,
+    v: u32,
+    kind: ListKind,
+    run: &Run,
+    indices: Range<usize>,
 ) -> Result<(), Stop> {
     attempt.restart();
     let view = &mut attempt.view;
-    let mirror = &view.look_at(mirror);
-    if mirror.answer().is_ok() {
-        return Ok(());
+    let place = Place::vertex(view.memory().layout(), v);
+    let owner = &view.look_at(&place);
+    if owner.answer().is_err() {
+        view.rely_on(owner)?;
     }
-    let half = &view.look_at(half);
-    if half.answer().is_err() {
-        return Ok(());
+    for (key, _) in indices.map_while(|index| run.get(index)) {
+        let half = Place::key_in(kind, v, key);
+        let Some(mirror) = half.mirror(view.store.endpoints()) else { continue };
+        // If `v` is there, the edge may have been inserted again since its old list ended. An insert
+        // writes both halves, so a read of this one shows that the mirror still dangles.
+        if owner.answer().is_ok() {
+            let half = &view.look_at(&half);
+            if half.answer().is_ok() {
+                continue;
+            }
+            view.rely_on(half)?;
+        }
+        let mirror = &view.look_at(&mirror);
+        if mirror.answer().is_ok() {
+            view.put(mirror, None);
+        }
     }
-    // An insert of the edge writes both halves, so this read would show it.
-    view.rely_on(mirror)?;
-    view.put(half, None);
-    Ok(commit::commit(attempt)?)
+    if attempt.is_read_only() { Ok(()) } else { Ok(commit::commit(attempt)?) }
 }

@@ -88,6 +88,7 @@ fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<bool, Conflict> {
 
 /// Finds out whether another try could succeed, and aims it.
 #[cold]
+#[inline(never)]
 fn prepare_next_try(attempt: &mut Attempt<'_, '_>) -> Result<(), Conflict> {
     refresh::refresh(&mut attempt.view)?;
     // The cold reads may have taken long enough for the hot ones to change again.
@@ -132,6 +133,7 @@ fn validate_reads(
 /// A try that was rolled back may have bumped the counters of lists that the attempt has scanned.
 /// Scans cannot be asked again, so those bumps must not pass for the changes of others.
 #[cold]
+#[inline(never)]
 fn forgive_own_bumps(reads: &mut ReadSet<'_>, own_changes: &mut OwnChanges<'_>) {
     let memory = own_changes.memory();
     for index in 0..reads.len() {

@@ -1,41 +1,46 @@
 //! An op list, from its first attempt to its outcome.
 
-use super::{Attempt, Retry, Scratch, Stop, Worker};
+use super::{Attempt, Conflict, Retry, Scratch, Stop, Worker, ops};
 use crate::{Abort, Op};
 
 /// The list must be within the graph's limit on ops.
 pub(crate) fn execute(worker: &mut Worker<'_>, ops: &[Op]) -> Result<(), Abort> {
-    let attempt = &mut Attempt::new(worker, Scratch::NONE);
+    let attempt = &mut Attempt::new(worker, Scratch::none());
+    attempt.may_go_on_after_abort = false;
     let mut retry = Retry::of_op_list();
     loop {
-        match run_once(attempt, ops) {
-            Ok(outcome) => return outcome,
-            Err(stop) => {
-                let goes_on = retry.after(stop, attempt);
-                debug_assert!(goes_on.is_ok(), "a handle's block holds the log of any op list");
+        let stop = match apply_all(attempt, ops) {
+            Ok(()) => {
+                let outcome =
+                    if attempt.is_read_only() { attempt.validate() } else { attempt.commit() };
+                match outcome {
+                    Ok(()) => return Ok(()),
+                    Err(Conflict) => Stop::Conflict,
+                }
             }
-        }
+            // The earlier ops may have looked before some commit, and this one after it. The abort is
+            // exact only if what they saw was still true when this one looked.
+            Err((index, Stop::Abort(reason))) => match attempt.is_unchanged() {
+                Ok(true) => return Err(Abort::new(index, reason)),
+                Ok(false) => {
+                    // Only neighbouring keys have changed, which is no conflict.
+                    attempt.restart();
+                    continue;
+                }
+                Err(Conflict) => Stop::Conflict,
+            },
+            Err((_, stop)) => stop,
+        };
+        let goes_on = retry.after(stop, attempt);
+        debug_assert!(goes_on.is_ok(), "a handle's block holds the log of any op list");
     }
 }
 
-#[inline]
-fn run_once(attempt: &mut Attempt<'_, '_>, ops: &[Op]) -> Result<Result<(), Abort>, Stop> {
+/// Returns the index of the first op that cannot be added, if any.
+#[inline(always)]
+fn apply_all(attempt: &mut Attempt<'_, '_>, ops: &[Op]) -> Result<(), (usize, Stop)> {
     for (index, op) in ops.iter().enumerate() {
-        match attempt.apply(op) {
-            Ok(()) => {}
-            Err(Stop::Abort(reason)) => {
-                // The earlier ops may have looked before a commit and this one after it. The abort
-                // is exact only if all that they saw was true at one instant.
-                attempt.validate()?;
-                return Ok(Err(Abort::new(index, reason)));
-            }
-            Err(stop) => return Err(stop),
-        }
+        ops::apply(attempt, op).map_err(|stop| (index, stop))?;
     }
-    if attempt.is_read_only() {
-        attempt.validate()?
-    } else {
-        attempt.commit()?
-    }
-    Ok(Ok(()))
+    Ok(())
 }

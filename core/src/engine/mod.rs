@@ -20,6 +20,7 @@ mod cursor;
 mod dead_list;
 mod execute;
 mod features;
+pub(crate) mod lone_read;
 mod ops;
 mod place;
 mod read;

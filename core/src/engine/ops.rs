@@ -77,7 +77,7 @@ pub(super) fn read(attempt: &mut Attempt<'_, '_>, place: Place) -> Result<Answer
     {
         return checked.read_edge(view, place);
     }
-    let entry = &view.look_at(place);
+    let entry = &view.look_at(&place);
     view.rely_on(entry)?;
     Ok(entry.answer())
 }
@@ -88,11 +88,25 @@ fn write(attempt: &mut Attempt<'_, '_>, place: Place, edit: Edit) -> Result<(), 
     if let Some(checked) = features.checked.filter(|_| place.subject == Subject::EDGE) {
         return checked.write_edge(attempt, place, edit);
     }
-    let entry = &attempt.view.look_at(place);
-    let outcome = match edit.check(place.subject, entry.answer()) {
-        Ok(()) => admit(attempt, entry, edit),
-        Err(reason) => Err(Stop::Abort(reason)),
-    };
+    write_one(attempt, place, edit)
+}
+
+/// Makes an edit to a place that has no mirror, if its need is met.
+#[inline(always)]
+pub(super) fn write_one(
+    attempt: &mut Attempt<'_, '_>,
+    place: Place,
+    edit: Edit,
+) -> Result<(), Stop> {
+    let entry = &attempt.view.look_at(&place);
+    if let Err(reason) = edit.check(place.subject, entry.answer()) {
+        // The lookup was true at one instant as it is, and an op list ends here.
+        if attempt.may_go_on_after_abort {
+            attempt.view.rely_on(entry)?;
+        }
+        return Err(reason.into());
+    }
+    let outcome = admit(attempt, entry, edit);
     match outcome {
         Ok(()) => attempt.view.put(entry, edit.value()),
         Err(_) => attempt.view.rely_on(entry)?,
@@ -101,7 +115,7 @@ fn write(attempt: &mut Attempt<'_, '_>, place: Place, edit: Edit) -> Result<(), 
 }
 
 /// Makes sure that a write to one place fits, in the transaction and in the graph.
-#[inline]
+#[inline(always)]
 fn admit(attempt: &mut Attempt<'_, '_>, entry: &Entry<'_>, edit: Edit) -> Result<(), Stop> {
     // A new vertex's value shares its vertex's write, but is a change of its own.
     if let Source::OwnWrite(vertex) = entry.source
@@ -158,7 +172,8 @@ fn expect_no_edges(attempt: &mut Attempt<'_, '_>, kind: ListKind, v: u32) -> Res
 fn clear_list(attempt: &mut Attempt<'_, '_>, kind: ListKind, v: u32) -> Result<(), Stop> {
     // The write replaces whatever the list holds in the present.
     attempt.view.store.leave_snapshot();
-    let entry = &attempt.view.look_at(Place::whole_list(kind, v));
+    let place = Place::whole_list(kind, v);
+    let entry = &attempt.view.look_at(&place);
     let is_new = entry.is_stored();
     let outcome = match entry.answer() {
         Ok(_) => attempt.count_change(is_new, is_new.into(), |_| Ok(())),

@@ -35,12 +35,6 @@ impl Subject {
         if self == Self::VERTEX { Reason::VertexMissing } else { Reason::EdgeMissing }
     }
 
-    /// Whether it is a key in either list of edges.
-    #[inline]
-    pub(super) fn is_half_edge(self) -> bool {
-        self == Self::EDGE || self == Self::key_in(ListKind::In)
-    }
-
     /// The list of `vertex` that it is, or is in. This makes no sense for a vertex itself.
     #[inline(always)]
     pub(super) fn list_of(self, vertex: Vertex) -> MdList {

@@ -3,6 +3,7 @@
 use super::Answer;
 use super::place::{Place, Subject};
 use super::store::Lookup;
+use crate::Reason;
 use crate::descriptor::OwnChanges;
 use crate::memory::layout::Layout;
 use crate::memory::node::Header;
@@ -35,18 +36,24 @@ impl Evidence {
 
     #[inline]
     pub(super) fn is_unchanged(&self, memory: Memory<'_>) -> bool {
-        self.is_otherwise_unchanged(&mut OwnChanges::none(memory))
+        let [source, target] = self.vertices;
+        memory.word(source).load().wrapping_add(memory.word(target).load()) == self.vertex_headers
+            && memory.is_unchanged(self.version)
     }
 
     /// Whether it is unchanged but for what the transaction's own try has done.
-    #[inline(always)]
+    #[inline]
     pub(super) fn is_otherwise_unchanged(&self, own_changes: &mut OwnChanges<'_>) -> bool {
-        let source = own_changes.memory().observe(self.vertices[0]);
-        let target = own_changes.memory().observe(self.vertices[1]);
-        let are_vertices_unchanged = source.word.wrapping_add(target.word) == self.vertex_headers
-            || own_changes.undo(source).wrapping_add(own_changes.undo(target))
-                == self.vertex_headers;
-        are_vertices_unchanged && own_changes.is_otherwise_unchanged(self.version)
+        if self.is_unchanged(own_changes.memory()) {
+            return true;
+        }
+        let [source, target] = self.vertices;
+        // Only the version may have changed, and then the claims need not be searched for the rest.
+        let vertices_alone = Self { version: Observed::NOTHING, ..*self };
+        (vertices_alone.is_unchanged(own_changes.memory())
+            || own_changes.without(source).wrapping_add(own_changes.without(target))
+                == self.vertex_headers)
+            && own_changes.is_otherwise_unchanged(self.version)
     }
 }
 
@@ -71,13 +78,7 @@ impl Read {
             return Self::of_vertex(place.vertex_key(), lookup);
         }
         let evidence = Evidence::new(lookup.vertex, Vertex::NONE, lookup.found.position.version());
-        Self {
-            subject,
-            vertex: place.list,
-            key: place.key,
-            answer: lookup.answer(subject),
-            evidence,
-        }
+        Self { subject, vertex: place.list, key: place.key, answer: lookup.answer(), evidence }
     }
 
     /// What a lookup has shown about its vertex `v` alone.
@@ -87,7 +88,7 @@ impl Read {
         let is_there = lookup.vertex.is_stored();
         let version = if is_there { Observed::NOTHING } else { lookup.found.position.version() };
         let evidence = Evidence::new(lookup.vertex, Vertex::NONE, version);
-        let answer = lookup.answer(Subject::VERTEX);
+        let answer = if is_there { Ok(0) } else { Err(Reason::VertexMissing) };
         Self { subject: Subject::VERTEX, vertex: v, key: 0, answer, evidence }
     }
 
@@ -114,7 +115,7 @@ impl Read {
             subject: Subject::EDGE,
             vertex: edge.list,
             key: edge.key,
-            answer: decisive.answer(Subject::EDGE),
+            answer: decisive.answer(),
             evidence: Evidence::new(near.vertex, far.vertex, version),
         }
     }

@@ -51,7 +51,10 @@ pub(crate) struct Scratch<'a> {
 }
 
 impl<'a> Scratch<'a> {
-    pub(crate) const NONE: Self = Self { words: &[], stride: sizing::READ, capacity: 0 };
+    #[inline(always)]
+    pub(crate) fn none() -> Self {
+        Self { words: &[], stride: sizing::READ, capacity: 0 }
+    }
 
     #[inline]
     pub(crate) fn new(words: &'a mut [u32]) -> Self {
@@ -173,7 +176,7 @@ impl<'a> ReadSet<'a> {
         self.set(index, read);
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn evidence(&self, index: u32) -> Evidence {
         let (entry, _) = self.records(index);
         Evidence {
@@ -220,15 +223,15 @@ impl<'a> ReadSet<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn records(&self, index: u32) -> (&'a Entry, Option<&'a Details>) {
         let stride = self.scratch.stride as usize;
-        let words = match index.checked_sub(self.scratch.capacity) {
-            None => &self.scratch.words[index as usize * stride..],
-            Some(in_log) => &self.log[self.log.len() - (in_log as usize + 1) * stride..],
+        let (words, start) = match index.checked_sub(self.scratch.capacity) {
+            None => (self.scratch.words, index as usize * stride),
+            Some(in_log) => (self.log, self.log.len() - (in_log as usize + 1) * stride),
         };
-        let (entry, rest) = words.split_at(SEARCH_READ);
-        (&Entry::all_in(entry)[0], Details::all_in(rest).first().filter(|_| self.has_details()))
+        let entry = Entry::at(words, start).expect("a read that was pushed is within its words");
+        (entry, Details::at(words, start + SEARCH_READ).filter(|_| self.has_details()))
     }
 }
 

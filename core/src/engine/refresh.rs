@@ -26,6 +26,12 @@ pub(super) fn refresh(view: &mut View<'_, '_>) -> Result<(), Conflict> {
     }
 }
 
+/// Makes one pass, and says whether that found all the evidence unchanged.
+#[inline]
+pub(super) fn is_unchanged(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
+    Ok(refresh_hot(view)? && (view.reads.is_empty() || refresh_cold(view)?))
+}
+
 /// Says whether nothing had changed.
 #[inline]
 pub(super) fn refresh_hot(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
@@ -107,8 +113,7 @@ fn locate_again(store: &mut Store<'_, '_>, write: &Write) -> Result<(), Conflict
         return Err(Conflict);
     };
     let has_its_vertex = lookup.vertex.is_stored() || place.subject == Subject::VERTEX;
-    let has_same_key = place.subject == Subject::VALUE
-        || lookup.found.value.is_some() == write.is(Fact::WasPresent);
+    let has_same_key = lookup.found.value.is_some() == write.is(Fact::WasPresent);
     if !has_its_vertex || !has_same_key {
         return Err(Conflict);
     }

@@ -30,6 +30,7 @@ impl Retry {
 
     /// Begins the next attempt, or returns the error that ends the transaction.
     #[cold]
+    #[inline(never)]
     pub(crate) fn after(&mut self, stop: Stop, attempt: &mut Attempt<'_, '_>) -> Result<(), Error> {
         match stop {
             Stop::Abort(reason) => return Err(Error::Aborted(reason)),

@@ -23,6 +23,8 @@ pub(super) struct Shadows<'w, 'g> {
     is_complete: bool,
     /// How many vertices have been put on the handle's dead list.
     dead_vertices: u32,
+    /// The change counter that a claim was last asked to bump.
+    last_counter: Addr,
 }
 
 /// Consecutive writes that were all found in one version of one run.
@@ -35,8 +37,7 @@ struct Group<'g> {
 impl<'w, 'g> Shadows<'w, 'g> {
     #[inline]
     pub(super) fn build(worker: &mut Worker<'g>, writes: &'w WriteSet<'g>) -> Self {
-        let mut shadows = Self { writes, is_complete: true, dead_vertices: 0 };
-        let mut last_counter = 0;
+        let mut shadows = Self { writes, is_complete: true, dead_vertices: 0, last_counter: 0 };
         let mut next = writes.first();
         while let Some(leader) = next {
             next = writes.after(leader);
@@ -53,12 +54,9 @@ impl<'w, 'g> Shadows<'w, 'g> {
                 shadows.add_to_group(worker.slots(), &mut group, write);
                 next = writes.after(write);
             }
-            let list = leader.stored_list();
-            shadows.replace_run(worker, &list, group);
-            // One bump tells those who have scanned the list, however many of its runs change.
-            if leader.subject() != Subject::VALUE && list.counter() != last_counter {
-                last_counter = list.counter();
-                leader.claim.bump_counter(last_counter);
+            if let Some(pivot) = shadows.replace_run(worker.slots(), &group) {
+                shadows.members(&group).for_each(|write| write.note(Fact::HasSplitRun, true));
+                rebalance::split_for(worker, leader, pivot);
             }
         }
         shadows
@@ -75,7 +73,7 @@ impl<'w, 'g> Shadows<'w, 'g> {
     }
 
     #[inline]
-    fn members(&self, group: Group<'g>) -> impl Iterator<Item = &'g Write> + use<'w, 'g> {
+    fn members(&self, group: &Group<'g>) -> impl Iterator<Item = &'g Write> + use<'w, 'g> {
         let writes = self.writes;
         successors(Some(group.leader), move |write| writes.after(write)).take(group.outline.count())
     }
@@ -88,43 +86,49 @@ impl<'w, 'g> Shadows<'w, 'g> {
         group.outline.add(write.change());
     }
 
-    #[inline]
-    fn replace_run(&mut self, worker: &mut Worker<'g>, list: &MdList, group: Group<'g>) {
+    /// Builds a group's shadow, or returns the key at which its run must be split first.
+    #[inline(never)]
+    fn replace_run(&mut self, slots: &mut Slots<'g>, group: &Group<'g>) -> Option<u32> {
         let leader = group.leader;
+        let list = &leader.stored_list();
         let position = leader.claim.position();
-        let mut previous = None;
-        let shadow = mdlist::edit_run(worker.slots(), list, &position, group.outline, || {
-            let member = previous.and_then(|write| self.writes.after(write)).unwrap_or(leader);
-            previous = Some(member);
+        let (writes, mut member) = (self.writes, leader);
+        let next_change = move || {
+            member = writes.after(member).unwrap_or(member);
             member.change()
-        });
-        match shadow.or_else(|| self.merge_into_run(worker.slots(), list, group)) {
-            Some(Shadow::Built { link, is_unbalanced }) => {
-                leader.claim.swap_for(link);
-                if is_unbalanced {
-                    leader.note(Fact::IsUnbalanced, true);
-                }
-                if list.supersede(worker.slots(), &position, link) != Disposal::Free {
-                    leader.note(Fact::KeepsOldRun, true);
-                }
-            }
-            Some(Shadow::SplitFirst(pivot)) => {
+        };
+        let shadow =
+            mdlist::edit_run(slots, list, &position, group.outline, leader.change(), next_change);
+        let (link, is_unbalanced) = match shadow.or_else(|| self.merge_into_run(slots, group)) {
+            Some(Shadow::Built { link, is_unbalanced }) => (link, is_unbalanced),
+            unbuilt => {
                 self.is_complete = false;
-                self.members(group).for_each(|write| write.note(Fact::HasSplitRun, true));
-                rebalance::split_for(worker, leader, pivot);
+                return if let Some(Shadow::SplitFirst(pivot)) = unbuilt {
+                    Some(pivot)
+                } else {
+                    None
+                };
             }
-            None => self.is_complete = false,
+        };
+        leader.claim.swap_for(link);
+        if is_unbalanced {
+            leader.note(Fact::IsUnbalanced, true);
         }
+        if list.supersede(slots, &position, link) != Disposal::Free {
+            leader.note(Fact::KeepsOldRun, true);
+        }
+        // One bump tells those who have scanned the list, however many of its runs change.
+        if list.counter() != self.last_counter && leader.subject() != Subject::VALUE {
+            self.last_counter = list.counter();
+            leader.claim.bump_counter(list.counter());
+        }
+        None
     }
 
     /// Returns `None` if the run has changed.
     #[inline(never)]
-    fn merge_into_run(
-        &self,
-        slots: &mut Slots<'g>,
-        list: &MdList,
-        group: Group<'g>,
-    ) -> Option<Shadow> {
+    fn merge_into_run(&self, slots: &mut Slots<'g>, group: &Group<'g>) -> Option<Shadow> {
+        let list = &group.leader.stored_list();
         let changes = |visit: &mut dyn FnMut(Change)| {
             self.members(group).for_each(|write| visit(write.change()));
         };

@@ -20,7 +20,8 @@ pub(super) struct Lookup {
     /// The vertex that the place is, or belongs to.
     pub(super) vertex: Vertex,
     /// The place's run. That is in the vertex's bucket if the place is a vertex, or its vertex is
-    /// missing. For a whole list it is whatever the root names.
+    /// missing. For a whole list it is whatever the root names. It has a value if the place is there,
+    /// which for a vertex is its slot.
     pub(super) found: Found,
 }
 
@@ -38,16 +39,10 @@ impl Lookup {
 
     /// What is there. With checked endpoints, that is only half of the answer about an edge.
     #[inline(always)]
-    pub(super) fn answer(&self, subject: Subject) -> Answer {
-        if !self.vertex.is_stored() {
-            Err(Reason::VertexMissing)
-        } else if subject.is_half_edge() {
-            self.found.value.ok_or(Reason::EdgeMissing)
-        } else if subject == Subject::VALUE {
-            Ok(self.found.value.unwrap_or(0))
-        } else {
-            Ok(0)
-        }
+    pub(super) fn answer(&self) -> Answer {
+        let missing =
+            if self.vertex.is_stored() { Reason::EdgeMissing } else { Reason::VertexMissing };
+        self.found.value.ok_or(missing)
     }
 }
 
@@ -76,10 +71,9 @@ impl<'a, 'g> Store<'a, 'g> {
     }
 
     /// The answer about one place, as of one instant.
-    #[inline]
     pub(crate) fn look_up(&mut self, place: Place) -> Answer {
         if place.subject != Subject::EDGE || self.worker.features.checked.is_none() {
-            return self.locate(&place).answer(place.subject);
+            return self.locate(&place).answer();
         }
         loop {
             // This takes two lookups, which must both have been true at once.
@@ -87,19 +81,6 @@ impl<'a, 'g> Store<'a, 'g> {
             if self.is_in_snapshot() || read.evidence.is_unchanged(self.memory()) {
                 return read.answer;
             }
-        }
-    }
-
-    /// The value of v→w in the present. Unlike [`Store::look_up`], it need not find out which vertex is missing.
-    #[inline]
-    pub(crate) fn edge_value(&mut self, v: u32, w: u32) -> Option<u32> {
-        let place = Place::edge(v, w);
-        if self.may_dangle() {
-            return self.look_up(place).ok();
-        }
-        match search(self.memory(), None, &place) {
-            Ok(lookup) => lookup.found.value,
-            Err(_) => self.locate(&place).found.value,
         }
     }
 
@@ -231,15 +212,22 @@ impl<'a, 'g> Store<'a, 'g> {
 
 /// The paper's `LocatePred`, first among the vertices and then in one of that vertex's lists.
 #[inline(always)]
-fn search(memory: Memory<'_>, snapshot: Option<&Snapshot>, place: &Place) -> Result<Lookup, Miss> {
-    let (vertex, mut found) = vertex_list::find(memory, snapshot, place.vertex_key())?;
-    if vertex.is_stored() && place.subject != Subject::VERTEX {
-        let list = place.subject.list_of(vertex);
-        found = if place.subject.is_whole_list() {
-            Found { position: mdlist::find_root(memory, &list)?, ..Found::NOWHERE }
-        } else {
-            mdlist::find(memory, &list, snapshot, place.key)?
-        };
+pub(super) fn search(
+    memory: Memory<'_>,
+    snapshot: Option<&Snapshot>,
+    place: &Place,
+) -> Result<Lookup, Miss> {
+    let (vertex, in_bucket) = vertex_list::find(memory, snapshot, place.vertex_key())?;
+    if !vertex.is_stored() || place.subject == Subject::VERTEX {
+        return Ok(Lookup { vertex, found: in_bucket });
     }
-    Ok(Lookup { vertex, found })
+    let list = place.subject.list_of(vertex);
+    if place.subject.is_whole_list() {
+        let position = mdlist::find_root(memory, &list)?;
+        return Ok(Lookup { vertex, found: Found { position, rank: 0, value: Some(0) } });
+    }
+    let Found { position, rank, value } = mdlist::find(memory, &list, snapshot, place.key)?;
+    // A vertex that has no stored value has the value 0.
+    let value = if place.subject == Subject::VALUE { value.or(Some(0)) } else { value };
+    Ok(Lookup { vertex, found: Found { position, rank, value } })
 }

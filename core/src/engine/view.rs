@@ -40,9 +40,9 @@ pub(super) enum Source<'g> {
 }
 
 /// A place that has been looked at.
-pub(super) struct Entry<'g> {
-    pub(super) place: Place,
-    pub(super) source: Source<'g>,
+pub(super) struct Entry<'e> {
+    pub(super) place: &'e Place,
+    pub(super) source: Source<'e>,
     /// Nowhere, unless the source is the store.
     pub(super) lookup: Lookup,
 }
@@ -52,7 +52,7 @@ impl Entry<'_> {
     #[inline(always)]
     pub(super) fn answer(&self) -> Answer {
         match self.source {
-            Source::Store => self.lookup.answer(self.place.subject),
+            Source::Store => self.lookup.answer(),
             Source::OwnWrite(own) => own.value().ok_or(self.place.subject.missing()),
             Source::EndedList if self.place.subject.is_whole_list() => Ok(0),
             Source::EndedList => Err(Reason::EdgeMissing),
@@ -126,16 +126,10 @@ impl<'a, 'g> View<'a, 'g> {
         self.writes.find(Place::vertex(self.memory().layout(), v))
     }
 
-    #[inline(always)]
     pub(super) fn incarnation(&self, kind: ListKind, v: u32) -> Incarnation {
-        if self.writes_vertices | self.ends_lists {
-            self.find_incarnation(kind, v)
-        } else {
-            Incarnation::Stored
+        if self.writes.len() == 0 {
+            return Incarnation::Stored;
         }
-    }
-
-    fn find_incarnation(&self, kind: ListKind, v: u32) -> Incarnation {
         match self.own_vertex(v) {
             Some(own) if own.is(Fact::IsPresent) => Incarnation::Restarted,
             Some(_) => Incarnation::Deleted,
@@ -147,26 +141,23 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     #[inline(always)]
-    pub(super) fn look_at(&mut self, place: Place) -> Entry<'g> {
-        let source =
-            if self.may_have_written(place) { self.source_of(&place) } else { Source::Store };
+    pub(super) fn look_at<'e>(&mut self, place: &'e Place) -> Entry<'e>
+    where
+        'g: 'e,
+    {
+        let source = if self.writes.len() == 0 { Source::Store } else { self.source_of(place) };
         let lookup = match source {
-            Source::Store => self.store.locate(&place),
+            Source::Store => self.store.locate(place),
             _ => Lookup::NOWHERE,
         };
         Entry { place, source, lookup }
     }
 
-    #[inline(always)]
-    fn may_have_written(&self, place: Place) -> bool {
-        self.writes.len() != 0
-            && (self.writes_vertices | self.ends_lists | self.writes.may_have_list_of(place))
-    }
-
+    #[inline]
     fn source_of(&self, &place: &Place) -> Source<'g> {
         let mut own_place = place;
         let mut otherwise = Source::Store;
-        if place.subject != Subject::VERTEX {
+        if (self.writes_vertices | self.ends_lists) && place.subject != Subject::VERTEX {
             match self.incarnation(place.subject.list_kind(), place.list) {
                 Incarnation::Stored => {}
                 Incarnation::Deleted => return Source::DeletedVertex,
@@ -185,8 +176,8 @@ impl<'a, 'g> View<'a, 'g> {
 
     /// Makes the attempt depend on what it has seen.
     #[inline]
-    pub(super) fn rely_on(&mut self, entry: &Entry<'g>) -> Result<(), Stop> {
-        if entry.is_stored() { self.log(&Read::of(entry.place, &entry.lookup)) } else { Ok(()) }
+    pub(super) fn rely_on(&mut self, entry: &Entry<'_>) -> Result<(), Stop> {
+        if entry.is_stored() { self.log(&Read::of(*entry.place, &entry.lookup)) } else { Ok(()) }
     }
 
     #[inline]
@@ -198,18 +189,18 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(always)]
     pub(super) fn has_room_for(&self, writes: u32) -> bool {
         // Without reads, the log has room for as many writes as the limit on ops allows.
-        self.reads.len() == 0 || self.reads.has_room(0, (self.writes.len() + writes) * Write::WORDS)
+        self.reads.is_empty() || self.reads.has_room(0, (self.writes.len() + writes) * Write::WORDS)
     }
 
     /// Has a place hold `value`, or nothing. The caller has made sure of room.
     #[inline]
-    pub(super) fn put(&mut self, entry: &Entry<'g>, value: Option<u32>) {
+    pub(super) fn put(&mut self, entry: &Entry<'_>, value: Option<u32>) {
         let write = if let Source::OwnWrite(own) = entry.source {
             self.set(own, value);
             own
         } else {
-            self.grow(entry.place, entry.lookup.found.value.is_some(), value.is_some());
-            self.writes.insert(&entry.place, &entry.lookup, value)
+            self.grow(*entry.place, entry.lookup.found.value.is_some(), value.is_some());
+            self.writes.insert(entry.place, &entry.lookup, value)
         };
         if let Source::EndedList = entry.source {
             write.note(Fact::IsRestarted, true);
@@ -235,7 +226,7 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     /// Has a whole list start again empty. The caller has made sure of room.
-    pub(super) fn clear_list(&mut self, entry: &Entry<'g>) {
+    pub(super) fn clear_list(&mut self, entry: &Entry<'_>) {
         if entry.is_stored() {
             self.put(entry, None);
             self.ends_lists = true;

@@ -140,7 +140,7 @@ impl Write {
         }
     }
 
-    /// The next write in the order of their places.
+    /// The next write in the write set's chain.
     #[inline]
     pub(super) fn next(&self) -> WriteNumber {
         self.state.staged() >> NEXT_SHIFT

@@ -1,7 +1,10 @@
 //! A transaction's writes, one for each place, in its handle's block.
 //!
-//! They stay where they were made, since they hold the descriptor's claims. A treap finds a place in
-//! logarithmic time, and a chain runs through them in the order of their places.
+//! They stay where they were made, since they hold the descriptor's claims. A chain runs through
+//! them, which keeps those of one list together and in the order of their keys.
+//!
+//! While no two are in one list, any order will do. As soon as two may be, a treap sorts them all by
+//! their places, and finds each in logarithmic time.
 
 use txgraph_pool::sync::Word;
 
@@ -14,6 +17,7 @@ use crate::vertex_list::spread;
 pub(super) struct WriteSet<'g> {
     room: &'g [Write],
     len: u32,
+    /// That of the treap, or none before there is one.
     root: WriteNumber,
     first: WriteNumber,
     /// A Bloom filter of the writes' lists, which spares most lookups the treap.
@@ -41,7 +45,7 @@ impl<'g> WriteSet<'g> {
         self.room.get(..self.len as usize).unwrap_or_default()
     }
 
-    /// The write with the least place.
+    /// The start of the chain.
     #[inline]
     pub(super) fn first(&self) -> Option<&'g Write> {
         self.get(self.first)
@@ -56,23 +60,23 @@ impl<'g> WriteSet<'g> {
         self.after(write).filter(|next| next.place().shares_list_with(write.place()))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn find(&self, place: Place) -> Option<&'g Write> {
         self.first_from(place).filter(|write| write.place().key == place.key)
     }
 
     /// The first write to the place's list, from its key on.
-    #[inline(always)]
+    #[inline]
     pub(super) fn first_from(&self, place: Place) -> Option<&'g Write> {
-        if self.may_have_list_of(place) { self.search(place) } else { None }
-    }
-
-    #[inline(always)]
-    pub(super) fn may_have_list_of(&self, place: Place) -> bool {
-        self.filter & filter_bit(place) != 0
+        if self.filter & filter_bit(place) == 0 { None } else { self.search(place) }
     }
 
     fn search(&self, place: Place) -> Option<&'g Write> {
+        if self.root == 0 {
+            // Each write has a bit of the filter to itself, so there are few.
+            let only = self.all().iter().find(|write| write.place().shares_list_with(place));
+            return only.filter(|write| write.place().key >= place.key);
+        }
         let mut least = None;
         let mut number = self.root;
         while let Some(write) = self.get(number) {
@@ -96,38 +100,43 @@ impl<'g> WriteSet<'g> {
         let new = &self.room[self.len as usize];
         new.start(place, lookup, value);
         self.len += 1;
-        self.filter |= filter_bit(*place);
-        if self.len == 1 {
-            self.root = 1;
-            self.first = 1;
+        if self.root == 0 && self.filter & filter_bit(*place) == 0 {
+            new.set_next(core::mem::replace(&mut self.first, self.len));
         } else {
-            self.link(new, place);
+            self.sort();
         }
+        self.filter |= filter_bit(*place);
         new
     }
 
-    /// Links the latest write in among the others.
+    /// Puts the latest write in its place, and if there is no treap yet, all the others too.
     #[inline(never)]
-    fn link(&mut self, new: &'g Write, place: &Place) {
-        match self.link_into_treap(new, place) {
-            Some(previous) => {
-                new.set_next(previous.next());
-                previous.set_next(self.len);
+    fn sort(&mut self) {
+        let mut number = self.len;
+        if self.root == 0 {
+            number = 1;
+            self.first = 0;
+        }
+        while let Some(new) = self.get(number).filter(|_| number <= self.len) {
+            match self.link_into_treap(number, new) {
+                Some(previous) => {
+                    new.set_next(previous.next());
+                    previous.set_next(number);
+                }
+                None => new.set_next(core::mem::replace(&mut self.first, number)),
             }
-            None => {
-                new.set_next(self.first);
-                self.first = self.len;
-            }
+            number += 1;
         }
     }
 
-    /// Links in the latest write, and returns the one that precedes it. A write's priority is a
+    /// Links in a write, and returns the one that precedes it. A write's priority is a
     /// hash of its number, so the depth does not depend on the order of the places.
-    fn link_into_treap(&mut self, new: &'g Write, place: &Place) -> Option<&'g Write> {
+    fn link_into_treap(&mut self, new_number: WriteNumber, new: &'g Write) -> Option<&'g Write> {
+        let place = &new.place();
         let mut previous = None;
         let mut parent = None;
         let mut number = self.root;
-        while let Some(write) = self.get(number).filter(|_| spread(number) > spread(self.len)) {
+        while let Some(write) = self.get(number).filter(|_| spread(number) > spread(new_number)) {
             let side = side_of(write, place);
             if side == Side::Higher {
                 previous = Some(write);
@@ -136,8 +145,8 @@ impl<'g> WriteSet<'g> {
             number = write.child(side);
         }
         match parent {
-            Some((parent, side)) => parent.set_child(side, self.len),
-            None => self.root = self.len,
+            Some((parent, side)) => parent.set_child(side, new_number),
+            None => self.root = new_number,
         }
 
         // What hung here is shared out between the new write's two sides.
@@ -164,7 +173,7 @@ impl<'g> WriteSet<'g> {
 }
 
 /// The side of `write` on which `place` belongs.
-#[inline(always)]
+#[inline]
 fn side_of(write: &Write, place: &Place) -> Side {
     if write.place().is_before(*place) { Side::Higher } else { Side::Lower }
 }
@@ -196,7 +205,12 @@ mod tests {
                 writes.insert(&Place::edge(v, w), &Lookup::NOWHERE, None);
             }
             let chain = successors(writes.first(), |write| writes.after(write));
-            assert!(chain.map(name).eq(model.iter().copied()));
+            let mut names: Vec<_> = chain.map(name).collect();
+            // Each list is in one piece, so putting the pieces in order sorts it all.
+            let pieces = names.chunk_by(|a, b| a.0 == b.0).count();
+            names.sort_by_key(|name| name.0);
+            assert_eq!(pieces, names.chunk_by(|a, b| a.0 == b.0).count());
+            assert!(names.iter().eq(&model));
         }
         assert!(writes.len() > 100);
     }

@@ -101,6 +101,7 @@ pub(super) struct Directory {
 }
 
 impl Directory {
+    #[inline(always)]
     pub(super) fn new() -> Self {
         Self { len: 0, children: [Child::NONE; MAX_LINKS] }
     }

@@ -45,9 +45,11 @@ pub(crate) enum Miss {
 pub(crate) struct MdList {
     /// The root link. Its change counter follows it, unless the list is never scanned or emptied.
     pub(crate) root: Addr,
-    /// The header of the slot that has the root. The list ends when that changes. A list whose root
-    /// is in no slot has [`Observed::NOTHING`] here, and never ends.
+    /// The header of the slot that has the root. The list ends when that changes. An index has
+    /// [`Observed::NOTHING`] here.
     pub(crate) owner: Observed,
+    /// Whether the list is an *index*: one that never ends, and whose values are never zero.
+    pub(crate) is_index: bool,
 }
 
 impl MdList {
@@ -56,15 +58,10 @@ impl MdList {
         self.root + 1
     }
 
-    #[inline(always)]
-    fn can_end(&self) -> bool {
-        self.owner.addr != 0
-    }
-
     /// Whether a lone key gets a cell. The pool of cells has one only for each list that can end.
     #[inline]
     fn uses_cells(&self) -> bool {
-        self.can_end()
+        !self.is_index
     }
 
     /// For snapshots: notes that `new` is to replace the node at `old`, which then leaves the graph.

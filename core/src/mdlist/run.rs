@@ -10,8 +10,8 @@ use core::hint::select_unpredictable;
 
 use txgraph_pool::sync::{Word, before_recheck};
 
-use super::Miss;
 use super::line::{self, KEY_TO_VALUE};
+use super::{MdList, Miss};
 use crate::memory::layout::{LINE, SlotKind};
 use crate::memory::node::{Header, Kind, Link, MAX_KEYS, MAX_PAIRS, Position};
 use crate::memory::record::{Record, record};
@@ -38,16 +38,26 @@ pub(super) const fn capacity(has_values: bool) -> usize {
 /// Returns how many of the keys in the run are below `key`, if the run is a line, and its value.
 /// `line` starts at the run's header, which the caller checks afterwards.
 #[inline(always)]
-pub(super) fn look_up(line: &Line, position: &Position, key: u32) -> (u32, Option<u32>) {
+pub(super) fn look_up(
+    list: &MdList,
+    line: &Line,
+    position: &Position,
+    key: u32,
+) -> (u32, Option<u32>) {
     let header = position.node_header;
     if position.target().is_cell() {
         let cell = &Cell::all_in(line)[0];
         let is_found = (header.len() == 1) & (cell.key.peek() == key);
         return (0, is_found.then_some(cell.value.peek()));
     }
-    let (rank, is_found) = line::search(line, header, key);
-    let value =
-        line[(1 + rank + KEY_TO_VALUE) % line.len()].peek() * u32::from(header.is(Kind::Pairs));
+    let has_values = list.is_index || header.is(Kind::Pairs);
+    let rank = if list.is_index {
+        line::pivots_below(line, key)
+    } else {
+        line::keys_below(line, header, key)
+    };
+    let is_found = (rank < header.len()) & (line[(1 + rank) % line.len()].peek() == key);
+    let value = line[(1 + rank + KEY_TO_VALUE) % line.len()].peek() * u32::from(has_values);
     (rank as u32, is_found.then_some(value))
 }
 

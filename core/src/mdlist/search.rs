@@ -56,7 +56,7 @@ pub(crate) fn find_and<T>(
     read_on: impl FnOnce(Option<u32>) -> T,
 ) -> Result<(Found, T), Miss> {
     let Leaf { mut position, line, is_old } = descend(memory, list, snapshot, key, &mut ())?;
-    let (rank, value) = run::look_up(line, &position, key);
+    let (rank, value) = run::look_up(list, line, &position, key);
     before_recheck();
     let further = read_on(value);
     // If the slot was reused while we read it, its header has changed.
@@ -102,7 +102,7 @@ pub(crate) fn find_first_run(memory: Memory<'_>, list: &MdList) -> Result<Positi
 /// snapshot neither matters, since the owner's slot and the swept nodes are kept.
 #[inline(always)]
 fn check_owner(memory: Memory<'_>, list: &MdList, snapshot: Option<&Snapshot>) -> Result<(), Miss> {
-    let stands = !list.can_end() || memory.is_unchanged(list.owner) || snapshot.is_some();
+    let stands = list.is_index || memory.is_unchanged(list.owner) || snapshot.is_some();
     if stands { Ok(()) } else { Err(Miss::Moved) }
 }
 
@@ -215,7 +215,7 @@ impl<'g> Leaf<'g> {
 
 #[inline(always)]
 fn follow_root<'g>(memory: Memory<'g>, list: &MdList) -> Result<(Position, &'g Line), Miss> {
-    follow(memory, list.root, memory.word(list.root), Header(0), || true)
+    follow(memory, list.root, memory.word(list.root), None)
 }
 
 /// Follows a link of the directory that was found as `parent`. This also checks what has been read
@@ -229,9 +229,7 @@ pub(super) fn follow_child<'g>(
 ) -> Result<(Position, &'g Line), Miss> {
     before_recheck();
     let addr = directory::link(parent.addr, child);
-    // A directory that has been replaced goes on naming nodes that are retired later (invariant 4).
-    let is_parent_unchanged = || line[0].load() == parent.word;
-    follow(memory, addr, directory::link_in(line, child), Header(parent.word), is_parent_unchanged)
+    follow(memory, addr, directory::link_in(line, child), Some((&line[0], Header(parent.word))))
 }
 
 /// Reads a link and the header of its node, as of an instant at which the link was unclaimed.
@@ -241,18 +239,20 @@ fn follow<'g>(
     memory: Memory<'g>,
     addr: Addr,
     word: &Word,
-    parent_header: Header,
-    is_parent_unchanged: impl FnOnce() -> bool,
+    parent: Option<(&Word, Header)>,
 ) -> Result<(Position, &'g Line), Miss> {
     let link = Link(word.load());
-    let line = memory.line(link.node());
+    // A directory's links are never empty.
+    let line = memory.line(if parent.is_some() { link.payload() } else { link.node() });
     let node_header = Header(line[0].load());
-    // If the link had changed before we read the header, that might be of the slot's next life.
-    if word.load() != link.0 || !is_parent_unchanged() {
+    // If the link had changed before we read the header, that might be of the slot's next life. And
+    // a directory that has been replaced goes on naming nodes that are retired later (invariant 4).
+    if word.load() != link.0 || parent.is_some_and(|(word, header)| word.load() != header.0) {
         Err(Miss::Moved)
     } else if link.is_mark() {
         Err(Miss::Claimed(addr))
     } else {
+        let parent_header = parent.map_or(Header(0), |(_, header)| header);
         Ok((Position { link: Observed { addr, word: link.0 }, parent_header, node_header }, line))
     }
 }

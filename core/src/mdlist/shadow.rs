@@ -11,6 +11,7 @@ use super::{MdList, Miss};
 use crate::memory::layout::SlotKind;
 use crate::memory::node::{Header, Kind, Link, MIN_FILL, Position};
 use crate::memory::slots::Slots;
+use crate::memory::{Addr, Line, Memory};
 
 /// A key to put in, set or take out.
 #[derive(Clone, Copy)]
@@ -25,6 +26,13 @@ pub(crate) struct Change {
     pub(crate) is_present: bool,
 }
 
+impl Change {
+    #[inline(always)]
+    fn added_keys(self) -> isize {
+        isize::from(self.is_present) - isize::from(self.was_present)
+    }
+}
+
 /// What some changes to one run add up to.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Outline {
@@ -37,7 +45,7 @@ impl Outline {
     #[inline(always)]
     pub(crate) fn add(&mut self, change: Change) {
         self.count += 1;
-        self.added_keys += isize::from(change.is_present) - isize::from(change.was_present);
+        self.added_keys += change.added_keys();
         self.has_values |= change.value != 0;
     }
 
@@ -61,8 +69,8 @@ pub(crate) enum Shadow {
     SplitFirst(u32),
 }
 
-/// The usual write: copies a line, with changes that come in ascending order of their keys. Returns
-/// `None` if the result would not be a line of the same kind.
+/// The usual write: copies a line, with changes that come in ascending order of their keys, of which
+/// `change` is the first. Returns `None` if the result would not be a line of the same kind.
 ///
 /// The line may have been reused meanwhile. Then the claim of its link fails.
 #[inline(always)]
@@ -71,6 +79,7 @@ pub(crate) fn edit_run(
     list: &MdList,
     position: &Position,
     outline: Outline,
+    change: Change,
     mut next_change: impl FnMut() -> Change,
 ) -> Option<Shadow> {
     let header = position.node_header;
@@ -85,32 +94,58 @@ pub(crate) fn edit_run(
         return None;
     }
 
-    let addr = slots.allocate(SlotKind::Line);
-    let memory = slots.memory();
     let old = position.target().payload();
+    let header = Header::new(if has_values { Kind::Pairs } else { Kind::Keys }, len);
+    let (link, new) = copy_around(slots, old, header, change.rank, outline.added_keys);
+    put(new, 1 + change.rank as usize, change, has_values);
+    if outline.count > 1 {
+        let changes = (1..outline.count).map(move |_| next_change());
+        fill_in(slots.memory(), old, new, header, change, changes);
+    }
+    // The claim's check of the old header comes after these reads.
+    before_recheck();
+    Some(Shadow::Built { link, is_unbalanced: is_underfull(position, len) })
+}
+
+/// Makes a line with the keys of `old` below the first change, and those beyond the last.
+#[inline]
+fn copy_around<'g>(
+    slots: &mut Slots<'g>,
+    old: Addr,
+    header: Header,
+    rank: u32,
+    added_keys: isize,
+) -> (Link, &'g Line) {
+    let addr = slots.allocate(SlotKind::Line);
+    slots.seal(addr, header);
+    let memory = slots.memory();
     let new = memory.line(addr);
-    let last_key = if has_values { KEY_TO_VALUE } else { LAST_WORD };
-    // The last keys have moved by the sum of all changes, as if the old line started elsewhere.
-    let mut change = next_change();
-    let mut place = 1 + change.rank as usize;
-    let last_keys = memory.line(old.wrapping_sub(outline.added_keys as u32));
-    line::splice(memory.line(old), last_keys, new, place, has_values);
+    let has_values = header.is(Kind::Pairs);
+    // The last keys move by the sum of all changes, as if the old line started elsewhere.
+    let shifted = memory.line(old.wrapping_sub(added_keys as u32));
+    line::splice(memory.line(old), shifted, new, 1 + rank as usize, has_values);
+    // A removal has pulled in whatever lay beyond the last key.
+    let last = &new[last_key(has_values)];
+    last.stage(select_unpredictable(header.len() < last_key(has_values), PADDING, last.staged()));
+    (Link::line(addr), new)
+}
+
+/// Makes the changes after the first, and copies the keys between them.
+#[inline(never)]
+fn fill_in(
+    memory: Memory<'_>,
+    old: Addr,
+    new: &Line,
+    header: Header,
+    mut previous: Change,
+    changes: impl Iterator<Item = Change>,
+) {
+    let has_values = header.is(Kind::Pairs);
+    let mut place = 1 + previous.rank as usize;
     let mut added_keys = 0;
-    let mut changes_left = outline.count;
-    loop {
-        let key = &new[place % new.len()];
-        key.stage(select_unpredictable(change.is_present, change.key, key.staged()));
-        if has_values {
-            let value = &new[(place + KEY_TO_VALUE) % new.len()];
-            value.stage(select_unpredictable(change.is_present, change.value, value.staged()));
-        }
-        changes_left -= 1;
-        if changes_left == 0 {
-            break;
-        }
-        let start = place + usize::from(change.is_present);
-        added_keys += isize::from(change.is_present) - isize::from(change.was_present);
-        change = next_change();
+    for change in changes {
+        let start = place + usize::from(previous.is_present);
+        added_keys += previous.added_keys();
         place = (1 + change.rank as usize).wrapping_add_signed(added_keys);
         line::copy_keys(
             memory.line(old.wrapping_sub(added_keys as u32)),
@@ -118,17 +153,30 @@ pub(crate) fn edit_run(
             start..place,
             has_values,
         );
+        put(new, place, change, has_values);
+        previous = change;
     }
-    // Removals have pulled in whatever lay beyond the last key.
-    let mut place = last_key;
-    while place > len && place + outline.count > last_key {
-        new[place % new.len()].stage(PADDING);
-        place -= 1;
+    // Each further removal has pulled in one more word.
+    let removed = -(added_keys + previous.added_keys());
+    for from_the_end in 1..removed {
+        new[last_key(has_values).wrapping_sub(from_the_end as usize) % new.len()].stage(PADDING);
     }
-    // The claim's check of the old header comes after these reads.
-    before_recheck();
-    slots.seal(addr, Header::new(if has_values { Kind::Pairs } else { Kind::Keys }, len));
-    Some(Shadow::Built { link: Link::line(addr), is_unbalanced: is_underfull(position, len) })
+}
+
+/// Writes a change's key and value, unless it is a removal.
+#[inline(always)]
+fn put(new: &Line, place: usize, change: Change, has_values: bool) {
+    let key = &new[place % new.len()];
+    key.stage(select_unpredictable(change.is_present, change.key, key.staged()));
+    if has_values {
+        let value = &new[(place + KEY_TO_VALUE) % new.len()];
+        value.stage(select_unpredictable(change.is_present, change.value, value.staged()));
+    }
+}
+
+#[inline(always)]
+fn last_key(has_values: bool) -> usize {
+    if has_values { KEY_TO_VALUE } else { LAST_WORD }
 }
 
 /// Makes any changes to the run at `position`. There are `count` of them.

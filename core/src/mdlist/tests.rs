@@ -38,9 +38,10 @@ fn set(slots: &mut Slots<'_>, list: MdList, key: u32, value: Option<u32>) {
             Change { key, value: value.unwrap_or(0), rank: found.rank, was_present, is_present };
         let mut outline = Outline::default();
         outline.add(change);
-        let shadow = edit_run(slots, &list, &position, outline, || change).unwrap_or_else(|| {
-            merge_into_run(slots, &list, &position, &|visit| visit(change), 1).unwrap()
-        });
+        let shadow =
+            edit_run(slots, &list, &position, outline, change, || change).unwrap_or_else(|| {
+                merge_into_run(slots, &list, &position, &|visit| visit(change), 1).unwrap()
+            });
         match shadow {
             Shadow::SplitFirst(pivot) => {
                 assert!(reshape(slots, list, pivot, Goal::Split(position.node())));
@@ -60,10 +61,11 @@ fn keeps_its_keys_and_its_shape_as_it_grows_and_shrinks() {
     static GRAPH: StaticGraph<0, 512, 1> = StaticGraph::new();
     let slots = &mut GRAPH.handle().unwrap().worker.participant.slots;
     let memory = slots.memory();
-    let list = MdList { root: memory.layout().buckets().start, owner: Observed::NOTHING };
     let dense: fn(u32) -> u32 = |index| index * 37 % 256;
     let skewed = |index: u32| u32::MAX << (index % 32) ^ index >> 5;
     for (key_of, value) in [(dense, 0), (dense, 7), (skewed, 0), (skewed, 7)] {
+        let root = memory.layout().buckets().start;
+        let list = MdList { root, owner: Observed::NOTHING, is_index: value != 0 };
         let mut model = BTreeMap::new();
         let inserts = (0..256).map(|index| (key_of(index), Some(value)));
         for (key, value) in inserts.chain((0..256).map(|index| (key_of(index * 5 % 256), None))) {

@@ -1,8 +1,8 @@
 //! Where everything is in a graph's memory. All addresses and sizes are in words.
 //!
 //! In order, it has two lines of shared words, the pool of lines, a *block* of its own for each
-//! handle, the hazard pointers, the pool of vertices, the buckets, the descriptor tags, the pool of
-//! cells, and each pool's bitmap and history.
+//! handle, the hazard pointers, the pools of vertices and of cells, the buckets, the descriptor
+//! tags, and each pool's bitmap and history.
 
 use core::ops::Range;
 
@@ -176,10 +176,10 @@ impl Layout {
         let blocks = FIRST_SLOT as u64 + slots[0] * LINE as u64;
         let hazards = blocks + handles * block_words as u64;
         let vertices = hazards + handles * FixedDomain::words_each(batch) as u64;
-        let buckets = vertices + slots[1] * sizing::vertex_words(config.endpoints()) as u64;
+        let cells = vertices + slots[1] * sizing::vertex_words(config.endpoints()) as u64;
+        let buckets = (cells + slots[2] * CELL as u64).next_multiple_of(BUCKET as u64);
         let tags = buckets + (bucket_count * BUCKET) as u64;
-        let cells = tags + 2 * handles;
-        let mut end = cells + slots[2] * CELL as u64;
+        let mut end = tags + 2 * handles;
 
         let starts = [FIRST_SLOT as u64, vertices, cells];
         let mut regions = [Region { start: 0, slots: 0, bitmap: 0, history: 0 }; 3];
@@ -334,7 +334,7 @@ impl Layout {
     /// Whether a slot is in the pool of vertices.
     #[inline]
     pub(super) const fn holds_vertex(&self, slot: Addr) -> bool {
-        self.blocks < slot && slot < self.buckets
+        self.blocks < slot && slot < self.region(SlotKind::Cell).start
     }
 
     /// The pool and the index of a slot.
@@ -342,7 +342,7 @@ impl Layout {
     pub(crate) const fn locate(&self, slot: Addr) -> (SlotKind, u32) {
         if slot < self.blocks {
             (SlotKind::Line, (slot - FIRST_SLOT) / LINE)
-        } else if slot < self.buckets {
+        } else if slot < self.region(SlotKind::Cell).start {
             let offset = slot - self.region(SlotKind::Vertex).start;
             (SlotKind::Vertex, offset >> sizing::vertex_words(self.endpoints()).trailing_zeros())
         } else {

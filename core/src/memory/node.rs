@@ -80,7 +80,7 @@ impl Header {
     /// Whether it has the kind and length of `other`.
     #[inline]
     pub(crate) const fn is_like(self, other: Self) -> bool {
-        (self.0 ^ other.0) % Self::VERSION == 0
+        (self.0 ^ other.0).is_multiple_of(Self::VERSION)
     }
 
     /// Whether the slot is in its pool, or has been taken from there and is not a node yet.
@@ -186,6 +186,8 @@ impl Link {
 
 /// Where a search has come to: a link, the directory that has it, and the node that it names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// So that a copy never reads two words that were stored apart, which stalls a processor.
+#[cfg_attr(target_arch = "x86_64", repr(C, align(8)))]
 pub(crate) struct Position {
     pub(crate) link: Observed,
     /// Zero if the link is a list's root. No directory's header is zero.

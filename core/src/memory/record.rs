@@ -14,6 +14,14 @@ use super::Observed;
 pub(crate) unsafe trait Record: Sized {
     const WORDS: u32 = (size_of::<Self>() / size_of::<Word>()) as u32;
 
+    /// Views the words from `start` on as a record, if there are enough.
+    #[inline(always)]
+    fn at(words: &[Word], start: usize) -> Option<&Self> {
+        let fits = start <= words.len() && words.len() - start >= Self::WORDS as usize;
+        // SAFETY: a record is so many words, and these are within `words`.
+        fits.then(|| unsafe { &*words.as_ptr().add(start).cast() })
+    }
+
     /// Views `words` as the records that fit in them.
     #[inline]
     fn all_in(words: &[Word]) -> &[Self] {

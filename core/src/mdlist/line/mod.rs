@@ -21,7 +21,7 @@ mod native;
 #[path = "portable.rs"]
 mod native;
 
-pub(super) use native::{copy_out, pivots_below, search, splice};
+pub(super) use native::{copy_out, keys_below, pivots_below, splice};
 
 use core::ops::Range;
 
@@ -69,16 +69,16 @@ mod tests {
         let slices = (0..=LAST_WORD).flat_map(|end| (0..=end).map(move |start| &KEYS[start..end]));
         let probes = KEYS.iter().flat_map(|key| [key.wrapping_sub(1), *key, key.wrapping_add(1)]);
         for (keys, key) in slices.flat_map(|keys| probes.clone().map(move |key| (keys, key))) {
-            let expected = (keys.partition_point(|&other| other < key), keys.contains(&key));
+            let expected = keys.partition_point(|&other| other < key);
             let padded = keys.iter().copied().chain([u32::MAX; LAST_WORD]);
             let line = line_of([key].into_iter().chain(padded.clone()));
-            assert_eq!(search(&line, Header::new(Kind::Keys, keys.len()), key), expected);
+            assert_eq!(keys_below(&line, Header::new(Kind::Keys, keys.len()), key), expected);
             // Neither values nor links may pass for keys.
             for other in [0, key].into_iter().filter(|_| keys.len() <= KEY_TO_VALUE) {
                 let words = [other].into_iter().chain(padded.clone().take(KEY_TO_VALUE));
                 let line = line_of(words.chain([other; KEY_TO_VALUE + 1]));
-                assert_eq!(search(&line, Header::new(Kind::Pairs, keys.len()), key), expected);
-                assert_eq!(pivots_below(&line, key), expected.0);
+                assert_eq!(keys_below(&line, Header::new(Kind::Pairs, keys.len()), key), expected);
+                assert_eq!(pivots_below(&line, key), expected);
             }
         }
     }

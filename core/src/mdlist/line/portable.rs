@@ -4,19 +4,18 @@ use super::{KEY_TO_VALUE, LAST_WORD, copy_keys};
 use crate::memory::Line;
 use crate::memory::node::{Header, Kind};
 
-/// How many of a directory's seven pivots are below `key`.
-#[inline]
+/// How many of a directory's seven pivots are below `key`, or of the keys of a run that has values.
+#[inline(always)]
 pub(crate) fn pivots_below(line: &Line, key: u32) -> usize {
     count_below(line, 0, key)
 }
 
-/// How many of a run's keys are below `key`, and whether the next is `key`.
+/// How many of a run's keys are below `key`.
 #[inline(always)]
-pub(crate) fn search(line: &Line, header: Header, key: u32) -> (usize, bool) {
+pub(crate) fn keys_below(line: &Line, header: Header, key: u32) -> usize {
     let is_in_upper_half = header.is(Kind::Keys) && line[KEY_TO_VALUE + 1].peek() < key;
     let skipped = if is_in_upper_half { KEY_TO_VALUE + 1 } else { 0 };
-    let rank = skipped + count_below(line, skipped, key);
-    (rank, rank < header.len() && line[(1 + rank) % line.len()].peek() == key)
+    skipped + count_below(line, skipped, key)
 }
 
 /// A binary search among the seven sorted words after `start`. Padding is below no key.

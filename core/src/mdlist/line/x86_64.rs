@@ -40,24 +40,18 @@ pub(crate) fn pivots_below(line: &Line, key: u32) -> usize {
 }
 
 #[inline(always)]
-pub(crate) fn search(line: &Line, header: Header, key: u32) -> (usize, bool) {
+pub(crate) fn keys_below(line: &Line, header: Header, key: u32) -> usize {
     let quads = [peek::<0>(line), peek::<4>(line), peek::<8>(line), peek::<12>(line)];
     // SAFETY: the target has SSE2.
-    let (below, equal) = unsafe {
-        let bit_per_word = |[a, b, c, d]: [__m128i; 4]| {
-            _mm_movemask_epi8(_mm_packs_epi16(_mm_packs_epi32(a, b), _mm_packs_epi32(c, d))) as u32
-        };
+    let below = unsafe {
         // SSE2 compares signed numbers.
         let signed = |quad| _mm_xor_si128(quad, _mm_set1_epi32(i32::MIN));
-        let key = _mm_set1_epi32(key as i32);
-        (
-            bit_per_word(quads.map(|quad| _mm_cmpgt_epi32(signed(key), signed(quad)))),
-            bit_per_word(quads.map(|quad| _mm_cmpeq_epi32(key, quad))),
-        )
+        let key = _mm_set1_epi32(key as i32 ^ i32::MIN);
+        let [a, b, c, d] = quads.map(|quad| _mm_cmpgt_epi32(key, signed(quad)));
+        _mm_movemask_epi8(_mm_packs_epi16(_mm_packs_epi32(a, b), _mm_packs_epi32(c, d))) as u32
     };
-    // Bit 0 is the header's.
-    let end = 1 << header.len();
-    ((!below >> 1 | end).trailing_zeros() as usize, equal & (2 * end - 2) != 0)
+    // There is a bit for each word, and bit 0 is the header's.
+    (!below >> 1 | 1 << header.len()).trailing_zeros() as usize
 }
 
 #[inline(always)]

@@ -61,7 +61,7 @@ pub(crate) struct Reshape {
 }
 
 impl Reshape {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(list: MdList) -> Self {
         let root = Step::root(Position::NONE);
         Self { list, root, replacement: Replacement::new(), directory: Directory::new() }

@@ -36,7 +36,7 @@ pub(super) struct Replacement {
 }
 
 impl Replacement {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new() -> Self {
         Self { old: Vec::new(), built: Vec::new(), joined: Link::NONE, archive: None }
     }
