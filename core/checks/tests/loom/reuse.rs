@@ -39,6 +39,12 @@ fn a_list_of_neighbours_notices_that_its_run_was_reused() {
     moving_a_run().thread([neighbours_of_1()]).check(1);
 }
 
+/// Unlike a list of neighbours, it has no change counter to fall back on.
+#[test]
+fn an_iterator_notices_that_its_run_was_reused() {
+    moving_a_run().thread([call(|graph| Vec::from_iter(graph.iter_neighbors(1)))]).check(1);
+}
+
 #[test]
 fn a_reader_notices_that_its_vertex_was_reused() {
     // Each has a search of its own.

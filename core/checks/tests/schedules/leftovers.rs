@@ -187,28 +187,6 @@ fn no_refusal_rests_on_a_list_that_ended_under_its_scan() {
     });
 }
 
-#[test]
-fn a_cancelled_closure_goes_on_if_its_reads_hold() {
-    for reads_on in [false, true] {
-        let graph = new_graph(Config::new(16, 16, 3).with_history(1));
-        let (mut handle, mut visitor) = (graph.handle().unwrap(), graph.handle().unwrap());
-        let mut rival = Actor::new(&graph);
-        rival.commit_each((0..9).map(InsertVertex));
-        handle.set_attempt_limit(Some(NonZeroU32::MIN));
-        let outcome = handle.transact(&mut [], |tx| {
-            for v in 0..8 {
-                rival.commit_each([SetVertex(8, v)]);
-                tx.vertex_value(v)?;
-            }
-            tx.set_vertex_value(0, 1)?;
-            // Each visit to the past has more versions kept, until the room runs out.
-            (0..1_000).for_each(|_| in_the_past(&mut visitor, &mut rival, |_, _, _| Ok(())));
-            if reads_on { tx.contains_vertex(1).map(drop) } else { Ok(()) }
-        });
-        assert_eq!((outcome, handle.vertex_value(0)), (Ok(()), Some(1)));
-    }
-}
-
 /// The slot's new cells have stamps that former lives have left, which may lead anywhere.
 #[test]
 fn entering_the_past_does_not_search_a_freed_vertex() {

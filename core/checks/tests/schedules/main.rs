@@ -4,6 +4,7 @@
 
 #![cfg(txgraph_hooks)]
 
+mod aborts;
 mod actor;
 mod commutativity;
 mod crossings;
@@ -11,6 +12,7 @@ mod explorer;
 mod histories;
 mod hook;
 mod iterators;
+mod kept;
 mod late_sweepers;
 mod leftovers;
 mod livelock;

@@ -1,28 +1,28 @@
 //! Reads of the past: readers that are stopped, cancelled and interrupted while writers go on.
 
 use std::num::NonZeroU32;
+use std::ops::Range;
 
+use txgraph::Config;
 use txgraph::Op::{self, *};
-use txgraph::{Config, Error, Handle};
 use txgraph_checks::{Call, ENDPOINTS, Outcome, Query, Step, effort, for_each_seed};
 use txgraph_std::HeapGraph;
 
-use crate::actor::{Actor, Pending, Unit, at_every_step, at_steps, at_two_steps, explained, pause};
-use crate::new_graph;
+use crate::actor::{Unit, at_every_step, at_steps, at_two_steps, explained, pause};
 use crate::scenarios::scenario;
 use crate::stage::{Stage, execute, rebuild};
 
 const KEYS: [u32; 5] = [1, 2, 3, 4, 5];
 
 /// Vertex 1's list has a directory.
-fn setup() -> Vec<Op> {
+pub fn setup() -> Vec<Op> {
     let edges = KEYS.map(|w| InsertEdgeWith(1, w, w));
     [&KEYS.map(|v| InsertVertexWith(v, v))[..], &edges, &[InsertEdge(2, 3), InsertEdge(3, 4)]]
         .concat()
 }
 
-/// So small that a stopped reader's room soon runs out.
-fn configs(handles: usize) -> [Config; 3] {
+/// The least history, for each kind of endpoints.
+pub fn configs(handles: usize) -> [Config; 3] {
     let config = Config::new(6, 12, handles).with_max_ops(3).with_history(1);
     ENDPOINTS.map(|endpoints| config.with_endpoints(endpoints))
 }
@@ -74,14 +74,37 @@ fn send_into_the_past(stage: &mut Stage, actor: usize, writer: usize, reader: &C
     stage.run(writer, &execute(&[DeleteVertex(9)]));
 }
 
-/// Rebuilds the graph on actor 1 again and again. One reader keeps at most one copy of it, which
-/// fits. So actor 2 reads each copy too, and then they all count as the older reader's.
-fn churn(stage: &mut Stage, turns: usize, mut run: impl FnMut(&mut Stage, &Call)) {
+/// Graphs in which [`use_up_the_room`] works. A reader keeps at most one copy of the graph, so that
+/// takes several readers, and a graph that is large beside their reserves.
+fn crowded_configs() -> [Config; 3] {
+    let config = Config::new(6 + BALLAST.len(), 12, 2 + OTHER_READERS);
+    ENDPOINTS.map(|endpoints| config.with_max_ops(3).with_history(1).with_endpoints(endpoints))
+}
+
+const OTHER_READERS: usize = 4;
+/// Vertices that only take room.
+const BALLAST: Range<u32> = 100..136;
+
+/// Rebuilds the graph on actor 1 again and again, while actor 2 reads each copy and leaves.
+fn churn(stage: &mut Stage, turns: usize) {
     for turn in 0..turns {
-        rebuild(&KEYS, turn).iter().for_each(|call| run(stage, call));
-        stage.actors[1].finish();
+        stage.run_all(1, &rebuild(&KEYS, turn));
         stage.hold_the_past(2, 1);
         stage.actors[2].finish();
+    }
+}
+
+/// Rebuilds the graph on actor 1, and leaves another reader in each copy. The copies do not all fit,
+/// so the oldest reader is cancelled, and the last turns reuse its slots.
+fn use_up_the_room(stage: &mut Stage, mut run: impl FnMut(&mut Stage, &Call)) {
+    let [inserts, deletes] = [InsertVertex, DeleteVertex].map(|op| Vec::from_iter(BALLAST.map(op)));
+    for turn in 0..OTHER_READERS + 2 {
+        rebuild(&KEYS, turn).iter().for_each(|call| run(stage, call));
+        inserts.chunks(3).for_each(|ops| run(stage, &execute(ops)));
+        let reader = 2 + turn % OTHER_READERS;
+        stage.actors[reader].finish();
+        stage.hold_the_past(reader, 1);
+        deletes.chunks(3).for_each(|ops| run(stage, &execute(ops)));
     }
 }
 
@@ -89,35 +112,42 @@ fn run_whole(stage: &mut Stage, call: &Call) {
     stage.run(1, call);
 }
 
-/// Enough to take the room of a reader in any of the [`configs`].
-const TURNS: usize = 16;
-
 fn was_cancelled(stage: &mut Stage) -> bool {
     stage.actors[0].finish();
     stage.actors[0].stats().retries() > 1
 }
 
-#[test]
-fn a_reader_is_stopped_while_the_graph_is_churned() {
+/// Stops each reader at one step in `stride`, for the writes and then `more`. Returns the number of
+/// schedules, and in how many of them the reader lost its room.
+fn stop_each_reader(configs: [Config; 3], stride: u64, more: fn(&mut Stage)) -> (u64, u64) {
     let (mut runs, mut cancelled) = (0, 0);
     for (config, reader) in
-        configs(3).into_iter().flat_map(|c| readers().into_iter().map(move |r| (c, r)))
+        configs.into_iter().flat_map(|c| readers().into_iter().map(move |r| (c, r)))
     {
-        let run = |stop: u64| {
+        let run = |stop| {
             let mut stage = Stage::new(config, &setup());
             send_into_the_past(&mut stage, 0, 1, &reader);
             let finished = stage.actors[0].advance(stop);
             stage.run_all(1, &writes());
-            let is_long = stop.is_multiple_of(13u64.div_ceil(effort()));
-            churn(&mut stage, if is_long { TURNS } else { 1 }, run_whole);
+            more(&mut stage);
             cancelled += u64::from(was_cancelled(&mut stage));
             stage.end();
             finished
         };
-        runs += explained(|| format!("{config:?}, {reader:?}"), || at_every_step(run));
+        runs += explained(|| format!("{config:?}, {reader:?}"), || at_steps(0, stride, run));
     }
+    (runs, cancelled)
+}
+
+#[test]
+fn a_reader_is_stopped_while_the_graph_is_churned() {
+    let (roomy, _) = stop_each_reader(configs(3), 1, |stage| churn(stage, 1));
+    let (crowded, cancelled) =
+        stop_each_reader(crowded_configs(), 13u64.div_ceil(effort()), |stage| {
+            use_up_the_room(stage, run_whole)
+        });
     assert!(cancelled > 0, "no reader ever lost its room");
-    println!("stopped readers: {runs} schedules, {cancelled} cancelled");
+    println!("stopped readers: {} schedules, {cancelled} cancelled", roomy + crowded);
 }
 
 /// The reader takes a few steps after each few writes of the churn, and so is somewhere in a slot
@@ -127,11 +157,11 @@ fn cancellation_races_with_reuse() {
     let (readers, mut cancelled) = (readers(), 0);
     let seeds = for_each_seed(600, |seed| {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let mut stage = Stage::new(configs(3)[seed as usize % 3], &setup());
+        let mut stage = Stage::new(crowded_configs()[seed as usize % 3], &setup());
         send_into_the_past(&mut stage, 0, 1, &readers[rng.usize(..readers.len())]);
         stage.actors[0].advance(rng.u64(..100));
         let pace = rng.u64(10..100);
-        churn(&mut stage, TURNS, |stage, call| {
+        use_up_the_room(&mut stage, |stage, call| {
             stage.begin(1, call);
             while !stage.actors[1].turn(Unit::Write, rng.u64(1..20)) {
                 if rng.u64(..pace) == 0 {
@@ -144,6 +174,37 @@ fn cancellation_races_with_reuse() {
     });
     assert!(seeds < 100 || cancelled > seeds / 10, "only {cancelled} readers lost their room");
     println!("cancellation: {seeds} schedules, {cancelled} cancelled");
+}
+
+/// It has only one attempt, and has read nothing that the writer changes.
+#[test]
+fn a_cancelled_closure_goes_on_if_its_reads_hold() {
+    for (config, reads_on) in crowded_configs().into_iter().flat_map(|c| [(c, false), (c, true)]) {
+        let mut stage = Stage::new(config, &[InsertVertex(1), InsertVertex(6), InsertEdge(6, 6)]);
+        let outcome = stage.actors[0].begin(move |handle| {
+            handle.set_attempt_limit(Some(NonZeroU32::MIN));
+            handle.transact(&mut [0; 64], |tx| {
+                // A long read moves to a snapshot once anything is written beside it.
+                for v in 20..26 {
+                    tx.contains_vertex(v)?;
+                    pause();
+                }
+                tx.set_vertex_value(6, 1)?;
+                pause();
+                if reads_on { tx.contains_edge(6, 6) } else { Ok(true) }
+            })
+        });
+        for turn in 0..7 {
+            assert!(!stage.actors[0].advance(u64::MAX));
+            stage.run(1, &execute(&[SetVertex(1, turn)]));
+        }
+        use_up_the_room(&mut stage, run_whole);
+        stage.actors.iter_mut().for_each(|actor| actor.finish());
+        // Actor 2 has entered two snapshots with a retry each, and the closure's is older than those.
+        assert!(stage.actors[2].stats().retries() > 2, "no reader lost its room");
+        assert_eq!(outcome.get(), Ok(true), "{config:?}, reads on: {reads_on}");
+        assert_eq!(stage.graph.audit()[&6].0, 1);
+    }
 }
 
 /// The era, the gate's generation, the time of keeping and the clock's low word wrap in turn, at
@@ -160,7 +221,7 @@ fn the_clock_wraps_under_a_reader() {
             send_into_the_past(&mut stage, 0, 1, &survey);
             let finished = stage.actors[0].advance(stop);
             stage.run_all(1, &writes());
-            churn(&mut stage, 3, run_whole);
+            churn(&mut stage, 3);
             assert!(!was_cancelled(&mut stage), "there was room");
             stage.end();
             finished
@@ -310,64 +371,16 @@ fn a_reader_restarts_at_most_once() {
     println!("at most one restart: {runs} schedules, {restarts} restarts");
 }
 
-/// A closure that has entered the past, and waits there to add up vertex 1's edges and all values.
-fn wait_in_the_past(reader: &mut Actor, writer: &mut Actor) -> Pending<Result<u32, Error>> {
-    let sum = reader.begin(|handle: &mut Handle<'_>| {
-        handle.set_attempt_limit(NonZeroU32::new(2));
-        handle.transact(&mut [0; 256], |tx| {
-            tx.vertex_value(5)?;
-            pause();
-            let mut sum = tx.neighbors(1, &mut [(0, 0); 8])?.iter().map(|edge| edge.1).sum();
-            for &v in tx.vertices(&mut [0; 8])? {
-                sum += tx.vertex_value(v)?.unwrap();
-            }
-            Ok(sum)
-        })
-    });
-    assert!(!reader.advance(u64::MAX));
-    writer.commit_each([SetVertex(5, 50)]);
-    assert!(!reader.advance(u64::MAX));
-    sum
-}
-
-#[test]
-fn what_keeps_changing_does_not_use_up_the_room() {
-    let rounds: [&[Op]; 6] = [
-        &[SetEdge(1, 2, 7), SetEdge(1, 2, 8)],
-        &[SetVertex(1, 7), SetVertex(1, 0)],
-        &[DeleteEdge(2, 3), InsertEdge(2, 3)],
-        &[DeleteEdge(1, 1), DeleteEdge(1, 2), InsertEdgeWith(1, 1, 7), InsertEdgeWith(1, 2, 7)],
-        &[
-            InsertVertexWith(6, 7),
-            InsertEdge(6, 2),
-            InsertEdgeWith(1, 6, 7),
-            DeleteEdge(1, 6),
-            DeleteVertex(6),
-        ],
-        &[DeleteEdgesFrom(1), InsertEdge(1, 2), InsertEdge(1, 3)],
-    ];
-    for (config, round) in configs(2).into_iter().flat_map(|c| rounds.map(|round| (c, round))) {
-        let graph = new_graph(config);
-        let (mut reader, mut writer) = (Actor::new(&graph), Actor::new(&graph));
-        writer.commit_each(setup());
-        let sum = wait_in_the_past(&mut reader, &mut writer);
-        (0..2 * graph.usage().capacity()).for_each(|_| writer.commit_each(round.iter().copied()));
-        reader.finish();
-        assert_eq!(sum.get(), Ok(15 + 10 + 50), "{config:?}, {round:?}");
-        graph.audit();
-    }
-}
-
 /// It is stopped while it leaves and collects, perhaps with a kept slot in hand.
 #[test]
 fn a_stalled_reader_holds_nothing_back() {
-    for config in configs(3) {
+    for config in crowded_configs() {
         let run = |stop| {
             let mut stage = Stage::new(config, &setup());
             stage.hold_the_past(0, 1);
-            churn(&mut stage, 1, run_whole);
+            churn(&mut stage, 1);
             let finished = stage.actors[0].turn(Unit::Write, stop);
-            churn(&mut stage, TURNS, run_whole);
+            use_up_the_room(&mut stage, run_whole);
             stage.end();
             finished
         };
