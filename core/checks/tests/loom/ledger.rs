@@ -1,4 +1,4 @@
-//! Exact capacities: ceilings, permits and the gate.
+//! Exact capacities: quotas, permits and serial mode.
 
 use txgraph::Op::*;
 

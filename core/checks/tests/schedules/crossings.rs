@@ -38,10 +38,10 @@ fn any_one_finishes_alone_after_random_turns() {
     println!("alone after random turns: {} schedules", seeds * SCHEDULES_PER_SEED);
 }
 
-/// The early call may have found the gate open, and places its claims only after the late one has
-/// found the gate watched and validated. Turns are in writes, since three stops are needed.
+/// The early call may have read the gate before serial mode, and places its claims only after the
+/// late one has validated in that mode. Turns are in writes, since three stops are needed.
 #[test]
-fn the_gate_is_watched_between_two_writers() {
+fn serial_mode_starts_between_two_writers() {
     let pairs: [[&[Op]; 2]; 5] = [
         [&[SetEdge(1, 2, 5)], &[SetEdge(1, 2, 7)]],
         [&[SetEdge(1, 2, 5), DeleteEdge(1, 1)], &[DeleteEdge(1, 1), SetEdge(1, 2, 7)]],
@@ -58,7 +58,7 @@ fn the_gate_is_watched_between_two_writers() {
             let mut stage = Stage::new(config, &SETUP);
             stage.begin(0, &execute(pair[0]));
             let early_finished = stage.actors[0].turn(Unit::Write, early);
-            // Only a handle that watches the gate can tell that the graph is full.
+            // Only in serial mode can a handle tell that the graph is full.
             assert_eq!(
                 stage.run(2, &execute(&[InsertVertex(9)])),
                 Outcome::Aborted(0, Reason::VerticesFull)
@@ -77,7 +77,7 @@ fn the_gate_is_watched_between_two_writers() {
             );
         }
     }
-    println!("watched between writers: {runs} schedules");
+    println!("serial mode between writers: {runs} schedules");
 }
 
 /// The edge is in the graph throughout, while the list that the reader has reached is being emptied.

@@ -10,7 +10,7 @@ use crate::new_graph;
 use crate::past::{configs, setup};
 
 /// Each is repeated, with a transaction for each op.
-const ROUNDS: [&[Op]; 8] = [
+const ROUNDS: [&[Op]; 10] = [
     &[SetEdge(1, 2, 7), SetEdge(1, 2, 8)],
     &[SetVertex(1, 7), SetVertex(1, 0)],
     &[DeleteEdge(2, 3), InsertEdge(2, 3)],
@@ -24,6 +24,16 @@ const ROUNDS: [&[Op]; 8] = [
         DeleteVertex(6),
     ],
     &[DeleteEdgesFrom(1), InsertEdge(1, 2), InsertEdge(1, 3)],
+    // The reader's vertex, and then its directory, are left naming a node that is too new for it.
+    &[SetVertex(2, 7), DeleteVertex(2), InsertVertex(2)],
+    &[
+        SetEdge(1, 1, 7),
+        InsertVertex(6),
+        InsertEdgeWith(1, 6, 7),
+        SetEdge(1, 1, 8),
+        DeleteEdge(1, 6),
+        DeleteVertex(6),
+    ],
     // The list shrinks to one run, and grows until it needs a directory again.
     &[
         DeleteEdge(1, 5),

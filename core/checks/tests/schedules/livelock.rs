@@ -179,7 +179,7 @@ fn replacing_vertices_that_others_sweep() {
     Contest { room: 0, setup, work }.run("sweeps");
 }
 
-/// One handle's split leaves a thin run for another to join, and the reverse.
+/// One handle's split leaves an underfull run for another to join, and the reverse.
 #[test]
 fn splits_against_joins() {
     let work: Work = |handle, me, _, round| {
