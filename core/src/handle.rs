@@ -1,7 +1,6 @@
 //! The handle, op lists, and the single-op helpers.
 
 use core::fmt;
-use core::num::NonZeroU32;
 
 use crate::engine::{self, Answer, Place, Store, Worker, lone_read};
 use crate::memory::layout::block;
@@ -16,12 +15,11 @@ use crate::{Abort, Config, Op, Reason, Stats};
 /// worst case it takes about one for each octal digit of a key.
 pub struct Handle<'g> {
     pub(crate) worker: Worker<'g>,
-    pub(crate) attempt_limit: Option<NonZeroU32>,
 }
 
 impl<'g> Handle<'g> {
     pub(crate) fn new(worker: Worker<'g>) -> Self {
-        Self { worker, attempt_limit: None }
+        Self { worker }
     }
 
     /// Runs `ops` as one transaction: all take effect at one instant, or none does.

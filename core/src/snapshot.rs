@@ -53,9 +53,9 @@ impl Handle<'_> {
     /// # Ok::<(), txgraph::Error>(())
     /// ```
     pub fn next_neighbor(&mut self, v: u32, from: u32) -> Option<(u32, u32)> {
-        let limit = self.attempt_limit.take();
+        let limit = self.worker.attempt_limit.take();
         let next = self.transact(&mut [], |tx| tx.next_neighbor(v, from));
-        self.attempt_limit = limit;
+        self.worker.attempt_limit = limit;
         next.ok()?
     }
 
@@ -108,7 +108,7 @@ impl Handle<'_> {
     }
 
     fn count(&mut self, resource: Resource) -> Result<usize, Error> {
-        let mut retry = Retry::new(self.attempt_limit);
+        let mut retry = Retry::new(self.worker.attempt_limit);
         let attempt = &mut Attempt::new(&mut self.worker, Scratch::none());
         loop {
             match engine::count(attempt, resource) {

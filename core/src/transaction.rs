@@ -58,7 +58,7 @@ impl<'g> Handle<'g> {
         scratch: Scratch<'_>,
         mut body: impl FnMut(&mut Transaction<'_, 'g>) -> Result<T, E>,
     ) -> Result<T, E> {
-        let mut retry = Retry::new(self.attempt_limit);
+        let mut retry = Retry::new(self.worker.attempt_limit);
         let mut tx = Transaction { attempt: Attempt::new(&mut self.worker, scratch), doomed: None };
         loop {
             let result = body(&mut tx);
@@ -80,7 +80,7 @@ impl<'g> Handle<'g> {
     ///
     /// An insert that needs the room of a deleted vertex's edges may take one further attempt.
     pub fn set_attempt_limit(&mut self, limit: Option<NonZeroU32>) {
-        self.attempt_limit = limit;
+        self.worker.attempt_limit = limit;
     }
 }
 

@@ -90,6 +90,13 @@ pub(crate) fn changes(memory: Memory<'_>) -> u32 {
     counters.fold(0, u32::wrapping_add)
 }
 
+/// Likewise before a scan of all vertices. See [`watch`](crate::memory::counter::ChangeCounter::watch).
+pub(crate) fn watch_changes(memory: Memory<'_>) -> u32 {
+    let counters =
+        buckets(memory.layout()).map(|root| memory.counter(bucket(root).counter()).watch());
+    counters.fold(0, u32::wrapping_add)
+}
+
 /// Returns the vertex with this key, or [`Vertex::NONE`], and where that is in its bucket.
 #[inline(always)]
 pub(crate) fn find(

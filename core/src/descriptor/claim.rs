@@ -76,10 +76,28 @@ impl Claim {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn has_position_of(&self, other: &Self) -> bool {
+        self.link() == other.link()
+            && self.before() == other.before()
+            && self.node_header() == other.node_header()
+            && self.parent_header.staged() == other.parent_header.staged()
+    }
+
+    #[inline(always)]
+    pub(crate) fn node_header(&self) -> Header {
+        Header(self.node_header.staged())
+    }
+
     /// The header of the directory that has the link, as it was found.
     #[inline(always)]
     pub(super) fn parent(&self) -> Observed {
         Position::parent_of(self.link(), Header(self.parent_header.staged()))
+    }
+
+    #[inline]
+    pub(crate) fn is_at_root(&self) -> bool {
+        self.parent_header.staged() == 0
     }
 
     #[inline]
@@ -135,34 +153,84 @@ impl Claim {
 
 /// Claims that lie at a fixed distance from each other, as the first fields of larger records do.
 #[derive(Clone, Copy)]
-pub(crate) struct Claims {
-    pub(crate) start: Addr,
-    pub(crate) stride: u32,
-    pub(crate) len: u32,
+pub(crate) struct Claims<'g> {
+    /// A whole number of strides.
+    words: &'g [Word],
+    stride: usize,
 }
 
-impl Claims {
-    /// An empty list, in the part of a block that is set aside for a few claims on their own.
-    pub(crate) fn new_in(block: Addr) -> Self {
-        Self { start: block + block::CLAIMS, stride: Claim::WORDS, len: 0 }
+impl<'g> Claims<'g> {
+    pub(crate) const NONE: Self = Self { words: &[], stride: Claim::WORDS as usize };
+
+    /// The claims that `records` start with.
+    #[inline]
+    pub(crate) fn of<T: Record>(records: &'g [T]) -> Self {
+        Self { words: T::words_of(records), stride: T::WORDS as usize }
     }
 
-    /// [Starts](Claim::start) one more claim of such a list.
-    pub(crate) fn push<'g>(
-        &mut self,
-        memory: Memory<'g>,
-        position: &Position,
-        guard: Observed,
-    ) -> &'g Claim {
-        debug_assert!(self.len < sizing::RESHAPE_CLAIMS);
-        let claim = self.get(memory, self.len);
-        claim.start(position, guard);
-        self.len += 1;
-        claim
+    /// For a helper, who has read these numbers from a descriptor and seen its status again.
+    pub(super) fn at(memory: Memory<'g>, start: Addr, words: u32, stride: u32) -> Self {
+        Self { words: memory.words(start, words as usize), stride: stride as usize }
+    }
+
+    /// The part of a block that is set aside for a few claims on their own.
+    pub(crate) fn spare_in(memory: Memory<'g>, block: Addr) -> &'g [Claim] {
+        let words = sizing::RESHAPE_CLAIMS * Claim::WORDS;
+        Claim::all_in(memory.words(block + block::CLAIMS, words as usize))
+    }
+
+    #[inline]
+    pub(super) fn words(&self) -> &'g [Word] {
+        self.words
+    }
+
+    #[inline]
+    pub(super) fn stride(&self) -> u32 {
+        self.stride as u32
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.words.is_empty()
+    }
+
+    /// The claim that starts so many words after the first.
+    pub(super) fn get(&self, offset: u32) -> Option<&'g Claim> {
+        Claim::at(self.words, offset as usize)
+    }
+
+    /// Those that start before an offset.
+    #[inline]
+    pub(super) fn before(self, offset: u32) -> Self {
+        Self { words: self.words.get(..offset as usize).unwrap_or(self.words), ..self }
     }
 
     #[inline(always)]
-    pub(crate) fn get<'g>(&self, memory: Memory<'g>, index: u32) -> &'g Claim {
-        memory.record(self.start + index * self.stride)
+    pub(crate) fn iter(self) -> Walk<'g> {
+        Walk { words: self.words, offset: 0, step: self.stride }
+    }
+
+    #[inline(always)]
+    pub(super) fn iter_backwards(self) -> Walk<'g> {
+        let step = self.stride.wrapping_neg();
+        Walk { words: self.words, offset: self.words.len().wrapping_add(step), step }
+    }
+}
+
+/// Yields claims with their offsets, until it leaves their words at either end.
+pub(crate) struct Walk<'g> {
+    words: &'g [Word],
+    offset: usize,
+    step: usize,
+}
+
+impl<'g> Iterator for Walk<'g> {
+    type Item = (u32, &'g Claim);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let item = (self.offset as u32, Claim::at(self.words, self.offset)?);
+        self.offset = self.offset.wrapping_add(self.step);
+        Some(item)
     }
 }

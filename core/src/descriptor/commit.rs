@@ -13,7 +13,7 @@ pub(crate) type Validate<'a> = &'a dyn Fn(&mut OwnChanges<'_>) -> bool;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Outcome {
     Committed,
-    /// No link has changed, but the first so many claims have bumped their counters.
+    /// No link has changed, but the claims before this offset have bumped their counters.
     RolledBack {
         bumped: u32,
     },
@@ -21,9 +21,9 @@ pub(crate) enum Outcome {
 
 /// Changes all the links of `request` at one instant, or none of them.
 #[inline]
-pub(crate) fn commit(
-    participant: &mut Participant<'_>,
-    request: &Request,
+pub(crate) fn commit<'g>(
+    participant: &mut Participant<'g>,
+    request: &Request<'g>,
     validate: Validate<'_>,
 ) -> Outcome {
     let outcome = if request.gate.is_serial() {
@@ -36,9 +36,9 @@ pub(crate) fn commit(
 }
 
 #[inline]
-fn commit_optimistically(
-    participant: &mut Participant<'_>,
-    request: &Request,
+fn commit_optimistically<'g>(
+    participant: &mut Participant<'g>,
+    request: &Request<'g>,
     validate: Validate<'_>,
 ) -> Outcome {
     let this_try = Published::publish(participant, request);
@@ -46,32 +46,31 @@ fn commit_optimistically(
     let (claimed, has_all_links) = claim_links(slots, &this_try);
     let bumped = if has_all_links { this_try.bump_versions() } else { 0 };
     let is_valid =
-        bumped == request.claims.len && this_try.bump_guards() && this_try.validate(Some(validate));
+        bumped == this_try.end() && this_try.bump_guards() && this_try.validate(Some(validate));
     let is_committed = this_try.decide(is_valid);
     release_links(slots, &this_try, claimed, is_committed);
     if is_committed { Outcome::Committed } else { Outcome::RolledBack { bumped } }
 }
 
-/// Marks the links, until one has changed. Returns how many claims may have placed their marks, and
-/// whether all are good.
+/// Marks the links, until one has changed. Returns the offset before which claims may have placed
+/// their marks, and whether all are good.
 #[inline]
 fn claim_links(slots: &mut Slots<'_>, this_try: &Published<'_, '_>) -> (u32, bool) {
-    for index in 0..this_try.len() {
-        let claim = this_try.claim(index);
+    for (offset, claim) in this_try.claims().iter() {
         if claim.swaps() {
             let position = claim.position();
-            if !place_mark(slots, &position, this_try.mark(index)) {
-                return (index, false);
+            if !place_mark(slots, &position, this_try.mark(offset)) {
+                return (offset, false);
             }
             // A split or join copies a directory's links, bumps its version, and checks them again.
             // So it sees our mark, or we see its bump.
             after_update();
             if !slots.memory().is_parent_unchanged(&position) {
-                return (index + 1, false);
+                return (offset + this_try.claims().stride(), false);
             }
         }
     }
-    (this_try.len(), true)
+    (this_try.end(), true)
 }
 
 #[inline]
@@ -93,7 +92,7 @@ fn place_mark(slots: &mut Slots<'_>, position: &Position, mark: Link) -> bool {
     is_placed
 }
 
-/// Replaces the marks of the first `claimed` claims, unless helpers have done so.
+/// Replaces the marks of the claims before the offset `claimed`, unless helpers have done so.
 #[inline(always)]
 pub(super) fn release_links(
     slots: &mut Slots<'_>,
@@ -103,14 +102,13 @@ pub(super) fn release_links(
 ) {
     let memory = slots.memory();
     // Backwards, since the last claim's parent is still protected.
-    for index in (0..claimed).rev() {
-        let claim = this_try.claim(index);
+    for (offset, claim) in this_try.claims().before(claimed).iter_backwards() {
         let parent = claim.parent().addr;
         // A helper may have released the link, and its directory may since have become a run with a
         // key that equals our mark. No directory is retired with a mark in it (invariant 5).
         if claim.swaps() && (parent == 0 || slots.protect_directory(parent)) {
             let outcome = claim.outcome(is_committed);
-            memory.word(claim.link()).compare_and_swap(this_try.mark(index).0, outcome.0);
+            memory.word(claim.link()).compare_and_swap(this_try.mark(offset).0, outcome.0);
             slots.assert_not_freed(parent);
         }
     }

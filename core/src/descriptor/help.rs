@@ -60,7 +60,7 @@ fn help_once(participant: &mut Participant<'_>, link: Addr) -> Option<Addr> {
     let memory = participant.memory();
     let word = memory.word(link);
     let mark = Link(word.load());
-    let (tag, index) = Tag::of(memory, mark)?;
+    let (tag, offset) = Tag::of(memory, mark)?;
     let descriptor = || Descriptor::of(memory, memory.layout().block(tag.owner(memory)));
     if let Some(obstacle) = decide_for(participant, descriptor()) {
         return Some(obstacle);
@@ -73,7 +73,7 @@ fn help_once(participant: &mut Participant<'_>, link: Addr) -> Option<Addr> {
     let parent = memory.layout().directory_of(link);
     if (parent == 0 || participant.slots.protect_directory(parent))
         && word.load() == mark.0
-        && let Some(outcome) = outcome_of(participant, descriptor(), index)
+        && let Some(outcome) = outcome_of(participant, descriptor(), offset)
     {
         before_recheck();
         word.compare_and_swap(mark.0, outcome.0);
@@ -89,7 +89,7 @@ fn decide_for(participant: &mut Participant<'_>, descriptor: &Descriptor) -> Opt
     if !status.is_active() {
         return None;
     }
-    let (tag, request) = descriptor.read(status)?;
+    let (tag, request) = descriptor.read(participant.memory(), status)?;
     let their_try = Published::new(participant.memory(), descriptor, status, tag, &request);
     if request.gate.is_serial() {
         return serial::help(participant, &their_try);
@@ -98,23 +98,21 @@ fn decide_for(participant: &mut Participant<'_>, descriptor: &Descriptor) -> Opt
     // Only the owner places an optimistic try's marks, so none can land after the decision.
     let is_valid = !request.needs_owner
         && their_try.has_all_links()
-        && their_try.bump_versions() == their_try.len()
+        && their_try.bump_versions() == their_try.end()
         && their_try.validate(None);
     their_try.decide(is_valid);
     None
 }
 
 /// What a claim of the descriptor's decided try leaves in its link, unless the owner has moved on.
-fn outcome_of(participant: &Participant<'_>, descriptor: &Descriptor, index: u32) -> Option<Link> {
+fn outcome_of(participant: &Participant<'_>, descriptor: &Descriptor, offset: u32) -> Option<Link> {
     let status = descriptor.status();
-    let (_, request) = descriptor.read(status)?;
+    let (_, request) = descriptor.read(participant.memory(), status)?;
     if status.is_active() {
         None
-    } else if index == Tag::GATE_INDEX {
+    } else if offset == Tag::GATE_OFFSET {
         Some(Link(serial::gate_after(&request).0))
-    } else if index < request.claims.len {
-        Some(request.claims.get(participant.memory(), index).outcome(status.is_committed()))
     } else {
-        None
+        request.claims.get(offset).map(|claim| claim.outcome(status.is_committed()))
     }
 }

@@ -47,8 +47,8 @@ use tag::Tag;
 
 /// What a try is to do.
 #[derive(Clone, Copy)]
-pub(crate) struct Request {
-    pub(crate) claims: Claims,
+pub(crate) struct Request<'g> {
+    pub(crate) claims: Claims<'g>,
     /// The gate as it was before the new nodes were built. The try fails if it has moved.
     pub(crate) gate: Gate,
     /// Whether the owner relies on more than the claims show, or bumps guards. A helper cannot
@@ -71,7 +71,7 @@ record! {
         gate: Word,
         claims_start: Word,
         claims_stride: Word,
-        claims_len: Word,
+        claims_words: Word,
         needs_owner: Flag,
         ends_serial_mode: Flag,
         extra_counter: Word,
@@ -104,12 +104,12 @@ impl Descriptor {
 
     /// Starts a try, and returns its status.
     #[inline(always)]
-    fn publish(&self, tag: Tag, request: &Request) -> Status {
+    fn publish(&self, memory: Memory<'_>, tag: Tag, request: &Request<'_>) -> Status {
         self.tag.stage(tag.0);
         self.gate.stage(request.gate.0);
-        self.claims_start.stage(request.claims.start);
-        self.claims_stride.stage(request.claims.stride);
-        self.claims_len.stage(request.claims.len);
+        self.claims_start.stage(memory.address_of(request.claims.words()));
+        self.claims_stride.stage(request.claims.stride());
+        self.claims_words.stage(request.claims.words().len() as u32);
         self.needs_owner.set(request.needs_owner);
         self.ends_serial_mode.set(request.ends_serial_mode);
         self.extra_counter.stage(request.extra_counter);
@@ -119,20 +119,20 @@ impl Descriptor {
     }
 
     /// What was published for the try that has `status`, unless the status has moved on.
-    fn read(&self, status: Status) -> Option<(Tag, Request)> {
+    fn read<'g>(&self, memory: Memory<'g>, status: Status) -> Option<(Tag, Request<'g>)> {
         let tag = Tag(self.tag.staged());
+        let start = self.claims_start.staged();
+        let words = self.claims_words.staged();
+        let stride = self.claims_stride.staged();
         let request = Request {
-            claims: Claims {
-                start: self.claims_start.staged(),
-                stride: self.claims_stride.staged(),
-                len: self.claims_len.staged(),
-            },
+            claims: Claims::NONE,
             gate: Gate(self.gate.staged()),
             needs_owner: self.needs_owner.get(),
             ends_serial_mode: self.ends_serial_mode.get(),
             extra_counter: self.extra_counter.staged(),
         };
-        self.still_has(status).then_some((tag, request))
+        self.still_has(status)
+            .then(|| (tag, Request { claims: Claims::at(memory, start, words, stride), ..request }))
     }
 
     /// Whether all that has been read of the descriptor and its claims belongs to that try.

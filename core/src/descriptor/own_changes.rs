@@ -9,7 +9,7 @@ use crate::memory::{Addr, Memory, Observed};
 /// The changes that some claims have made. Each bumps a given word at most once.
 pub(crate) struct OwnChanges<'g> {
     memory: Memory<'g>,
-    claims: Claims,
+    claims: Claims<'g>,
     /// Where the last search ended. Reads and writes tend to come in the same order, so starting
     /// there keeps a long transaction linear.
     last_found: u32,
@@ -18,19 +18,24 @@ pub(crate) struct OwnChanges<'g> {
 impl<'g> OwnChanges<'g> {
     /// For claims that have placed their marks and made their bumps.
     #[inline]
-    pub(crate) fn new(memory: Memory<'g>, claims: Claims) -> Self {
+    pub(crate) fn new(memory: Memory<'g>, claims: Claims<'g>) -> Self {
         Self { memory, claims, last_found: 0 }
     }
 
-    /// Has the first search start at this claim.
-    pub(super) fn starting_at(self, index: u32) -> Self {
-        Self { last_found: index, ..self }
+    /// For a try that was [rolled back](super::Outcome::RolledBack) after some bumps.
+    pub(crate) fn until(self, bumped: u32) -> Self {
+        Self { claims: self.claims.before(bumped), ..self }
+    }
+
+    /// Has the first search start at the claim with this offset.
+    pub(super) fn starting_at(self, offset: u32) -> Self {
+        Self { last_found: offset, ..self }
     }
 
     /// For a transaction that has not changed anything yet.
     #[inline]
     pub(crate) fn none(memory: Memory<'g>) -> Self {
-        Self::new(memory, Claims { start: 0, stride: 0, len: 0 })
+        Self::new(memory, Claims::NONE)
     }
 
     #[inline]
@@ -40,7 +45,7 @@ impl<'g> OwnChanges<'g> {
 
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        self.claims.len == 0
+        self.claims.is_empty()
     }
 
     /// Whether nobody else has changed the word.
@@ -58,21 +63,23 @@ impl<'g> OwnChanges<'g> {
     /// What a word would hold without these changes.
     #[cold]
     pub(crate) fn undo(&mut self, now: Observed) -> u32 {
-        let mut index = self.last_found;
-        for _ in 0..self.claims.len {
-            if let Some(word) = undo_one(self.claims.get(self.memory, index), now) {
-                self.last_found = index;
+        let mut offset = self.last_found;
+        while let Some(claim) = self.claims.get(offset) {
+            if let Some(word) = undo_one(claim, now) {
+                self.last_found = offset;
                 return word;
             }
-            index = if index + 1 == self.claims.len { 0 } else { index + 1 };
+            offset = (offset + self.claims.stride()) % self.claims.words().len() as u32;
+            if offset == self.last_found {
+                break;
+            }
         }
         now.word
     }
 
     /// What has been added to all the change counters in `range`.
     pub(crate) fn added_to_counters(&self, range: Range<Addr>) -> u32 {
-        let counters =
-            (0..self.claims.len).map(|index| self.claims.get(self.memory, index).counter());
+        let counters = self.claims.iter().map(|(_, claim)| claim.counter());
         counters.filter(|counter| range.contains(counter)).count() as u32 * ONE_CHANGE
     }
 }

@@ -94,7 +94,7 @@ impl<'g> Participant<'g> {
 
     /// After a try has released its links: makes the descriptor fit for the next.
     #[inline]
-    pub(super) fn end_try(&mut self, request: &Request, is_committed: bool) {
+    pub(super) fn end_try(&mut self, request: &Request<'_>, is_committed: bool) {
         self.slots.unprotect();
         // We see a helper's pin, or it sees that our marks have gone (invariant 6).
         after_update();

@@ -6,9 +6,9 @@
 use txgraph_pool::sync::after_update;
 
 use super::tag::Tag;
-use super::{Claim, Descriptor, Gate, OwnChanges, Participant, Request, Status, Validate};
+use super::{Claims, Descriptor, Gate, OwnChanges, Participant, Request, Status, Validate};
 use crate::memory::layout::shared::GATE;
-use crate::memory::node::{Header, Link, ONE_CHANGE};
+use crate::memory::node::{Header, Link};
 use crate::memory::{Addr, Memory, Observed};
 
 pub(super) struct Published<'r, 'g> {
@@ -17,15 +17,15 @@ pub(super) struct Published<'r, 'g> {
     /// Its status while it is undecided.
     status: Status,
     tag: Tag,
-    request: &'r Request,
+    request: &'r Request<'g>,
 }
 
 impl<'r, 'g> Published<'r, 'g> {
     /// Starts a try of the participant's own.
     #[inline(always)]
-    pub(super) fn publish(participant: &Participant<'g>, request: &'r Request) -> Self {
+    pub(super) fn publish(participant: &Participant<'g>, request: &'r Request<'g>) -> Self {
         let descriptor = participant.descriptor();
-        let status = descriptor.publish(participant.tag(), request);
+        let status = descriptor.publish(participant.memory(), participant.tag(), request);
         Self::new(participant.memory(), descriptor, status, participant.tag(), request)
     }
 
@@ -35,24 +35,25 @@ impl<'r, 'g> Published<'r, 'g> {
         descriptor: &'g Descriptor,
         status: Status,
         tag: Tag,
-        request: &'r Request,
+        request: &'r Request<'g>,
     ) -> Self {
         Self { memory, descriptor, status, tag, request }
     }
 
     #[inline]
-    pub(super) fn len(&self) -> u32 {
-        self.request.claims.len
+    pub(super) fn claims(&self) -> Claims<'g> {
+        self.request.claims
     }
 
-    #[inline(always)]
-    pub(super) fn claim(&self, index: u32) -> &'g Claim {
-        self.request.claims.get(self.memory, index)
+    /// The offset beyond the last claim.
+    #[inline]
+    pub(super) fn end(&self) -> u32 {
+        self.claims().words().len() as u32
     }
 
     #[inline]
-    pub(super) fn mark(&self, index: u32) -> Link {
-        self.tag.mark(index)
+    pub(super) fn mark(&self, offset: u32) -> Link {
+        self.tag.mark(offset)
     }
 
     /// Whether the try is undecided, so that all that has been read of its claims is its own.
@@ -63,9 +64,8 @@ impl<'r, 'g> Published<'r, 'g> {
 
     /// Whether the owner has claimed every link, and no directory has been copied meanwhile.
     pub(super) fn has_all_links(&self) -> bool {
-        (0..self.len()).all(|index| {
-            let claim = self.claim(index);
-            let mark = Observed { addr: claim.link(), word: self.mark(index).0 };
+        self.claims().iter().all(|(offset, claim)| {
+            let mark = Observed { addr: claim.link(), word: self.mark(offset).0 };
             !claim.swaps()
                 || self.memory.is_unchanged(mark) && self.memory.is_unchanged(claim.parent())
         })
@@ -74,22 +74,26 @@ impl<'r, 'g> Published<'r, 'g> {
     /// Tells those who have read the old nodes, or scanned their lists. A reader that comes later
     /// meets the marks (invariant 3).
     ///
-    /// Returns how many claims it has dealt with, which is all unless the try has been decided.
+    /// Returns the offset that it has come to, which is the end unless the try has been decided.
     #[inline(always)]
     pub(super) fn bump_versions(&self) -> u32 {
-        for index in 0..self.len() {
-            let claim = self.claim(index);
+        for (offset, claim) in self.claims().iter() {
             let old_node = if claim.swaps() { claim.before().node() } else { 0 };
             let counter = claim.counter();
+            // An owner with reads must be able to tell its own bumps from those of others. And a
+            // root's next empty link is made from its counter (invariant 2).
+            let must_count = self.request.needs_owner || claim.is_at_root();
             if !self.bump_header(old_node) {
-                return index;
+                return offset;
             }
-            if counter != 0 {
-                // A late bump does no harm: a counter stays a counter when its slot is reused.
-                self.memory.word(counter).fetch_add(ONE_CHANGE);
+            // A late bump does no harm: a counter stays a counter when its slot is reused.
+            match counter {
+                0 => {}
+                _ if must_count => self.memory.counter(counter).bump(),
+                _ => self.memory.counter(counter).make_dirty(),
             }
         }
-        self.len()
+        self.end()
     }
 
     /// Bumps the header of a slot, if `slot` is one. Says whether the try was still undecided.
@@ -120,13 +124,13 @@ impl<'r, 'g> Published<'r, 'g> {
     }
 
     fn bump_each_guard(&self) -> bool {
-        for claim in (0..self.len()).map(|index| self.claim(index)) {
+        for (_, claim) in self.claims().iter() {
             if claim.bumps_guard() && !self.bump_guard(claim.guard()) {
                 return false;
             }
         }
         if self.request.extra_counter != 0 {
-            self.memory.word(self.request.extra_counter).fetch_add(ONE_CHANGE);
+            self.memory.counter(self.request.extra_counter).bump();
         }
         true
     }
@@ -149,9 +153,9 @@ impl<'r, 'g> Published<'r, 'g> {
         if Gate(self.memory.shared::<GATE>().load()) != self.request.gate {
             return false;
         }
-        for index in 0..self.len() {
-            let guard = self.claim(index).guard();
-            if !self.memory.is_unchanged(guard) && !self.has_bumped(guard, index) {
+        for (offset, claim) in self.claims().iter() {
+            let guard = claim.guard();
+            if !self.memory.is_unchanged(guard) && !self.has_bumped(guard, offset) {
                 return false;
             }
         }
@@ -159,10 +163,10 @@ impl<'r, 'g> Published<'r, 'g> {
             || validate_reads.is_some_and(|validate| validate(&mut self.own_changes()))
     }
 
-    /// Whether the try's own bump is the only change to a guard, which is that of claim `index`.
+    /// Whether the try's own bump is the only change to a guard, which is that of the claim at `offset`.
     #[cold]
-    fn has_bumped(&self, guard: Observed, index: u32) -> bool {
-        self.own_changes().starting_at(index).is_otherwise_unchanged(guard)
+    fn has_bumped(&self, guard: Observed, offset: u32) -> bool {
+        self.own_changes().starting_at(offset).is_otherwise_unchanged(guard)
     }
 
     #[inline]

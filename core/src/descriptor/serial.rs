@@ -14,9 +14,9 @@ use crate::memory::{Addr, Memory};
 
 #[cold]
 #[inline(never)]
-pub(super) fn commit(
-    participant: &mut Participant<'_>,
-    request: &Request,
+pub(super) fn commit<'g>(
+    participant: &mut Participant<'g>,
+    request: &Request<'g>,
     validate: Validate<'_>,
 ) -> Outcome {
     const FAILED: Outcome = Outcome::RolledBack { bumped: 0 };
@@ -29,7 +29,7 @@ pub(super) fn commit(
     }
 
     let this_try = Published::publish(participant, request);
-    let gate_mark = this_try.mark(Tag::GATE_INDEX);
+    let gate_mark = this_try.mark(Tag::GATE_OFFSET);
     // If the gate has not moved, nothing has committed since before we validated (invariant 8).
     if !memory.shared::<GATE>().compare_and_swap(request.gate.0, gate_mark.0) {
         this_try.decide(false);
@@ -38,13 +38,13 @@ pub(super) fn commit(
     while let Some(obstacle) = carry_through(&mut participant.slots, &this_try) {
         super::help(participant, obstacle);
     }
-    release_links(&mut participant.slots, &this_try, this_try.len(), true);
+    release_links(&mut participant.slots, &this_try, this_try.end(), true);
     memory.shared::<GATE>().compare_and_swap(gate_mark.0, gate_after(request).0);
     Outcome::Committed
 }
 
 /// What the gate is released to.
-pub(super) fn gate_after(request: &Request) -> Gate {
+pub(super) fn gate_after(request: &Request<'_>) -> Gate {
     request.gate.next().with_serial(!request.ends_serial_mode)
 }
 
@@ -54,16 +54,15 @@ pub(super) fn help(
     participant: &mut Participant<'_>,
     their_try: &Published<'_, '_>,
 ) -> Option<Addr> {
-    if participant.memory().shared::<GATE>().load() != their_try.mark(Tag::GATE_INDEX).0 {
+    if participant.memory().shared::<GATE>().load() != their_try.mark(Tag::GATE_OFFSET).0 {
         return None;
     }
     participant.count_help();
     carry_through(&mut participant.slots, their_try)
 }
 
-fn claims_are_current(memory: Memory<'_>, request: &Request) -> bool {
-    (0..request.claims.len).all(|index| {
-        let claim = request.claims.get(memory, index);
+fn claims_are_current(memory: Memory<'_>, request: &Request<'_>) -> bool {
+    request.claims.iter().all(|(_, claim)| {
         memory.is_unchanged(claim.guard()) && (!claim.swaps() || claim.is_current(memory))
     })
 }
@@ -71,8 +70,7 @@ fn claims_are_current(memory: Memory<'_>, request: &Request) -> bool {
 /// Takes the try that holds the gate to its commit, or returns a link whose mark is in the way. Such
 /// a mark is an optimistic try's, which is doomed since the gate has moved.
 fn carry_through(slots: &mut Slots<'_>, this_try: &Published<'_, '_>) -> Option<Addr> {
-    for index in 0..this_try.len() {
-        let claim = this_try.claim(index);
+    for (offset, claim) in this_try.claims().iter() {
         if !claim.swaps() {
             continue;
         }
@@ -86,7 +84,7 @@ fn carry_through(slots: &mut Slots<'_>, this_try: &Published<'_, '_>) -> Option<
             return None;
         }
         let link = slots.memory().word(position.link.addr);
-        let mark = this_try.mark(index);
+        let mark = this_try.mark(offset);
         let is_placed = link.compare_and_swap(position.link.word, mark.0) || link.load() == mark.0;
         slots.assert_not_freed(position.parent().addr);
         slots.assert_not_freed(position.node().addr);
@@ -96,7 +94,7 @@ fn carry_through(slots: &mut Slots<'_>, this_try: &Published<'_, '_>) -> Option<
     }
     // A reader sees a mark, or has read its version before the bump.
     after_update();
-    if this_try.bump_versions() == this_try.len() && this_try.bump_guards() {
+    if this_try.bump_versions() == this_try.end() && this_try.bump_guards() {
         after_update();
         this_try.decide(true);
     }

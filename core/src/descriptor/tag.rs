@@ -10,8 +10,8 @@ use txgraph_pool::sync::{Word, after_update};
 use crate::memory::Memory;
 use crate::memory::node::Link;
 
-/// A mark's payload is the tag above the claim's index.
-const INDEX_BITS: u32 = 16;
+/// A mark's payload is the tag above the claim's offset among its descriptor's claims.
+const OFFSET_BITS: u32 = 17;
 /// A tag's word is the number of its last owner's handle above its pins. The owner holds one pin.
 const PIN_BITS: u32 = 16;
 const PINS: u32 = (1 << PIN_BITS) - 1;
@@ -20,14 +20,14 @@ const PINS: u32 = (1 << PIN_BITS) - 1;
 pub(super) struct Tag(pub(super) u32);
 
 impl Tag {
-    /// The index in the mark that claims the gate.
-    pub(super) const GATE_INDEX: u32 = (1 << INDEX_BITS) - 1;
+    /// The offset in the mark that claims the gate.
+    pub(super) const GATE_OFFSET: u32 = (1 << OFFSET_BITS) - 1;
 
-    /// The tag and the index in a mark. A word from a reused slot may look like a mark and be none.
+    /// The tag and the offset in a mark. A word from a reused slot may look like a mark and be none.
     pub(super) fn of(memory: Memory<'_>, mark: Link) -> Option<(Self, u32)> {
-        let tag = mark.payload() >> INDEX_BITS;
-        let index = mark.payload() % (1 << INDEX_BITS);
-        (mark.is_mark() && tag < count(memory)).then_some((Self(tag), index))
+        let tag = mark.payload() >> OFFSET_BITS;
+        let offset = mark.payload() % (1 << OFFSET_BITS);
+        (mark.is_mark() && tag < count(memory)).then_some((Self(tag), offset))
     }
 
     /// Takes a tag that nobody owns or pins. One exists at all times, so a pass misses it only if
@@ -45,10 +45,10 @@ impl Tag {
         }
     }
 
-    /// The word that claims a link for the claim with this index.
+    /// The word that claims a link for the claim with this offset.
     #[inline]
-    pub(super) fn mark(self, index: u32) -> Link {
-        Link::mark(self.0 << INDEX_BITS | index)
+    pub(super) fn mark(self, offset: u32) -> Link {
+        Link::mark(self.0 << OFFSET_BITS | offset)
     }
 
     /// The handle that owns it, or last did.

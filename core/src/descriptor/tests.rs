@@ -12,13 +12,13 @@ fn swap(
     after: Link,
     is_valid: bool,
 ) -> Outcome {
-    let mut claims = Claims::new_in(participant.slots.block());
-    for link in links {
-        let position = Position { link, ..Position::NONE };
-        let claim = claims.push(participant.memory(), &position, Observed::NOTHING);
+    let claims = &Claims::spare_in(participant.memory(), participant.slots.block())[..2];
+    for (claim, link) in claims.iter().zip(links) {
+        claim.start(&Position { link, ..Position::NONE }, Observed::NOTHING);
         claim.swap_for(after);
         claim.bump_counter(link.addr + 1);
     }
+    let claims = Claims::of(claims);
     let gate = participant.gate();
     let request =
         Request { claims, gate, needs_owner: true, ends_serial_mode: true, extra_counter: 0 };

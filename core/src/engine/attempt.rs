@@ -1,6 +1,7 @@
 //! One attempt at a transaction. Until it commits, dropping it leaves no trace.
 
 use super::place::{Place, Subject};
+use super::room::{self, Room};
 use super::scan::{self, Visit};
 use super::view::View;
 use super::{Answer, Conflict, Scratch, Stop, Store, Worker, commit, ops, refresh, sweep};
@@ -102,9 +103,13 @@ impl<'a, 'g> Attempt<'a, 'g> {
         // A reader whose snapshot was cancelled can go on if what it has read holds in the present.
         self.view.store.leave_snapshot();
         loop {
-            refresh::refresh(&mut self.view)?;
-            if self.has_kept_its_room()? {
-                return Ok(());
+            if refresh::refresh(&mut self.view)? {
+                if self.has_kept_its_room()? {
+                    return Ok(());
+                }
+            } else if self.is_read_only() && self.layout().has_history() {
+                // Writers of neighbouring keys could keep this up for ever.
+                return self.validate_in_snapshot();
             }
         }
     }
@@ -142,13 +147,17 @@ impl<'a, 'g> Attempt<'a, 'g> {
         let activity = Descriptor::activity(self.view.memory());
         match self.validated_at.replace(activity) {
             Some(earlier) if earlier == activity => Ok(()),
-            Some(_) if cost >= LONG_READ && layout.has_history() => {
-                self.validated_at = None;
-                self.enter_snapshot()?;
-                refresh::refresh(&mut self.view)
-            }
+            Some(_) if cost >= LONG_READ && layout.has_history() => self.validate_in_snapshot(),
             _ => self.validate(),
         }
+    }
+
+    /// Moves to a snapshot, and checks that all that the attempt was told is true there.
+    #[cold]
+    fn validate_in_snapshot(&mut self) -> Result<(), Conflict> {
+        self.validated_at = None;
+        self.enter_snapshot()?;
+        refresh::refresh(&mut self.view).map(drop)
     }
 
     /// In a graph with history, makes the present instant the one that the attempt reads.
@@ -157,21 +166,22 @@ impl<'a, 'g> Attempt<'a, 'g> {
     }
 
     /// Counts a change against the limit on ops, if it `is_new`. That succeeds if the log has room
-    /// for its `new_writes`, and `has_room` says that the graph has room for it too.
+    /// for its `new_writes`, and the graph has any `room` that it needs.
     #[inline(always)]
-    pub(super) fn count_change(
+    pub(super) fn admit(
         &mut self,
         is_new: bool,
         new_writes: u32,
-        has_room: impl FnOnce(&mut Self) -> Result<(), Stop>,
+        room: Option<Room>,
     ) -> Result<(), Stop> {
         let changes = self.changes + u32::from(is_new);
         if changes > self.layout().max_ops() {
             return Err(Reason::TooManyOps.into());
         } else if !self.view.has_room_for(new_writes) {
             return Err(Stop::ScratchFull);
+        } else if let Some(room) = room {
+            room::reserve(self, room)?;
         }
-        has_room(self)?;
         self.changes = changes;
         Ok(())
     }

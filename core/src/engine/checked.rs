@@ -7,11 +7,13 @@ use core::ops::Range;
 use core::panic::RefUnwindSafe;
 
 use super::cursor::Cursor;
+use super::lookup::Lookup;
 use super::ops::{self, Edit};
 use super::place::{Place, Subject};
 use super::read::Read;
-use super::view::{Entry, View};
-use super::{Answer, Attempt, Conflict, Stop, Store, commit, room};
+use super::room::Room;
+use super::view::View;
+use super::{Answer, Attempt, Conflict, Stop, Store, commit};
 use crate::Reason;
 use crate::ledger::Resource;
 use crate::mdlist::Run;
@@ -34,7 +36,7 @@ pub(super) trait CheckedEndpoints: Sync + RefUnwindSafe {
     fn write_edge(
         &self,
         attempt: &mut Attempt<'_, '_>,
-        edge: Place,
+        edge: &Place,
         edit: Edit,
     ) -> Result<(), Stop>;
 
@@ -71,33 +73,33 @@ impl CheckedEndpoints for HalfEdges {
     fn read_edge(&self, view: &mut View<'_, '_>, edge: Place) -> Result<Answer, Stop> {
         let near = &view.look_at(&edge);
         let Some(mirror) = edge.mirror(view.store.endpoints()) else {
-            return view.rely_on(near).map(|()| near.answer());
+            return view.rely_on(&edge, near).map(|()| near.answer);
         };
         let far = &view.look_at(&mirror);
-        rely_on_halves(view, near, far)?;
+        rely_on_halves(view, &edge, near, far)?;
         Ok(answer_of(near, far))
     }
 
     fn write_edge(
         &self,
         attempt: &mut Attempt<'_, '_>,
-        edge: Place,
+        edge: &Place,
         edit: Edit,
     ) -> Result<(), Stop> {
         let Some(mirror) = edge.mirror(attempt.layout().endpoints()) else {
             return ops::write_one(attempt, edge, edit);
         };
-        let near = &attempt.view.look_at(&edge);
+        let near = &attempt.view.look_at(edge);
         let far = &attempt.view.look_at(&mirror);
         let outcome = match edit.check(Subject::EDGE, answer_of(near, far)) {
             Ok(()) => admit(attempt, near, far, edit),
             Err(reason) => Err(Stop::Abort(reason)),
         };
         if outcome.is_ok() {
-            attempt.view.put(near, edit.value());
-            attempt.view.put(far, edit.value());
+            attempt.view.put(edge, near, edit.value());
+            attempt.view.put(&mirror, far, edit.value());
         } else {
-            rely_on_halves(&mut attempt.view, near, far)?;
+            rely_on_halves(&mut attempt.view, edge, near, far)?;
         }
         outcome
     }
@@ -155,25 +157,30 @@ impl CheckedEndpoints for HalfEdges {
 /// The value of the edge that a stored half belongs to, unless that half dangles.
 pub(super) fn edge_value_of(store: &mut Store<'_, '_>, half: Place, value: u32) -> Option<u32> {
     match half.mirror(store.endpoints()) {
-        Some(mirror) => store.locate(&mirror).found.value,
+        Some(mirror) => store.locate(&mirror).answer.ok(),
         None => Some(value),
     }
 }
 
 #[inline(always)]
-fn answer_of(near: &Entry<'_>, far: &Entry<'_>) -> Answer {
-    match (near.answer(), far.answer()) {
+fn answer_of(near: &Lookup, far: &Lookup) -> Answer {
+    match (near.answer, far.answer) {
         (near, Ok(_)) | (near @ Err(Reason::VertexMissing), _) => near,
         (_, missing) => missing,
     }
 }
 
-fn rely_on_halves(view: &mut View<'_, '_>, near: &Entry<'_>, far: &Entry<'_>) -> Result<(), Stop> {
+fn rely_on_halves(
+    view: &mut View<'_, '_>,
+    edge: &Place,
+    near: &Lookup,
+    far: &Lookup,
+) -> Result<(), Stop> {
     // If the attempt has ended one half's list, the store is only asked for the other vertex.
     match (near.is_stored(), far.is_stored()) {
-        (true, true) => view.log(&Read::of_halves(*near.place, &near.lookup, &far.lookup)),
-        (true, false) => view.log(&Read::of_vertex(near.place.list, &near.lookup)),
-        (false, true) => view.log(&Read::of_vertex(far.place.list, &far.lookup)),
+        (true, true) => view.log(&Read::of_halves(*edge, near, far)),
+        (true, false) => view.log(&Read::of_vertex(edge.list, near)),
+        (false, true) => view.log(&Read::of_vertex(edge.key, far)),
         (false, false) => Ok(()),
     }
 }
@@ -182,16 +189,14 @@ fn rely_on_halves(view: &mut View<'_, '_>, near: &Entry<'_>, far: &Entry<'_>) ->
 #[inline]
 fn admit(
     attempt: &mut Attempt<'_, '_>,
-    near: &Entry<'_>,
-    far: &Entry<'_>,
+    near: &Lookup,
+    far: &Lookup,
     edit: Edit,
 ) -> Result<(), Stop> {
     let new_writes = near.new_writes() + far.new_writes();
-    let dangles = near.answer().is_ok() != far.answer().is_ok();
-    attempt.count_change(new_writes != 0, new_writes, |attempt| match edit {
-        Edit::Insert(_) => room::reserve(attempt, Resource::Edges, dangles),
-        Edit::Set(_) | Edit::Remove => Ok(()),
-    })
+    let replaces_half = near.answer.is_ok() != far.answer.is_ok();
+    let room = Room { resource: Resource::Edges, replaces_half };
+    attempt.admit(new_writes != 0, new_writes, matches!(edit, Edit::Insert(_)).then_some(room))
 }
 
 /// One attempt at removing the mirrors of some of the halves in a dead run of `v`.
@@ -206,24 +211,24 @@ fn remove_dangling_mirrors(
     let view = &mut attempt.view;
     let place = Place::vertex(view.memory().layout(), v);
     let owner = &view.look_at(&place);
-    if owner.answer().is_err() {
-        view.rely_on(owner)?;
+    if owner.answer.is_err() {
+        view.rely_on(&place, owner)?;
     }
     for (key, _) in indices.map_while(|index| run.get(index)) {
         let half = Place::key_in(kind, v, key);
         let Some(mirror) = half.mirror(view.store.endpoints()) else { continue };
         // If `v` is there, the edge may have been inserted again since its old list ended. An insert
         // writes both halves, so a read of this one shows that the mirror still dangles.
-        if owner.answer().is_ok() {
-            let half = &view.look_at(&half);
-            if half.answer().is_ok() {
+        if owner.answer.is_ok() {
+            let own_half = &view.look_at(&half);
+            if own_half.answer.is_ok() {
                 continue;
             }
-            view.rely_on(half)?;
+            view.rely_on(&half, own_half)?;
         }
-        let mirror = &view.look_at(&mirror);
-        if mirror.answer().is_ok() {
-            view.put(mirror, None);
+        let lookup = &view.look_at(&mirror);
+        if lookup.answer.is_ok() {
+            view.put(&mirror, lookup, None);
         }
     }
     if attempt.is_read_only() { Ok(()) } else { Ok(commit::commit(attempt)?) }

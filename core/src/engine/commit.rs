@@ -2,14 +2,13 @@
 
 use super::read_set::ReadSet;
 use super::shadows::Shadows;
-use super::write::{Fact, Write};
+use super::write::Fact;
 use super::write_set::WriteSet;
 use super::{Attempt, Conflict, rebalance, refresh};
 use crate::descriptor::{Claims, Outcome, OwnChanges, Request};
 use crate::ledger::{Growth, Resource};
 use crate::memory::layout::shared::{DELETIONS, SWEEPERS};
 use crate::memory::node::ONE_CHANGE;
-use crate::memory::record::Record;
 use crate::vertex_list;
 
 /// Fails only if an answer that the attempt was given has changed.
@@ -43,18 +42,19 @@ fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<bool, Conflict> {
         return Ok(false);
     }
     let ends_lists = attempt.view.ends_lists();
+    let replaces_lists = attempt.view.replaces_lists();
     let amounts = attempt.view.growth();
     let worker = &mut *attempt.view.store.worker;
     let writes = &attempt.view.writes;
     let reads = &mut attempt.view.reads;
 
-    let shadows = Shadows::build(worker, writes);
+    let shadows = Shadows::build(worker, writes, replaces_lists);
     if !shadows.is_complete() {
         shadows.discard(worker.slots());
         return Ok(false);
     }
 
-    let claims = Claims { start: worker.log_start(), stride: Write::WORDS, len: writes.len() };
+    let claims = Claims::of(writes.all());
     let is_deletion = ends_lists && worker.features.checked.is_some();
     let request = Request {
         claims,
@@ -77,8 +77,7 @@ fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<bool, Conflict> {
             Ok(true)
         }
         Outcome::RolledBack { bumped } => {
-            let own_changes =
-                &mut OwnChanges::new(worker.memory(), Claims { len: bumped, ..claims });
+            let own_changes = &mut OwnChanges::new(worker.memory(), claims).until(bumped);
             forgive_own_bumps(reads, own_changes);
             shadows.discard(worker.slots());
             Ok(false)
@@ -90,7 +89,7 @@ fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<bool, Conflict> {
 #[cold]
 #[inline(never)]
 fn prepare_next_try(attempt: &mut Attempt<'_, '_>) -> Result<(), Conflict> {
-    refresh::refresh(&mut attempt.view)?;
+    while !refresh::refresh(&mut attempt.view)? {}
     // The cold reads may have taken long enough for the hot ones to change again.
     refresh::refresh_hot(&mut attempt.view).map(drop)
 }

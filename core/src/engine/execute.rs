@@ -23,8 +23,7 @@ pub(crate) fn execute(worker: &mut Worker<'_>, ops: &[Op]) -> Result<(), Abort> 
             Err((index, Stop::Abort(reason))) => match attempt.is_unchanged() {
                 Ok(true) => return Err(Abort::new(index, reason)),
                 Ok(false) => {
-                    // Only neighbouring keys have changed, which is no conflict.
-                    attempt.restart();
+                    retry.after_neighbors(attempt);
                     continue;
                 }
                 Err(Conflict) => Stop::Conflict,

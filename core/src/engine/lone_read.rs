@@ -14,7 +14,7 @@ pub(crate) fn edge(worker: &mut Worker<'_>, v: u32, w: u32) -> Option<Answer> {
     if may_dangle(worker) {
         return None;
     }
-    search(worker.memory(), None, &Place::edge(v, w)).ok().map(|lookup| lookup.answer())
+    search(worker.memory(), None, &Place::edge(v, w)).ok().map(|lookup| lookup.answer)
 }
 
 /// Counts the edges in a list of `v` that is one run, and copies as many as fit.

@@ -21,6 +21,7 @@ mod dead_list;
 mod execute;
 mod features;
 pub(crate) mod lone_read;
+mod lookup;
 mod ops;
 mod place;
 mod read;

@@ -2,10 +2,11 @@
 //!
 //! An op only adds to the attempt's log. If its need is not met, it adds just the read that shows it.
 
+use super::lookup::Lookup;
 use super::place::{Place, Subject};
-use super::view::{Entry, Source};
+use super::room::Room;
 use super::write::Fact;
-use super::{Answer, Attempt, Stop, room, scan};
+use super::{Answer, Attempt, Stop, scan};
 use crate::vertex_list::ListKind;
 use crate::{Op, Reason};
 
@@ -65,7 +66,7 @@ pub(super) fn apply(attempt: &mut Attempt<'_, '_>, op: &Op) -> Result<(), Stop> 
         Op::DeleteEdgesFrom(v) => return clear_list(attempt, ListKind::Out, v),
         Op::DeleteEdgesTo(v) => return clear_list(attempt, incoming()?, v),
     };
-    write(attempt, place, edit)
+    write(attempt, &place, edit)
 }
 
 /// Returns what is at a place, and relies on that.
@@ -77,13 +78,13 @@ pub(super) fn read(attempt: &mut Attempt<'_, '_>, place: Place) -> Result<Answer
     {
         return checked.read_edge(view, place);
     }
-    let entry = &view.look_at(&place);
-    view.rely_on(entry)?;
-    Ok(entry.answer())
+    let lookup = &view.look_at(&place);
+    view.rely_on(&place, lookup)?;
+    Ok(lookup.answer)
 }
 
 #[inline]
-fn write(attempt: &mut Attempt<'_, '_>, place: Place, edit: Edit) -> Result<(), Stop> {
+fn write(attempt: &mut Attempt<'_, '_>, place: &Place, edit: Edit) -> Result<(), Stop> {
     let features = attempt.view.store.worker.features;
     if let Some(checked) = features.checked.filter(|_| place.subject == Subject::EDGE) {
         return checked.write_edge(attempt, place, edit);
@@ -95,41 +96,42 @@ fn write(attempt: &mut Attempt<'_, '_>, place: Place, edit: Edit) -> Result<(), 
 #[inline(always)]
 pub(super) fn write_one(
     attempt: &mut Attempt<'_, '_>,
-    place: Place,
+    place: &Place,
     edit: Edit,
 ) -> Result<(), Stop> {
-    let entry = &attempt.view.look_at(&place);
-    if let Err(reason) = edit.check(place.subject, entry.answer()) {
+    let lookup = &attempt.view.look_at(place);
+    let outcome = match edit.check(place.subject, lookup.answer) {
+        Ok(()) => admit(attempt, place, lookup, edit),
         // The lookup was true at one instant as it is, and an op list ends here.
-        if attempt.may_go_on_after_abort {
-            attempt.view.rely_on(entry)?;
-        }
-        return Err(reason.into());
-    }
-    let outcome = admit(attempt, entry, edit);
+        Err(reason) if !attempt.may_go_on_after_abort => return Err(reason.into()),
+        Err(reason) => Err(reason.into()),
+    };
     match outcome {
-        Ok(()) => attempt.view.put(entry, edit.value()),
-        Err(_) => attempt.view.rely_on(entry)?,
+        Ok(()) => attempt.view.put(place, lookup, edit.value()),
+        Err(_) => attempt.view.rely_on(place, lookup)?,
     }
     outcome
 }
 
 /// Makes sure that a write to one place fits, in the transaction and in the graph.
 #[inline(always)]
-fn admit(attempt: &mut Attempt<'_, '_>, entry: &Entry<'_>, edit: Edit) -> Result<(), Stop> {
+fn admit(
+    attempt: &mut Attempt<'_, '_>,
+    place: &Place,
+    lookup: &Lookup,
+    edit: Edit,
+) -> Result<(), Stop> {
     // A new vertex's value shares its vertex's write, but is a change of its own.
-    if let Source::OwnWrite(vertex) = entry.source
-        && vertex.subject() != entry.place.subject
+    if let Some(vertex) = attempt.view.own_write(lookup)
+        && vertex.subject() != place.subject
     {
-        attempt.count_change(!vertex.is(Fact::HasCountedValue), 0, |_| Ok(()))?;
+        attempt.admit(!vertex.is(Fact::HasCountedValue), 0, None)?;
         vertex.note(Fact::HasCountedValue, true);
         return Ok(());
     }
-    let new_writes = entry.new_writes();
-    attempt.count_change(new_writes != 0, new_writes, |attempt| match edit {
-        Edit::Insert(_) => room::reserve(attempt, entry.place.resource(), false),
-        Edit::Set(_) | Edit::Remove => Ok(()),
-    })
+    let new_writes = lookup.new_writes();
+    let room = matches!(edit, Edit::Insert(_)).then_some(Room::for_one(place.resource()));
+    attempt.admit(new_writes != 0, new_writes, room)
 }
 
 /// What an op that only reads needs of its place.
@@ -173,15 +175,15 @@ fn clear_list(attempt: &mut Attempt<'_, '_>, kind: ListKind, v: u32) -> Result<(
     // The write replaces whatever the list holds in the present.
     attempt.view.store.leave_snapshot();
     let place = Place::whole_list(kind, v);
-    let entry = &attempt.view.look_at(&place);
-    let is_new = entry.is_stored();
-    let outcome = match entry.answer() {
-        Ok(_) => attempt.count_change(is_new, is_new.into(), |_| Ok(())),
+    let lookup = &attempt.view.look_at(&place);
+    let is_new = lookup.is_stored();
+    let outcome = match lookup.answer {
+        Ok(_) => attempt.admit(is_new, is_new.into(), None),
         Err(reason) => Err(Stop::Abort(reason)),
     };
     match outcome {
-        Ok(()) => attempt.view.clear_list(entry),
-        Err(_) => attempt.view.rely_on(entry)?,
+        Ok(()) => attempt.view.clear_list(&place, lookup),
+        Err(_) => attempt.view.rely_on(&place, lookup)?,
     }
     outcome
 }

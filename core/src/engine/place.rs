@@ -12,7 +12,7 @@ pub(super) struct Subject(pub(super) u32);
 
 impl Subject {
     pub(super) const BITS: u32 = 4;
-    const WHOLE_LIST: u32 = 8;
+    pub(super) const WHOLE_LIST: u32 = 8;
 
     /// A key of the vertex list.
     pub(super) const VERTEX: Self = Self(0);
@@ -53,8 +53,6 @@ impl Subject {
 }
 
 /// A vertex, its value, one half of an edge, or a whole list of edges.
-///
-/// In the order of the fields, the places of one list are neighbours, and ascend by key.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Place {
     pub(super) subject: Subject,
@@ -93,22 +91,6 @@ impl Place {
     #[inline]
     pub(super) fn vertex_key(self) -> u32 {
         if self.subject == Subject::VERTEX { self.key } else { self.list }
-    }
-
-    #[inline(always)]
-    pub(super) fn is_before(self, other: Self) -> bool {
-        if self.subject != other.subject {
-            self.subject.0 < other.subject.0
-        } else if self.list != other.list {
-            self.list < other.list
-        } else {
-            self.key < other.key
-        }
-    }
-
-    #[inline]
-    pub(super) fn shares_list_with(self, other: Self) -> bool {
-        self.subject == other.subject && self.list == other.list
     }
 
     /// The other half of a half-edge, if the edge has two.

@@ -1,8 +1,8 @@
 //! One entry of the read log: a question, the answer that it got, and the evidence for that.
 
 use super::Answer;
+use super::lookup::Lookup;
 use super::place::{Place, Subject};
-use super::store::Lookup;
 use crate::Reason;
 use crate::descriptor::OwnChanges;
 use crate::memory::layout::Layout;
@@ -77,8 +77,8 @@ impl Read {
         if !lookup.vertex.is_stored() || subject == Subject::VERTEX || subject.is_whole_list() {
             return Self::of_vertex(place.vertex_key(), lookup);
         }
-        let evidence = Evidence::new(lookup.vertex, Vertex::NONE, lookup.found.position.version());
-        Self { subject, vertex: place.list, key: place.key, answer: lookup.answer(), evidence }
+        let evidence = Evidence::new(lookup.vertex, Vertex::NONE, lookup.position.version());
+        Self { subject, vertex: place.list, key: place.key, answer: lookup.answer, evidence }
     }
 
     /// What a lookup has shown about its vertex `v` alone.
@@ -86,7 +86,7 @@ impl Read {
     pub(super) fn of_vertex(v: u32, lookup: &Lookup) -> Self {
         // A vertex's own header shows that it is there, whatever else happens in its bucket.
         let is_there = lookup.vertex.is_stored();
-        let version = if is_there { Observed::NOTHING } else { lookup.found.position.version() };
+        let version = if is_there { Observed::NOTHING } else { lookup.position.version() };
         let evidence = Evidence::new(lookup.vertex, Vertex::NONE, version);
         let answer = if is_there { Ok(0) } else { Err(Reason::VertexMissing) };
         Self { subject: Subject::VERTEX, vertex: v, key: 0, answer, evidence }
@@ -101,21 +101,17 @@ impl Read {
         }
         // One missing half shows that the edge is missing. If both are there, the far one can only
         // go with the near one, or with its own list, which bumps its vertex (invariant 10).
-        let is_far_decisive = near.found.value.is_some() && far.found.value.is_none();
+        let is_far_decisive = near.answer.is_ok() && far.answer.is_err();
         let decisive = if is_far_decisive { far } else { near };
-        let is_old = |lookup: &Lookup| {
-            lookup.found.position.is_old() || lookup.vertex.0.word == Header::NEVER.0
-        };
-        let version = if is_old(near) || is_old(far) {
-            Observed::STALE
-        } else {
-            decisive.found.position.version()
-        };
+        let is_old =
+            |lookup: &Lookup| lookup.position.is_old() || lookup.vertex.0.word == Header::NEVER.0;
+        let version =
+            if is_old(near) || is_old(far) { Observed::STALE } else { decisive.position.version() };
         Self {
             subject: Subject::EDGE,
             vertex: edge.list,
             key: edge.key,
-            answer: decisive.answer(),
+            answer: decisive.answer,
             evidence: Evidence::new(near.vertex, far.vertex, version),
         }
     }

@@ -10,20 +10,24 @@ use super::write::{Fact, Write};
 use super::{Conflict, Store, rebalance};
 use crate::vertex_list::{self, Vertex};
 
-/// Goes through the log until one pass finds all its evidence unchanged. In a snapshot one pass is
-/// enough, since all answers are of its instant.
+/// How many passes a refresh makes before it lets its caller think of a better way.
+const PASSES: u32 = 8;
+
+/// Goes through the log until one pass finds all its evidence unchanged, and says whether one has.
+/// In a snapshot one pass is enough, since all answers are of its instant.
 ///
 /// The writes and the hot reads come first, in a short pass of their own. All is true at the start
 /// of that, if the cold reads are unchanged afterwards. So a busy neighbour need not pause for as
 /// long as all the reads take.
 #[inline]
-pub(super) fn refresh(view: &mut View<'_, '_>) -> Result<(), Conflict> {
-    loop {
-        while !refresh_hot(view)? && !view.store.is_in_snapshot() {}
-        if refresh_cold(view)? || view.store.is_in_snapshot() {
-            return view.store.check_snapshot();
+pub(super) fn refresh(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
+    let is_in_snapshot = view.store.is_in_snapshot();
+    for _ in 0..PASSES {
+        if (refresh_hot(view)? || is_in_snapshot) && (refresh_cold(view)? || is_in_snapshot) {
+            return view.store.check_snapshot().map(|()| true);
         }
     }
+    Ok(false)
 }
 
 /// Makes one pass, and says whether that found all the evidence unchanged.
@@ -113,7 +117,7 @@ fn locate_again(store: &mut Store<'_, '_>, write: &Write) -> Result<(), Conflict
         return Err(Conflict);
     };
     let has_its_vertex = lookup.vertex.is_stored() || place.subject == Subject::VERTEX;
-    let has_same_key = lookup.found.value.is_some() == write.is(Fact::WasPresent);
+    let has_same_key = lookup.answer.is_ok() == write.is(Fact::WasPresent);
     if !has_its_vertex || !has_same_key {
         return Err(Conflict);
     }

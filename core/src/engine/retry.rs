@@ -6,8 +6,9 @@ use super::{Attempt, Stop, sweep};
 use crate::Error;
 use crate::ledger::Resource;
 
-/// How many conflicts an op list meets in the present before it moves to a snapshot. It is short,
-/// and nobody sees it run again, whereas taking a snapshot and leaving it fail every try in flight.
+/// How often an op list starts again in the present before it moves to a snapshot, unless its handle
+/// limits attempts. It is short, and nobody sees it run again, whereas taking a snapshot and leaving
+/// it fail every try in flight.
 const PATIENCE_OF_AN_OP_LIST: u32 = 3;
 
 pub(crate) struct Retry {
@@ -50,15 +51,27 @@ impl Retry {
             }
             Stop::Conflict => {
                 self.count_failure(attempt)?;
-                let has_only_read = attempt.is_read_only();
-                attempt.restart();
-                if has_only_read && self.failures > self.patience {
-                    // No writer can disturb it there. It relies on no room, so this cannot fail.
-                    _ = attempt.enter_snapshot();
-                }
+                self.restart(attempt);
             }
         }
         Ok(())
+    }
+
+    /// Begins an op list's next attempt, after writes that have only changed neighbouring keys.
+    #[cold]
+    pub(super) fn after_neighbors(&mut self, attempt: &mut Attempt<'_, '_>) {
+        self.failures = self.failures.wrapping_add(1);
+        self.restart(attempt);
+    }
+
+    fn restart(&self, attempt: &mut Attempt<'_, '_>) {
+        let has_only_read = attempt.is_read_only();
+        let is_in_a_hurry = attempt.view.store.worker.attempt_limit.is_some();
+        attempt.restart();
+        if has_only_read && (self.failures > self.patience || is_in_a_hurry) {
+            // No writer can disturb it there. It relies on no room, so this cannot fail.
+            _ = attempt.enter_snapshot();
+        }
     }
 
     /// Fails if that was the last attempt allowed.

@@ -9,14 +9,25 @@ use crate::Reason;
 use crate::ledger::Resource;
 use crate::vertex_list::ListKind;
 
-/// Relies on there being room for one more vertex or edge, on top of the attempt's other writes.
-/// `replaces_half` says that the edge takes over a half that dangles.
+/// What one insert needs.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    pub(super) resource: Resource,
+    /// Whether it is an edge that takes over a half that dangles.
+    pub(super) replaces_half: bool,
+}
+
+impl Room {
+    #[inline(always)]
+    pub(super) fn for_one(resource: Resource) -> Self {
+        Self { resource, replaces_half: false }
+    }
+}
+
+/// Relies on there being that room, on top of the attempt's other writes.
 #[inline(always)]
-pub(super) fn reserve(
-    attempt: &mut Attempt<'_, '_>,
-    resource: Resource,
-    replaces_half: bool,
-) -> Result<(), Stop> {
+pub(super) fn reserve(attempt: &mut Attempt<'_, '_>, room: Room) -> Result<(), Stop> {
+    let Room { resource, replaces_half } = room;
     let need = attempt.view.growth()[resource as usize] + resource.unit(attempt.layout());
     // The attempt's own deletes may have made the room. But over a dangling half the growth falls
     // short of a whole edge, so it cannot show that.

@@ -47,7 +47,7 @@ pub(super) fn neighbors(
     }
     let may_dangle = is_checked && (view.store.may_dangle() || view.ends_lists());
     let list = lookup.vertex.list(kind);
-    let counter = memory.observe(list.counter());
+    let counter = Observed { addr: list.counter(), word: memory.counter(list.counter()).watch() };
     let mut cursor = Cursor::new(from);
     'runs: loop {
         if !cursor.next_run(&mut view.store, &list)? {
@@ -119,7 +119,7 @@ pub(super) fn vertices(
     /// No sum of counters is odd.
     const STALE: u32 = 1;
     let memory = view.memory();
-    view.reads.vertex_changes.get_or_insert_with(|| vertex_list::changes(memory));
+    view.reads.vertex_changes.get_or_insert_with(|| vertex_list::watch_changes(memory));
     let mut cursor = VertexCursor::new(memory.layout());
     while let Some(v) = cursor.next(&mut view.store)? {
         if view.own_vertex(v).is_none() {

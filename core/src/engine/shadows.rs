@@ -9,7 +9,7 @@ use super::place::{Place, Subject};
 use super::write::{Fact, Write};
 use super::write_set::WriteSet;
 use super::{Worker, dead_list, rebalance};
-use crate::mdlist::{self, Change, MdList, Outline, Run, Shadow, discard_tree};
+use crate::mdlist::{self, Change, MdList, Merged, Run, Shadow, discard_tree};
 use crate::memory::Addr;
 use crate::memory::archive::Disposal;
 use crate::memory::node::{Header, Link};
@@ -27,37 +27,25 @@ pub(super) struct Shadows<'w, 'g> {
     last_counter: Addr,
 }
 
-/// Consecutive writes that were all found in one version of one run.
-#[derive(Clone, Copy)]
-struct Group<'g> {
-    leader: &'g Write,
-    outline: Outline,
-}
-
 impl<'w, 'g> Shadows<'w, 'g> {
+    /// `replaces_lists` says whether any write is to a vertex, or to a whole list.
     #[inline]
-    pub(super) fn build(worker: &mut Worker<'g>, writes: &'w WriteSet<'g>) -> Self {
+    pub(super) fn build(
+        worker: &mut Worker<'g>,
+        writes: &'w WriteSet<'g>,
+        replaces_lists: bool,
+    ) -> Self {
         let mut shadows = Self { writes, is_complete: true, dead_vertices: 0, last_counter: 0 };
+        if replaces_lists {
+            shadows.replace_lists(worker.slots());
+        }
         let mut next = writes.first();
-        while let Some(leader) = next {
-            next = writes.after(leader);
-            if leader.is(Fact::IsRestarted) {
-                // It is built with its new vertex, or with the clearing of its list.
-                continue;
-            } else if leader.subject().is_whole_list() {
-                shadows.clear_list(worker.slots(), leader);
-                continue;
-            }
-            let mut group = Group { leader, outline: Outline::default() };
-            shadows.add_to_group(worker.slots(), &mut group, leader);
-            while let Some(write) = next.filter(|write| shares_run(leader, write)) {
-                shadows.add_to_group(worker.slots(), &mut group, write);
-                next = writes.after(write);
-            }
-            if let Some(pivot) = shadows.replace_run(worker.slots(), &group) {
-                shadows.members(&group).for_each(|write| write.note(Fact::HasSplitRun, true));
-                rebalance::split_for(worker, leader, pivot);
-            }
+        while let Some(write) = next {
+            next = if write.edits_stored_run() {
+                shadows.replace_run(worker, write)
+            } else {
+                writes.after(write)
+            };
         }
         shadows
     }
@@ -72,78 +60,79 @@ impl<'w, 'g> Shadows<'w, 'g> {
         self.dead_vertices
     }
 
-    #[inline]
-    fn members(&self, group: &Group<'g>) -> impl Iterator<Item = &'g Write> + use<'w, 'g> {
+    /// Builds the shadow of the leader's run. Returns the first write that is to another run.
+    #[inline(always)]
+    fn replace_run(&mut self, worker: &mut Worker<'g>, leader: &'g Write) -> Option<&'g Write> {
+        let mut shadow = Shadow::of(leader.claim.before(), leader.claim.node_header());
+        let is_index = leader.subject() == Subject::VERTEX;
+        let mut write = leader;
+        let next = loop {
+            if !shadow.edit(worker.slots(), &write.change(), is_index) {
+                return self.merge_into_run(worker, leader);
+            }
+            match self.writes.after(write) {
+                Some(next) if shares_run(leader, next) => write = next,
+                next => break next,
+            }
+        };
+        let is_underfull = shadow.is_short() && !leader.claim.is_at_root();
+        self.claim_link(worker.slots(), leader, shadow.link(), is_underfull);
+        next
+    }
+
+    /// Likewise, if the shadow is not simply a line of the run's own kind.
+    #[inline(never)]
+    fn merge_into_run(&mut self, worker: &mut Worker<'g>, leader: &'g Write) -> Option<&'g Write> {
         let writes = self.writes;
-        successors(Some(group.leader), move |write| writes.after(write)).take(group.outline.count())
+        let follower = |write: &&Write| writes.after(write).filter(|next| shares_run(leader, next));
+        let members = || successors(Some(leader), follower);
+        let changes =
+            |visit: &mut dyn FnMut(Change)| members().for_each(|write| visit(write.change()));
+        let position = leader.claim.position();
+        match mdlist::merge_into_run(worker.slots(), &leader.stored_list(), &position, &changes) {
+            Ok(Merged::Built { link, is_unbalanced }) => {
+                self.claim_link(worker.slots(), leader, link, is_unbalanced);
+            }
+            Ok(Merged::SplitFirst(pivot)) => {
+                self.is_complete = false;
+                members().for_each(|write| write.note(Fact::HasSplitRun, true));
+                rebalance::split_for(worker, leader, pivot);
+            }
+            Err(_) => self.is_complete = false,
+        }
+        members().last().and_then(|last| writes.after(last))
     }
 
     #[inline(always)]
-    fn add_to_group(&mut self, slots: &mut Slots<'g>, group: &mut Group<'g>, write: &Write) {
-        if write.subject() == Subject::VERTEX {
-            self.replace_vertex(slots, write);
-        }
-        group.outline.add(write.change());
-    }
-
-    /// Builds a group's shadow, or returns the key at which its run must be split first.
-    #[inline(never)]
-    fn replace_run(&mut self, slots: &mut Slots<'g>, group: &Group<'g>) -> Option<u32> {
-        let leader = group.leader;
-        let list = &leader.stored_list();
-        let position = leader.claim.position();
-        let (writes, mut member) = (self.writes, leader);
-        let next_change = move || {
-            member = writes.after(member).unwrap_or(member);
-            member.change()
-        };
-        let shadow =
-            mdlist::edit_run(slots, list, &position, group.outline, leader.change(), next_change);
-        let (link, is_unbalanced) = match shadow.or_else(|| self.merge_into_run(slots, group)) {
-            Some(Shadow::Built { link, is_unbalanced }) => (link, is_unbalanced),
-            unbuilt => {
-                self.is_complete = false;
-                return if let Some(Shadow::SplitFirst(pivot)) = unbuilt {
-                    Some(pivot)
-                } else {
-                    None
-                };
-            }
-        };
-        leader.claim.swap_for(link);
+    fn claim_link(&mut self, slots: &Slots<'g>, leader: &Write, shadow: Link, is_unbalanced: bool) {
+        leader.claim.swap_for(shadow);
         if is_unbalanced {
             leader.note(Fact::IsUnbalanced, true);
         }
-        if list.supersede(slots, &position, link) != Disposal::Free {
-            leader.note(Fact::KeepsOldRun, true);
+        if slots.keeps_versions() {
+            supersede(slots, leader, shadow);
         }
         // One bump tells those who have scanned the list, however many of its runs change.
-        if list.counter() != self.last_counter && leader.subject() != Subject::VALUE {
-            self.last_counter = list.counter();
-            leader.claim.bump_counter(list.counter());
+        let counter = leader.stored_list().counter();
+        if counter != self.last_counter && leader.subject() != Subject::VALUE {
+            self.last_counter = counter;
+            leader.claim.bump_counter(counter);
         }
-        None
     }
 
-    /// Returns `None` if the run has changed.
+    /// Builds the new vertices and the cleared lists, each with the writes to it.
     #[inline(never)]
-    fn merge_into_run(&self, slots: &mut Slots<'g>, group: &Group<'g>) -> Option<Shadow> {
-        let list = &group.leader.stored_list();
-        let changes = |visit: &mut dyn FnMut(Change)| {
-            self.members(group).for_each(|write| visit(write.change()));
-        };
-        mdlist::merge_into_run(
-            slots,
-            list,
-            &group.leader.claim.position(),
-            &changes,
-            group.outline.count(),
-        )
-        .ok()
+    fn replace_lists(&mut self, slots: &mut Slots<'g>) {
+        for write in self.writes.all() {
+            if write.subject() == Subject::VERTEX {
+                self.replace_vertex(slots, write);
+            } else if write.subject().is_whole_list() && !write.is(Fact::IsRestarted) {
+                self.clear_list(slots, write);
+            }
+        }
     }
 
     /// Ends the vertex that was there, if any, and builds the one that is to be there, if any.
-    #[inline(never)]
     fn replace_vertex(&mut self, slots: &mut Slots<'g>, write: &Write) {
         if write.is(Fact::WasPresent) {
             // This is what stops an edge from outliving its vertex (invariant 7). A writer that is
@@ -175,7 +164,6 @@ impl<'w, 'g> Shadows<'w, 'g> {
 
     /// Starts another list in the place of a stored one, whose nodes move to a vertex that is dead
     /// from birth. So it takes one claim, however long the list is.
-    #[inline(never)]
     fn clear_list(&mut self, slots: &mut Slots<'g>, write: &Write) {
         let v = write.place().list;
         let kind = write.subject().list_kind();
@@ -191,10 +179,7 @@ impl<'w, 'g> Shadows<'w, 'g> {
             write.claim.bump_guard();
         }
         if position.node_header.len() == 0 {
-            write.note(
-                Fact::KeepsOldRun,
-                list.supersede(slots, &position, new_root) != Disposal::Free,
-            );
+            supersede(slots, write, new_root);
             return;
         }
         list.supersede_moved(slots, &position, new_root);
@@ -234,8 +219,7 @@ impl<'w, 'g> Shadows<'w, 'g> {
         let mut is_unbalanced = false;
         for write in self.writes.all() {
             is_unbalanced |= write.is(Fact::IsUnbalanced);
-            let has_moved_list = write.subject().is_whole_list() && write.is(Fact::HasSlot);
-            if write.claim.swaps() && !has_moved_list {
+            if write.claim.swaps() && !write.has_moved_list() {
                 let is_kept = write.is(Fact::KeepsOldRun);
                 let disposal = if is_kept { Disposal::KeepInChain } else { Disposal::Free };
                 slots.retire_node(&write.claim.position(), disposal);
@@ -269,10 +253,16 @@ impl<'w, 'g> Shadows<'w, 'g> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn shares_run(leader: &Write, other: &Write) -> bool {
-    leader.place().shares_list_with(other.place())
-        && leader.claim.position() == other.claim.position()
+    leader.claim.has_position_of(&other.claim) && other.is_in_list_of(&leader.place())
+}
+
+/// For snapshots: notes that `new` is to replace the node that the write has claimed.
+#[cold]
+fn supersede(slots: &Slots<'_>, write: &Write, new: Link) {
+    let disposal = write.stored_list().supersede(slots, &write.claim.position(), new);
+    write.note(Fact::KeepsOldRun, disposal != Disposal::Free);
 }
 
 /// Frees the lists of a vertex that was never linked in, and returns its value.

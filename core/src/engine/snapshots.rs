@@ -5,7 +5,7 @@
 
 use core::panic::RefUnwindSafe;
 
-use super::store::Lookup;
+use super::lookup::Lookup;
 use super::{Attempt, Conflict, Place, Store};
 use crate::descriptor::{Gate, Participant};
 use crate::history::{VersionChains, clock, kept, readers};

@@ -1,5 +1,6 @@
 //! The graph as it is stored, in the present or in a snapshot.
 
+use super::lookup::Lookup;
 use super::place::{Place, Subject};
 use super::read::Read;
 use super::snapshots::Past;
@@ -10,41 +11,8 @@ use crate::mdlist::{self, Found, MdList, Miss, Run, Span};
 use crate::memory::Memory;
 use crate::memory::archive::Snapshot;
 use crate::memory::layout::shared::{DELETIONS, SWEEPERS};
-use crate::memory::node::{Header, Position};
 use crate::vertex_list::{self, Vertex};
 use crate::{Endpoints, Reason};
-
-/// Where a place is stored, as of one instant.
-#[derive(Clone, Copy)]
-pub(super) struct Lookup {
-    /// The vertex that the place is, or belongs to.
-    pub(super) vertex: Vertex,
-    /// The place's run. That is in the vertex's bucket if the place is a vertex, or its vertex is
-    /// missing. For a whole list it is whatever the root names. It has a value if the place is there,
-    /// which for a vertex is its slot.
-    pub(super) found: Found,
-}
-
-impl Lookup {
-    pub(super) const NOWHERE: Self = Self { vertex: Vertex::NONE, found: Found::NOWHERE };
-
-    /// What a cancelled snapshot gives. Its evidence is never unchanged, so it is looked up again.
-    const CANCELLED: Self = Self {
-        vertex: Vertex::NONE,
-        found: Found {
-            position: Position { node_header: Header::NEVER, ..Position::NONE },
-            ..Found::NOWHERE
-        },
-    };
-
-    /// What is there. With checked endpoints, that is only half of the answer about an edge.
-    #[inline(always)]
-    pub(super) fn answer(&self) -> Answer {
-        let missing =
-            if self.vertex.is_stored() { Reason::EdgeMissing } else { Reason::VertexMissing };
-        self.found.value.ok_or(missing)
-    }
-}
 
 /// Its lookups help the tries that they meet, and start again if a node changes under them. In a
 /// snapshot that writers have cancelled they find nothing, so a caller [checks](Store::check_snapshot)
@@ -73,7 +41,7 @@ impl<'a, 'g> Store<'a, 'g> {
     /// The answer about one place, as of one instant.
     pub(crate) fn look_up(&mut self, place: Place) -> Answer {
         if place.subject != Subject::EDGE || self.worker.features.checked.is_none() {
-            return self.locate(&place).answer();
+            return self.locate(&place).answer;
         }
         loop {
             // This takes two lookups, which must both have been true at once.
@@ -93,13 +61,19 @@ impl<'a, 'g> Store<'a, 'g> {
     }
 
     /// Finds a place. A whole list can only be found in the present.
-    #[inline]
+    #[inline(always)]
     pub(super) fn locate(&mut self, place: &Place) -> Lookup {
+        self.locate_in(self.memory(), place)
+    }
+
+    /// The memory is an argument so that the compiler knows that its layout stands still.
+    #[inline(never)]
+    fn locate_in(&mut self, memory: Memory<'_>, place: &Place) -> Lookup {
         if let Some(past) = &self.past {
             return past.snapshots.locate(self, place);
         }
         loop {
-            match search(self.memory(), None, place) {
+            match search(memory, None, place) {
                 Ok(lookup) => return lookup,
                 Err(miss) => _ = self.recover(miss),
             }
@@ -219,15 +193,16 @@ pub(super) fn search(
 ) -> Result<Lookup, Miss> {
     let (vertex, in_bucket) = vertex_list::find(memory, snapshot, place.vertex_key())?;
     if !vertex.is_stored() || place.subject == Subject::VERTEX {
-        return Ok(Lookup { vertex, found: in_bucket });
+        return Ok(Lookup::stored(vertex, in_bucket, Reason::VertexMissing));
     }
     let list = place.subject.list_of(vertex);
     if place.subject.is_whole_list() {
         let position = mdlist::find_root(memory, &list)?;
-        return Ok(Lookup { vertex, found: Found { position, rank: 0, value: Some(0) } });
+        let found = Found { position, rank: 0, value: Some(0) };
+        return Ok(Lookup::stored(vertex, found, Reason::EdgeMissing));
     }
     let Found { position, rank, value } = mdlist::find(memory, &list, snapshot, place.key)?;
     // A vertex that has no stored value has the value 0.
     let value = if place.subject == Subject::VALUE { value.or(Some(0)) } else { value };
-    Ok(Lookup { vertex, found: Found { position, rank, value } })
+    Ok(Lookup::stored(vertex, Found { position, rank, value }, Reason::EdgeMissing))
 }

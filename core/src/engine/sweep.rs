@@ -147,11 +147,11 @@ fn empty_list(worker: &mut Worker<'_>, list: &MdList, run: &Position, freed: i32
     let gate = worker.begin_try();
     let (empty, _) = mdlist::new_list(worker.slots(), list, &|_| ());
     let disposal = list.supersede(worker.slots(), run, empty);
-    let mut claims = Claims::new_in(worker.slots().block());
-    let claim = claims.push(worker.memory(), run, list.owner);
+    let claim = &Claims::spare_in(worker.memory(), worker.slots().block())[0];
+    claim.start(run, list.owner);
     claim.swap_for(empty);
     claim.bump_counter(list.counter());
-    if worker.commit_upkeep(gate, claims, freed, &|_| true) {
+    if worker.commit_upkeep(gate, Claims::of(core::slice::from_ref(claim)), freed, &|_| true) {
         worker.slots().retire_node(run, disposal);
     } else {
         discard_tree(worker.slots(), empty);

@@ -4,13 +4,13 @@
 //! or puts something there, which logs a write. A write also stands for a read of whether its key
 //! and its vertex were there.
 
+use super::lookup::{Lookup, Source};
 use super::place::{Place, Subject};
 use super::read::Read;
 use super::read_set::{ReadSet, Scratch};
-use super::store::Lookup;
 use super::write::{Fact, Write};
 use super::write_set::WriteSet;
-use super::{Answer, Stop, Store, Worker};
+use super::{Stop, Store, Worker};
 use crate::Reason;
 use crate::ledger::Amounts;
 use crate::memory::Memory;
@@ -26,50 +26,6 @@ pub(super) enum Incarnation {
     Restarted,
     /// It has deleted the vertex.
     Deleted,
-}
-
-/// Who has given the answer about a place.
-#[derive(Clone, Copy)]
-pub(super) enum Source<'g> {
-    Store,
-    OwnWrite(&'g Write),
-    /// Nobody has, since the attempt has ended the stored list, and not written the place since.
-    EndedList,
-    /// Nobody has, since the attempt has deleted the place's vertex.
-    DeletedVertex,
-}
-
-/// A place that has been looked at.
-pub(super) struct Entry<'e> {
-    pub(super) place: &'e Place,
-    pub(super) source: Source<'e>,
-    /// Nowhere, unless the source is the store.
-    pub(super) lookup: Lookup,
-}
-
-impl Entry<'_> {
-    /// With checked endpoints, this is only half of the answer about an edge.
-    #[inline(always)]
-    pub(super) fn answer(&self) -> Answer {
-        match self.source {
-            Source::Store => self.lookup.answer(),
-            Source::OwnWrite(own) => own.value().ok_or(self.place.subject.missing()),
-            Source::EndedList if self.place.subject.is_whole_list() => Ok(0),
-            Source::EndedList => Err(Reason::EdgeMissing),
-            Source::DeletedVertex => Err(Reason::VertexMissing),
-        }
-    }
-
-    #[inline]
-    pub(super) fn is_stored(&self) -> bool {
-        matches!(self.source, Source::Store)
-    }
-
-    /// How many writes it adds to the log, to put something there.
-    #[inline]
-    pub(super) fn new_writes(&self) -> u32 {
-        u32::from(!matches!(self.source, Source::OwnWrite(_)))
-    }
 }
 
 pub(super) struct View<'a, 'g> {
@@ -120,6 +76,12 @@ impl<'a, 'g> View<'a, 'g> {
         self.ends_lists
     }
 
+    /// Whether any write inserts or deletes a vertex, or clears a list.
+    #[inline]
+    pub(super) fn replaces_lists(&self) -> bool {
+        self.writes_vertices | self.ends_lists
+    }
+
     /// The attempt's write to the vertex `v` itself.
     #[inline]
     pub(super) fn own_vertex(&self, v: u32) -> Option<&'g Write> {
@@ -127,7 +89,7 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     pub(super) fn incarnation(&self, kind: ListKind, v: u32) -> Incarnation {
-        if self.writes.len() == 0 {
+        if !self.replaces_lists() {
             return Incarnation::Stored;
         }
         match self.own_vertex(v) {
@@ -141,43 +103,47 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     #[inline(always)]
-    pub(super) fn look_at<'e>(&mut self, place: &'e Place) -> Entry<'e>
-    where
-        'g: 'e,
-    {
-        let source = if self.writes.len() == 0 { Source::Store } else { self.source_of(place) };
-        let lookup = match source {
-            Source::Store => self.store.locate(place),
-            _ => Lookup::NOWHERE,
-        };
-        Entry { place, source, lookup }
+    pub(super) fn look_at(&mut self, place: &Place) -> Lookup {
+        if self.writes.len() == 0 {
+            self.store.locate(place)
+        } else {
+            self.look_under_writes(place)
+        }
     }
 
-    #[inline]
-    fn source_of(&self, &place: &Place) -> Source<'g> {
+    #[inline(never)]
+    fn look_under_writes(&mut self, place: &Place) -> Lookup {
+        let ended = |answer| Lookup::nowhere(Source::EndedList, answer);
         let mut own_place = place;
-        let mut otherwise = Source::Store;
-        if (self.writes_vertices | self.ends_lists) && place.subject != Subject::VERTEX {
+        let vertex;
+        let mut is_restarted = false;
+        if self.replaces_lists() && place.subject != Subject::VERTEX {
             match self.incarnation(place.subject.list_kind(), place.list) {
                 Incarnation::Stored => {}
-                Incarnation::Deleted => return Source::DeletedVertex,
-                Incarnation::Restarted if place.subject.is_whole_list() => {
-                    return Source::EndedList;
-                }
+                Incarnation::Deleted => return ended(Err(Reason::VertexMissing)),
+                Incarnation::Restarted if place.subject.is_whole_list() => return ended(Ok(0)),
                 // A new vertex's own write holds its value, so that inserting both takes one write.
                 Incarnation::Restarted if place.subject == Subject::VALUE => {
-                    own_place = Place::vertex(self.memory().layout(), place.list);
+                    vertex = Place::vertex(self.memory().layout(), place.list);
+                    own_place = &vertex;
                 }
-                Incarnation::Restarted => otherwise = Source::EndedList,
+                Incarnation::Restarted => is_restarted = true,
             }
         }
-        self.writes.find(own_place).map_or(otherwise, Source::OwnWrite)
+        match self.writes.find_numbered(own_place) {
+            Some((number, own)) => Lookup::nowhere(
+                Source::OwnWrite(number),
+                own.value().ok_or(place.subject.missing()),
+            ),
+            None if is_restarted => ended(Err(Reason::EdgeMissing)),
+            None => self.store.locate(place),
+        }
     }
 
     /// Makes the attempt depend on what it has seen.
     #[inline]
-    pub(super) fn rely_on(&mut self, entry: &Entry<'_>) -> Result<(), Stop> {
-        if entry.is_stored() { self.log(&Read::of(*entry.place, &entry.lookup)) } else { Ok(()) }
+    pub(super) fn rely_on(&mut self, place: &Place, lookup: &Lookup) -> Result<(), Stop> {
+        if lookup.is_stored() { self.log(&Read::of(*place, lookup)) } else { Ok(()) }
     }
 
     #[inline]
@@ -194,22 +160,28 @@ impl<'a, 'g> View<'a, 'g> {
 
     /// Has a place hold `value`, or nothing. The caller has made sure of room.
     #[inline]
-    pub(super) fn put(&mut self, entry: &Entry<'_>, value: Option<u32>) {
-        let write = if let Source::OwnWrite(own) = entry.source {
+    pub(super) fn put(&mut self, place: &Place, lookup: &Lookup, value: Option<u32>) {
+        let write = if let Some(own) = self.own_write(lookup) {
             self.set(own, value);
             own
         } else {
-            self.grow(*entry.place, entry.lookup.found.value.is_some(), value.is_some());
-            self.writes.insert(entry.place, &entry.lookup, value)
+            self.grow(*place, lookup.answer.is_ok(), value.is_some());
+            self.writes.insert(place, lookup, value)
         };
-        if let Source::EndedList = entry.source {
-            write.note(Fact::IsRestarted, true);
-        }
-        if entry.place.subject == Subject::VERTEX {
+        if place.subject == Subject::VERTEX {
             self.writes_vertices = true;
             if value.is_none() {
                 self.end_vertex(write);
             }
+        }
+    }
+
+    /// The write that has given an answer, if one has.
+    #[inline]
+    pub(super) fn own_write(&self, lookup: &Lookup) -> Option<&'g Write> {
+        match lookup.source {
+            Source::OwnWrite(number) => self.writes.get(number),
+            Source::Store | Source::EndedList => None,
         }
     }
 
@@ -226,12 +198,12 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     /// Has a whole list start again empty. The caller has made sure of room.
-    pub(super) fn clear_list(&mut self, entry: &Entry<'_>) {
-        if entry.is_stored() {
-            self.put(entry, None);
+    pub(super) fn clear_list(&mut self, place: &Place, lookup: &Lookup) {
+        if lookup.is_stored() {
+            self.put(place, lookup, None);
             self.ends_lists = true;
         }
-        self.restart_list(entry.place.subject.list_kind(), entry.place.list);
+        self.restart_list(place.subject.list_kind(), place.list);
     }
 
     /// After `deletion` has taken its vertex out: cancels the writes to that vertex's lists.

@@ -1,5 +1,7 @@
 //! All that a handle keeps between its calls.
 
+use core::num::NonZeroU32;
+
 use txgraph_pool::sync::Word;
 use txgraph_reclaim::Participant as Reclaimer;
 
@@ -7,8 +9,8 @@ use super::Features;
 use crate::Stats;
 use crate::descriptor::{self, Claims, Gate, Outcome, Participant, Request, Validate};
 use crate::ledger::{Account, Growth, Ledger};
+use crate::memory::Memory;
 use crate::memory::slots::Slots;
-use crate::memory::{Addr, Memory};
 
 pub(crate) struct Worker<'g> {
     pub(crate) participant: Participant<'g>,
@@ -16,10 +18,10 @@ pub(crate) struct Worker<'g> {
     pub(super) features: &'static Features,
     /// The part of the handle's block that holds its transaction's writes and reads.
     log: &'g [Word],
-    log_start: Addr,
     /// What [`Worker::is_graph_stuck`] last added up.
     key_changes: u32,
     retries: u64,
+    pub(crate) attempt_limit: Option<NonZeroU32>,
 }
 
 impl<'g> Worker<'g> {
@@ -36,15 +38,7 @@ impl<'g> Worker<'g> {
         let range = memory.layout().log(participant.slots.block());
         let log = memory.words(range.start, range.len());
         let ledger = Ledger::new(&participant);
-        Self {
-            participant,
-            ledger,
-            features,
-            log,
-            log_start: range.start,
-            key_changes: 0,
-            retries: 0,
-        }
+        Self { participant, ledger, features, log, key_changes: 0, retries: 0, attempt_limit: None }
     }
 
     /// Gives back all that it holds.
@@ -66,11 +60,6 @@ impl<'g> Worker<'g> {
     #[inline]
     pub(super) fn log(&self) -> &'g [Word] {
         self.log
-    }
-
-    #[inline]
-    pub(super) fn log_start(&self) -> Addr {
-        self.log_start
     }
 
     pub(crate) fn stats(&self) -> Stats {
@@ -113,7 +102,7 @@ impl<'g> Worker<'g> {
     #[inline]
     pub(super) fn commit(
         &mut self,
-        request: &Request,
+        request: &Request<'g>,
         growth: &Growth,
         validate: Validate<'_>,
     ) -> Outcome {
@@ -130,7 +119,7 @@ impl<'g> Worker<'g> {
     pub(super) fn commit_upkeep(
         &mut self,
         gate: Gate,
-        claims: Claims,
+        claims: Claims<'g>,
         freed: i32,
         validate: Validate<'_>,
     ) -> bool {

@@ -2,8 +2,8 @@
 
 use txgraph_pool::sync::Word;
 
+use super::lookup::{Lookup, Source};
 use super::place::{Place, Subject};
-use super::store::Lookup;
 use crate::descriptor::Claim;
 use crate::mdlist::{Change, MdList};
 use crate::memory::record::{Record, record};
@@ -63,22 +63,29 @@ pub(super) enum Side {
 impl Write {
     /// Starts a write that is in no tree yet.
     #[inline(always)]
-    pub(super) fn start(&self, place: &Place, lookup: &Lookup, value: Option<u32>) {
-        self.claim.start(&lookup.found.position, lookup.vertex.0);
+    pub(super) fn start(
+        &self,
+        place: &Place,
+        lookup: &Lookup,
+        value: Option<u32>,
+        next: WriteNumber,
+    ) {
+        self.claim.start(&lookup.position, lookup.vertex.0);
         self.list.stage(place.list);
         self.key.stage(place.key);
         self.value.stage(value.unwrap_or(0));
         self.children.stage(0);
-        let was_present = Fact::WasPresent as u32 * u32::from(lookup.found.value.is_some());
+        let was_present = Fact::WasPresent as u32 * u32::from(lookup.answer.is_ok());
         let is_present = Fact::IsPresent as u32 * u32::from(value.is_some());
-        self.state
-            .stage(lookup.found.rank << RANK_SHIFT | is_present | was_present | place.subject.0);
+        let is_restarted = Fact::IsRestarted as u32 * u32::from(lookup.source == Source::EndedList);
+        let facts = is_present | was_present | is_restarted;
+        self.state.stage(next << NEXT_SHIFT | lookup.rank << RANK_SHIFT | facts | place.subject.0);
     }
 
     /// Notes where the place is now.
     pub(super) fn move_to(&self, lookup: &Lookup) {
-        self.claim.start(&lookup.found.position, lookup.vertex.0);
-        self.set_bits(0xf << RANK_SHIFT, lookup.found.rank << RANK_SHIFT);
+        self.claim.start(&lookup.position, lookup.vertex.0);
+        self.set_bits(0xf << RANK_SHIFT, lookup.rank << RANK_SHIFT);
     }
 
     #[inline]
@@ -89,6 +96,38 @@ impl Write {
     #[inline(always)]
     pub(super) fn place(&self) -> Place {
         Place { subject: self.subject(), list: self.list.staged(), key: self.key.staged() }
+    }
+
+    /// In this order the places of one list are neighbours, and ascend by key.
+    #[inline(always)]
+    pub(super) fn is_before(&self, place: &Place) -> bool {
+        let list = self.list.staged();
+        if list != place.list {
+            return list < place.list;
+        }
+        let subject = self.subject();
+        if subject == place.subject {
+            self.key.staged() < place.key
+        } else {
+            subject.0 < place.subject.0
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_in_list_of(&self, place: &Place) -> bool {
+        self.list.staged() == place.list && self.subject() == place.subject
+    }
+
+    /// Whether it changes a key of a stored run, and not a list that is built afresh.
+    #[inline(always)]
+    pub(super) fn edits_stored_run(&self) -> bool {
+        self.state.staged() & (Fact::IsRestarted as u32 | Subject::WHOLE_LIST) == 0
+    }
+
+    /// During a try: whether it clears a list whose nodes have moved to a dead vertex.
+    #[inline(always)]
+    pub(super) fn has_moved_list(&self) -> bool {
+        !self.state.staged() & (Fact::HasSlot as u32 | Subject::WHOLE_LIST) == 0
     }
 
     /// The vertex that the place is or belongs to, as it was found.

@@ -1,33 +1,34 @@
 //! A transaction's writes, one for each place, in its handle's block.
 //!
 //! They stay where they were made, since they hold the descriptor's claims. A chain runs through
-//! them, which keeps those of one list together and in the order of their keys.
+//! them in the order of their places.
 //!
-//! While no two are in one list, any order will do. As soon as two may be, a treap sorts them all by
-//! their places, and finds each in logarithmic time.
+//! Most transactions have few writes, which are found by walking the chain. Any further writes are
+//! also in a treap, which leads close to any place in logarithmic time.
 
 use txgraph_pool::sync::Word;
 
+use super::lookup::Lookup;
 use super::place::Place;
-use super::store::Lookup;
 use super::write::{Side, Write, WriteNumber};
 use crate::memory::record::Record;
 use crate::vertex_list::spread;
 
+/// How many writes are only in the chain. Checkers get fewer, so that they reach the treap.
+const FEW: u32 = if cfg!(any(txgraph_hooks, txgraph_loom)) { 2 } else { 6 };
+
 pub(super) struct WriteSet<'g> {
     room: &'g [Write],
     len: u32,
-    /// That of the treap, or none before there is one.
-    root: WriteNumber,
     first: WriteNumber,
-    /// A Bloom filter of the writes' lists, which spares most lookups the treap.
-    filter: u32,
+    /// That of the treap.
+    root: WriteNumber,
 }
 
 impl<'g> WriteSet<'g> {
     #[inline]
     pub(super) fn new(log: &'g [Word]) -> Self {
-        Self { room: Write::all_in(log), len: 0, root: 0, first: 0, filter: 0 }
+        Self { room: Write::all_in(log), len: 0, first: 0, root: 0 }
     }
 
     pub(super) fn clear(&mut self) {
@@ -57,36 +58,54 @@ impl<'g> WriteSet<'g> {
     }
 
     pub(super) fn next_in_list(&self, write: &Write) -> Option<&'g Write> {
-        self.after(write).filter(|next| next.place().shares_list_with(write.place()))
+        self.after(write).filter(|next| next.is_in_list_of(&write.place()))
     }
 
-    #[inline]
     pub(super) fn find(&self, place: Place) -> Option<&'g Write> {
-        self.first_from(place).filter(|write| write.place().key == place.key)
+        self.find_numbered(&place).map(|(_, write)| write)
+    }
+
+    #[inline(always)]
+    pub(super) fn find_numbered(&self, place: &Place) -> Option<(WriteNumber, &'g Write)> {
+        let (_, number) = self.seek(place);
+        let write = self.get(number)?;
+        (write.is_in_list_of(place) && write.place().key == place.key).then_some((number, write))
     }
 
     /// The first write to the place's list, from its key on.
     #[inline]
     pub(super) fn first_from(&self, place: Place) -> Option<&'g Write> {
-        if self.filter & filter_bit(place) == 0 { None } else { self.search(place) }
+        self.get(self.seek(&place).1).filter(|write| write.is_in_list_of(&place))
     }
 
-    fn search(&self, place: Place) -> Option<&'g Write> {
-        if self.root == 0 {
-            // Each write has a bit of the filter to itself, so there are few.
-            let only = self.all().iter().find(|write| write.place().shares_list_with(place));
-            return only.filter(|write| write.place().key >= place.key);
+    /// The last write before a place, and the number of the write after that.
+    #[inline(always)]
+    fn seek(&self, place: &Place) -> (Option<&'g Write>, WriteNumber) {
+        if self.len == 0 { (None, 0) } else { self.walk_to(place) }
+    }
+
+    fn walk_to(&self, place: &Place) -> (Option<&'g Write>, WriteNumber) {
+        let mut previous = if self.root == 0 { None } else { self.last_in_treap_before(place) };
+        let mut number = previous.map_or(self.first, Write::next);
+        while let Some(write) = self.get(number).filter(|write| write.is_before(place)) {
+            previous = Some(write);
+            number = write.next();
         }
-        let mut least = None;
+        (previous, number)
+    }
+
+    #[inline(never)]
+    fn last_in_treap_before(&self, place: &Place) -> Option<&'g Write> {
+        let mut previous = None;
         let mut number = self.root;
         while let Some(write) = self.get(number) {
-            let side = side_of(write, &place);
-            if side == Side::Lower {
-                least = Some(write);
+            let side = side_of(write, place);
+            if side == Side::Higher {
+                previous = Some(write);
             }
             number = write.child(side);
         }
-        least.filter(|write| write.place().shares_list_with(place))
+        previous
     }
 
     /// [Starts](Write::start) a write to a place that has none. The caller has made sure of room.
@@ -97,50 +116,28 @@ impl<'g> WriteSet<'g> {
         lookup: &Lookup,
         value: Option<u32>,
     ) -> &'g Write {
+        let (previous, next) = self.seek(place);
         let new = &self.room[self.len as usize];
-        new.start(place, lookup, value);
+        new.start(place, lookup, value, next);
         self.len += 1;
-        if self.root == 0 && self.filter & filter_bit(*place) == 0 {
-            new.set_next(core::mem::replace(&mut self.first, self.len));
-        } else {
-            self.sort();
+        match previous {
+            Some(previous) => previous.set_next(self.len),
+            None => self.first = self.len,
         }
-        self.filter |= filter_bit(*place);
+        if self.len > FEW {
+            self.link_into_treap(self.len, new, place);
+        }
         new
     }
 
-    /// Puts the latest write in its place, and if there is no treap yet, all the others too.
+    /// A write's priority is a hash of its number, so the depth does not depend on the order of the
+    /// places.
     #[inline(never)]
-    fn sort(&mut self) {
-        let mut number = self.len;
-        if self.root == 0 {
-            number = 1;
-            self.first = 0;
-        }
-        while let Some(new) = self.get(number).filter(|_| number <= self.len) {
-            match self.link_into_treap(number, new) {
-                Some(previous) => {
-                    new.set_next(previous.next());
-                    previous.set_next(number);
-                }
-                None => new.set_next(core::mem::replace(&mut self.first, number)),
-            }
-            number += 1;
-        }
-    }
-
-    /// Links in a write, and returns the one that precedes it. A write's priority is a
-    /// hash of its number, so the depth does not depend on the order of the places.
-    fn link_into_treap(&mut self, new_number: WriteNumber, new: &'g Write) -> Option<&'g Write> {
-        let place = &new.place();
-        let mut previous = None;
+    fn link_into_treap(&mut self, new_number: WriteNumber, new: &'g Write, place: &Place) {
         let mut parent = None;
         let mut number = self.root;
         while let Some(write) = self.get(number).filter(|_| spread(number) > spread(new_number)) {
             let side = side_of(write, place);
-            if side == Side::Higher {
-                previous = Some(write);
-            }
             parent = Some((write, side));
             number = write.child(side);
         }
@@ -157,17 +154,13 @@ impl<'g> WriteSet<'g> {
             let end = if side == Side::Higher { &mut lower_end } else { &mut higher_end };
             end.0.set_child(end.1, number);
             *end = (write, side);
-            if side == Side::Higher {
-                previous = Some(write);
-            }
             number = write.child(side);
             write.set_child(side, 0);
         }
-        previous
     }
 
     #[inline(always)]
-    fn get(&self, number: WriteNumber) -> Option<&'g Write> {
+    pub(super) fn get(&self, number: WriteNumber) -> Option<&'g Write> {
         self.room.get((number as usize).wrapping_sub(1))
     }
 }
@@ -175,12 +168,7 @@ impl<'g> WriteSet<'g> {
 /// The side of `write` on which `place` belongs.
 #[inline]
 fn side_of(write: &Write, place: &Place) -> Side {
-    if write.place().is_before(*place) { Side::Higher } else { Side::Lower }
-}
-
-#[inline(always)]
-fn filter_bit(place: Place) -> u32 {
-    1 << (spread(place.list ^ place.subject.0) >> (u32::BITS - u32::BITS.ilog2()))
+    if write.is_before(place) { Side::Higher } else { Side::Lower }
 }
 
 #[cfg(test)]
@@ -202,15 +190,10 @@ mod tests {
             let next = model.range((v, w)..(v + 1, 0)).next().copied();
             assert_eq!(writes.first_from(Place::edge(v, w)).map(name), next);
             if model.insert((v, w)) {
-                writes.insert(&Place::edge(v, w), &Lookup::NOWHERE, None);
+                writes.insert(&Place::edge(v, w), &Lookup::CANCELLED, None);
             }
             let chain = successors(writes.first(), |write| writes.after(write));
-            let mut names: Vec<_> = chain.map(name).collect();
-            // Each list is in one piece, so putting the pieces in order sorts it all.
-            let pieces = names.chunk_by(|a, b| a.0 == b.0).count();
-            names.sort_by_key(|name| name.0);
-            assert_eq!(pieces, names.chunk_by(|a, b| a.0 == b.0).count());
-            assert!(names.iter().eq(&model));
+            assert!(chain.map(name).eq(model.iter().copied()));
         }
         assert!(writes.len() > 100);
     }

@@ -17,7 +17,7 @@ pub(crate) use account::Totals;
 pub(crate) use account::{Account, Sums};
 pub(crate) use reservation::{Overtaken, Reservation};
 
-use txgraph_pool::sync::fence;
+use txgraph_pool::sync::{fence, pause};
 
 use crate::descriptor::Participant;
 use crate::memory::Memory;
@@ -25,6 +25,13 @@ use crate::memory::layout::Layout;
 
 /// The most room that a handle sets aside beyond its need.
 const MAX_SLACK: i32 = 256;
+
+/// How often a handle backs off before it takes an exact sum. To the checkers that would only add
+/// steps, and on a microcontroller the other handle is seldom running.
+const BACK_OFFS: u32 =
+    if cfg!(any(txgraph_hooks, txgraph_loom)) || usize::BITS < 64 { 0 } else { 4 };
+/// The longest back-off, for each handle that the graph has.
+const PAUSES_PER_HANDLE: u32 = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Resource {
@@ -135,10 +142,30 @@ impl<'g> Ledger<'g> {
         need: i32,
     ) -> bool {
         need <= self.headroom[resource as usize] && self.has_permit(resource)
-            || self.raise_quota(participant, resource, need)
+            || self.find_room(participant, resource, need)
     }
 
+    /// In a nearly full graph, the quotas of inserts in flight crowd each other out. If all those
+    /// handles took exact sums, each commit would spoil the sums of all others. So they back off.
     #[cold]
+    fn find_room(&mut self, participant: &Participant<'g>, resource: Resource, need: i32) -> bool {
+        let memory = participant.memory();
+        let mut key_changes = None;
+        for _ in 0..BACK_OFFS {
+            if self.raise_quota(participant, resource, need) {
+                return true;
+            }
+            let latest = Account::key_changes_of_all(memory);
+            if key_changes.replace(latest) == Some(latest) {
+                // Nobody else is at work, so there is nothing to give way to.
+                break;
+            }
+            let random = (latest ^ participant.slots.block()).wrapping_mul(0x9E37_79B1) >> 16;
+            (0..random % (PAUSES_PER_HANDLE * memory.layout().handles())).for_each(|_| pause());
+        }
+        self.raise_quota(participant, resource, need)
+    }
+
     fn raise_quota(
         &mut self,
         participant: &Participant<'g>,
@@ -162,9 +189,12 @@ impl<'g> Ledger<'g> {
                 return true;
             }
         }
-        permit.swap(0);
         self.slack[resource as usize] = 0;
-        self.set_headroom(participant, resource, 0);
+        // All who look for room read these words, so they are written only if they change.
+        if permit.load() != 0 || self.headroom[resource as usize] != 0 {
+            permit.swap(0);
+            self.set_headroom(participant, resource, 0);
+        }
         false
     }
 

@@ -43,7 +43,7 @@ pub(crate) fn audit(
         }
         if position != root {
             assert!(run.len() >= MIN_FILL && !is_cell, "a run was left underfull");
-        } else if list.uses_cells() && position.node().addr != 0 {
+        } else if !list.is_index && position.node().addr != 0 {
             assert_eq!(is_cell, run.len() <= 1, "a list is in the wrong pool");
         }
         pivots.push(pivot);

@@ -25,7 +25,7 @@ pub(crate) use overflow::discard_tree;
 pub(crate) use reshape::{Goal, Reshape, Reshaped};
 pub(crate) use run::Run;
 pub(crate) use search::{Found, Span, find, find_and, find_first_run, find_root, read_run};
-pub(crate) use shadow::{Change, Outline, Shadow, edit_run, merge_into_run, new_list};
+pub(crate) use shadow::{Change, Merged, Shadow, merge_into_run, new_list};
 
 use crate::memory::archive::Disposal;
 use crate::memory::node::{Header, Link, Position};
@@ -48,7 +48,8 @@ pub(crate) struct MdList {
     /// The header of the slot that has the root. The list ends when that changes. An index has
     /// [`Observed::NOTHING`] here.
     pub(crate) owner: Observed,
-    /// Whether the list is an *index*: one that never ends, and whose values are never zero.
+    /// Whether the list is an *index*: one that never ends, and whose values are never zero. A
+    /// lone key in it gets a line, since the pool of cells only provides for lists that can end.
     pub(crate) is_index: bool,
 }
 
@@ -56,12 +57,6 @@ impl MdList {
     #[inline]
     pub(crate) fn counter(&self) -> Addr {
         self.root + 1
-    }
-
-    /// Whether a lone key gets a cell. The pool of cells has one only for each list that can end.
-    #[inline]
-    fn uses_cells(&self) -> bool {
-        !self.is_index
     }
 
     /// For snapshots: notes that `new` is to replace the node at `old`, which then leaves the graph.

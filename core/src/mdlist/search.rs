@@ -23,10 +23,6 @@ pub(crate) struct Found {
     pub(crate) value: Option<u32>,
 }
 
-impl Found {
-    pub(crate) const NOWHERE: Self = Self { position: Position::NONE, rank: 0, value: None };
-}
-
 /// What a scan needs to know about a run that it has copied.
 pub(crate) struct Span {
     /// The greatest key that belongs in the run.
@@ -168,7 +164,8 @@ fn descend<'g>(
     Ok(Leaf { position: Position { link: Observed { ..position.link }, ..position }, line, is_old })
 }
 
-#[inline]
+// Servers have long lists, and firmware is short of flash.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
 fn descend_from<'g>(
     memory: Memory<'g>,
     root: Position,

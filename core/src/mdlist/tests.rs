@@ -4,8 +4,8 @@ extern crate std;
 
 use std::collections::BTreeMap;
 
-use super::{Change, Goal, MdList, Outline, Reshape, Reshaped, Shadow};
-use super::{audit, edit_run, find, find_root, merge_into_run};
+use super::{Change, Goal, MdList, Merged, Reshape, Reshaped, Shadow};
+use super::{audit, find, find_root, merge_into_run};
 use crate::StaticGraph;
 use crate::memory::Observed;
 use crate::memory::archive::Disposal;
@@ -17,8 +17,7 @@ fn reshape(slots: &mut Slots<'_>, list: MdList, key: u32, goal: Goal) -> bool {
     if reshape.plan(slots, key, goal).unwrap() == Reshaped::Nothing {
         return false;
     }
-    let claims = reshape.claims(slots);
-    for claim in (0..claims.len).map(|index| claims.get(memory, index)) {
+    for (_, claim) in reshape.claims(slots).iter() {
         if claim.swaps() {
             memory.word(claim.position().link.addr).store(claim.after().0);
         }
@@ -36,17 +35,17 @@ fn set(slots: &mut Slots<'_>, list: MdList, key: u32, value: Option<u32>) {
             (found.position, found.value.is_some(), value.is_some());
         let change =
             Change { key, value: value.unwrap_or(0), rank: found.rank, was_present, is_present };
-        let mut outline = Outline::default();
-        outline.add(change);
-        let shadow =
-            edit_run(slots, &list, &position, outline, change, || change).unwrap_or_else(|| {
-                merge_into_run(slots, &list, &position, &|visit| visit(change), 1).unwrap()
-            });
-        match shadow {
-            Shadow::SplitFirst(pivot) => {
+        let mut shadow = Shadow::of(position.target(), position.node_header);
+        let merged = if shadow.edit(slots, &change, list.is_index) {
+            Merged::Built { link: shadow.link(), is_unbalanced: false }
+        } else {
+            merge_into_run(slots, &list, &position, &|visit| visit(change)).unwrap()
+        };
+        match merged {
+            Merged::SplitFirst(pivot) => {
                 assert!(reshape(slots, list, pivot, Goal::Split(position.node())));
             }
-            Shadow::Built { link, .. } => {
+            Merged::Built { link, .. } => {
                 slots.memory().word(position.link.addr).store(link.0);
                 slots.retire_node(&position, Disposal::Free);
                 break;

@@ -5,6 +5,7 @@
 //! array. They only have to notice afterwards that it happened, as under a seqlock.
 
 pub(crate) mod archive;
+pub(crate) mod counter;
 pub(crate) mod layout;
 pub(crate) mod node;
 pub(crate) mod record;
@@ -17,6 +18,7 @@ use txgraph_pool::sync::Word;
 use txgraph_pool::{Cache, Pool};
 use txgraph_reclaim::FixedDomain;
 
+use counter::ChangeCounter;
 use layout::{FIRST_SLOT, LINE, Layout, SlotKind};
 use node::Position;
 use record::Record;
@@ -96,6 +98,11 @@ impl<'g> Memory<'g> {
         self.record(addr)
     }
 
+    #[inline(always)]
+    pub(crate) fn counter(self, addr: Addr) -> &'g ChangeCounter {
+        self.record(addr)
+    }
+
     /// One of the [shared](layout::shared) words, which every layout has.
     #[inline(always)]
     #[expect(unsafe_code)]
@@ -112,6 +119,12 @@ impl<'g> Memory<'g> {
         let all =
             unsafe { core::slice::from_raw_parts(self.start.as_ptr(), self.layout.end() as usize) };
         all.get(addr as usize..addr as usize + len).unwrap_or_else(|| outside_layout())
+    }
+
+    /// Where some of the memory's words start.
+    #[inline]
+    pub(crate) fn address_of(self, words: &[Word]) -> Addr {
+        (words.as_ptr().addr().wrapping_sub(self.start.addr().get()) / size_of::<Word>()) as Addr
     }
 
     #[inline]

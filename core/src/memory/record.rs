@@ -17,9 +17,21 @@ pub(crate) unsafe trait Record: Sized {
     /// Views the words from `start` on as a record, if there are enough.
     #[inline(always)]
     fn at(words: &[Word], start: usize) -> Option<&Self> {
-        let fits = start <= words.len() && words.len() - start >= Self::WORDS as usize;
+        let fits = start < words.len().saturating_sub(Self::WORDS as usize - 1);
         // SAFETY: a record is so many words, and these are within `words`.
         fits.then(|| unsafe { &*words.as_ptr().add(start).cast() })
+    }
+
+    /// The words of some records.
+    #[inline]
+    fn words_of(records: &[Self]) -> &[Word] {
+        // SAFETY: a record is so many words.
+        unsafe {
+            core::slice::from_raw_parts(
+                records.as_ptr().cast(),
+                records.len() * Self::WORDS as usize,
+            )
+        }
     }
 
     /// Views `words` as the records that fit in them.

@@ -6,7 +6,7 @@
 use core::num::NonZeroU64;
 
 use txgraph_pool::Cache;
-use txgraph_pool::sync::{before_rewrite, fence};
+use txgraph_pool::sync::{Word, before_rewrite, fence};
 use txgraph_reclaim::{Hazard, Participant};
 
 use super::archive::{Archive, Disposal, Time};
@@ -114,8 +114,7 @@ impl<'g> Slots<'g> {
     /// Starts a slot's next version, with the kind and length of `like`.
     #[inline(always)]
     pub(crate) fn seal(&self, slot: Addr, like: Header) {
-        let word = self.memory.word(slot);
-        word.store(Header(word.staged()).reused_as(like).0);
+        seal(self.memory.word(slot), like);
     }
 
     /// See [`Archive::chain`].
@@ -223,6 +222,12 @@ impl<'g> Slots<'g> {
             self.memory.pool(kind).flush(&mut self.caches[kind as usize]);
         }
     }
+}
+
+/// [`Slots::seal`], for a caller who has the slot's first word at hand.
+#[inline(always)]
+pub(crate) fn seal(header: &Word, like: Header) {
+    header.store(Header(header.staged()).reused_as(like).0);
 }
 
 /// What the reclaimer calls with each slot that no hazard pointer names.

@@ -208,7 +208,7 @@ impl<'g> Handle<'g> {
     }
 
     fn answer(&mut self, scratch: &mut [u32], question: Question) -> Result<Verdict, Error> {
-        let ((work, reads), retry) = (divide(scratch), Retry::new(self.attempt_limit));
+        let ((work, reads), retry) = (divide(scratch), Retry::new(self.worker.attempt_limit));
         repair::answer(&mut Attempt::new(&mut self.worker, reads), retry, work, question)
     }
 }

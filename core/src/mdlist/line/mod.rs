@@ -23,25 +23,19 @@ mod native;
 
 pub(super) use native::{copy_out, keys_below, pivots_below, splice};
 
-use core::ops::Range;
-
 use crate::memory::Line;
 
 /// How many words after its key a value is, in a line that has values.
 pub(super) const KEY_TO_VALUE: usize = 7;
 pub(super) const LAST_WORD: usize = 2 * KEY_TO_VALUE + 1;
 
-/// Copies the keys in these places, and any values that they have.
+/// Copies one key, and any value that it has.
 #[inline(always)]
-pub(super) fn copy_keys(from: &Line, to: &Line, places: Range<usize>, has_values: bool) {
-    let mut place = places.start;
-    while place < places.end.min(to.len()) {
-        to[place].stage(from[place].peek());
-        if has_values {
-            let value = (place + KEY_TO_VALUE) % to.len();
-            to[value].stage(from[value].peek());
-        }
-        place += 1;
+pub(super) fn move_key(old: &Line, from: usize, new: &Line, to: usize, has_values: bool) {
+    new[to % new.len()].stage(old[from % old.len()].peek());
+    if has_values {
+        let value = old[(from + KEY_TO_VALUE) % old.len()].peek();
+        new[(to + KEY_TO_VALUE) % new.len()].stage(value);
     }
 }
 

@@ -1,6 +1,6 @@
 //! A word at a time.
 
-use super::{KEY_TO_VALUE, LAST_WORD, copy_keys};
+use super::{KEY_TO_VALUE, LAST_WORD, move_key};
 use crate::memory::Line;
 use crate::memory::node::{Header, Kind};
 
@@ -44,5 +44,9 @@ pub(crate) fn splice(low: &Line, high: &Line, new: &Line, place: usize, has_valu
         ($($index:literal)*) => { $(new[$index].stage(high[$index].peek());)* };
     }
     copy_words!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
-    copy_keys(low, new, 1..place, has_values);
+    let mut index = place.min(new.len());
+    while index > 1 {
+        index -= 1;
+        move_key(low, index, new, index, has_values);
+    }
 }

@@ -94,7 +94,7 @@ impl Reshape {
     }
 
     /// Writes the claims that link the new nodes in.
-    pub(crate) fn claims(&mut self, slots: &Slots<'_>) -> Claims {
+    pub(crate) fn claims<'g>(&mut self, slots: &Slots<'g>) -> Claims<'g> {
         self.replacement.claims(slots, &self.list, self.root.position.node())
     }
 

@@ -113,23 +113,34 @@ impl Replacement {
     ///
     /// The versions of all old nodes are bumped, from the top down. So a reader who finds a node's
     /// new version also finds that the way to it has changed.
-    pub(super) fn claims(&mut self, slots: &Slots<'_>, list: &MdList, root: Observed) -> Claims {
-        let memory = slots.memory();
+    pub(super) fn claims<'g>(
+        &mut self,
+        slots: &Slots<'g>,
+        list: &MdList,
+        root: Observed,
+    ) -> Claims<'g> {
         self.archive = slots.archive_in_use();
-        let mut claims = Claims::new_in(slots.block());
+        let claims = Claims::spare_in(slots.memory(), slots.block());
+        let mut len = 0;
+        let mut start_claim = |position: &Position, guard: Observed| {
+            let claim = &claims[len];
+            claim.start(position, guard);
+            len += 1;
+            claim
+        };
         // Bumping the root keeps two reshapes of one list from overlapping, and tells searches.
         if self.old.iter().all(|old| old.depth > 0) {
-            claims.push(memory, &Position::NONE, root).bump_guard();
+            start_claim(&Position::NONE, root).bump_guard();
         }
         let deepest = self.old.iter().map(|old| old.depth).max().unwrap_or(0);
         for depth in 0..=deepest {
             for old in self.old.iter_mut().filter(|old| old.depth == depth) {
                 let Some(successor) = old.successor else {
                     old.disposal = slots.disposal_of_last();
-                    claims.push(memory, &Position::NONE, old.position.node()).bump_guard();
+                    start_claim(&Position::NONE, old.position.node()).bump_guard();
                     continue;
                 };
-                let claim = claims.push(memory, &old.position, Observed::NOTHING);
+                let claim = start_claim(&old.position, Observed::NOTHING);
                 claim.swap_for(successor);
                 if successor.is_empty() {
                     // The next empty link must differ from this one (invariant 2).
@@ -138,7 +149,7 @@ impl Replacement {
                 old.disposal = list.supersede(slots, &old.position, successor);
             }
         }
-        claims
+        Claims::of(&claims[..len])
     }
 
     /// Whether the old directories' links are as they were copied. Their versions have been bumped,
