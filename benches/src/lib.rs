@@ -4,6 +4,7 @@ pub mod against;
 mod child;
 pub mod compare;
 pub mod contenders;
+mod each;
 pub mod edge_list;
 pub mod heap;
 mod jobs;

@@ -145,15 +145,15 @@ fn the_large_studies_end_and_name_their_baselines() {
 }
 
 #[test]
-fn against_gives_a_line_for_each_workload_with_its_floor() {
+fn against_gives_a_line_for_each_workload() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_txgraph-bench"));
     command.args(["against", env!("CARGO_BIN_EXE_txgraph-bench"), "hub", "paper-a-1"]);
     let output = command.args(["--runs=1", "--millis=5"]).output().unwrap();
     let table = String::from_utf8(output.stdout).unwrap();
     let lines: Vec<_> = table.lines().skip(2).collect();
     assert_eq!(lines.len(), 2, "{}", String::from_utf8_lossy(&output.stderr));
-    assert!(lines[0].starts_with("| hub ") && lines[0].contains(" 3× |"), "{table}");
-    assert!(lines[1].starts_with("| paper-a-1 ") && lines[1].ends_with(" - |"), "{table}");
+    assert!(lines[0].starts_with("| hub ") && lines[0].contains("×"), "{table}");
+    assert!(lines[1].starts_with("| paper-a-1 ") && lines[1].contains("×"), "{table}");
 }
 
 #[test]

@@ -194,6 +194,7 @@ mod address_table;
 mod audit;
 mod config;
 mod descriptor;
+mod each;
 pub mod endpoints;
 mod engine;
 mod error;
@@ -217,6 +218,7 @@ mod vertex_list;
 
 pub use address_table::{AddressHandle, AddressTable, StaticAddressTable};
 pub use config::Config;
+pub use each::ExecuteEach;
 pub use endpoints::Endpoints;
 pub use error::{BuildError, Error, NoFreeHandle};
 pub use graph::Graph;

@@ -4,6 +4,7 @@ use core::fmt;
 use core::num::NonZeroU32;
 
 use crate::engine::{Attempt, Place, Retry, Scratch, Stop};
+use crate::vertex_list::ListKind;
 use crate::{Error, Handle, Op, Reason};
 
 impl<'g> Handle<'g> {
@@ -163,6 +164,26 @@ impl<'a, 'g> Transaction<'a, 'g> {
     /// As [`Handle::set_edge_value`].
     pub fn set_edge_value(&mut self, v: u32, w: u32, value: u32) -> Result<(), Error> {
         self.apply(Op::SetEdge(v, w, value))
+    }
+
+    /// Starts to bring the neighbours of the first 16 of these vertices into the cache, on x86-64.
+    ///
+    /// It is only a hint. In a large graph, it speeds up a closure that is about to list them in turn.
+    ///
+    /// ```
+    /// # static GRAPH: txgraph::StaticGraph<8, 8, 1> = txgraph::StaticGraph::new();
+    /// # let mut graph = GRAPH.handle()?;
+    /// # graph.insert_vertex(1)?;
+    /// # graph.insert_vertex(2)?;
+    /// let edges = graph.transact(&mut [], |tx| {
+    ///     tx.prefetch_neighbors(&[1, 2]);
+    ///     Ok(tx.degree(1)? + tx.degree(2)?)
+    /// })?;
+    /// # assert_eq!(edges, 0);
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    pub fn prefetch_neighbors(&self, vertices: &[u32]) {
+        self.attempt.prefetch_scans(ListKind::Out, vertices.iter().copied());
     }
 
     /// Says whether the op was applied, if it was or failed for one of these reasons.

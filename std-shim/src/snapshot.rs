@@ -2,6 +2,9 @@
 
 use txgraph::{Endpoints, Error, Handle, Transaction};
 
+/// How many vertices [`Transaction::prefetch_neighbors`] serves at a time.
+const PREFETCHED: usize = 16;
+
 /// All of a graph's vertices, edges and values as they were at one instant.
 ///
 /// ```
@@ -38,7 +41,11 @@ impl Snapshot {
         let mut scratch = vec![0; Transaction::scratch_words(2 * config.vertices() + 1)];
         handle.transact(&mut scratch, |tx| {
             let (mut vertices, mut edges) = (Vec::new(), Vec::new());
-            for &v in tx.vertices(&mut keys)? {
+            let keys = tx.vertices(&mut keys)?;
+            for (index, &v) in keys.iter().enumerate() {
+                if index % PREFETCHED == 0 {
+                    tx.prefetch_neighbors(&keys[index..]);
+                }
                 vertices.extend(tx.vertex_value(v)?.map(|value| (v, value)));
                 let listed = tx.neighbors(v, &mut neighbors)?.iter();
                 let once = listed.filter(|&&(w, _)| endpoints != Endpoints::Undirected || v <= w);

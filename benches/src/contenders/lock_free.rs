@@ -4,6 +4,7 @@ use txgraph::{AcyclicInsert, BuildError, Config, Error, Handle, Op, traversal_wo
 use txgraph_std::HeapGraph;
 
 use super::{Graph, Outcome, Size, Worker};
+use crate::each::execute_each;
 use crate::stall::Stall;
 
 pub fn build(size: Size) -> Result<HeapGraph, BuildError> {
@@ -34,6 +35,12 @@ impl Worker for HandleWorker<'_> {
             Some(stall) => stall.anywhere_in(|| self.handle.execute(ops)),
         };
         result.map_err(|abort| (abort.index(), abort.reason()))
+    }
+
+    fn execute_each(&mut self, ops: &[Op]) -> usize {
+        let mut commits = 0;
+        execute_each(&mut self.handle, ops, |outcome| commits += usize::from(outcome.is_ok()));
+        commits
     }
 
     fn scan(&mut self, vertex: u32, out: &mut Vec<u32>) {

@@ -6,6 +6,7 @@ use txgraph::{Abort, Config, Endpoints, Handle, Op, Reason};
 use txgraph_std::HeapGraph;
 
 use super::crew::{self, Batches};
+use crate::each::execute_each;
 use crate::edge_list::EdgeList;
 
 /// Spare capacity per thread, since inserts into a nearly full graph take a slower path.
@@ -43,7 +44,7 @@ pub(super) fn insert_all(
     let batches = Batches::of(edges);
     let outcomes = crew::run(graph, threads, |handle| {
         while let Some(batch) = batches.take() {
-            batch.iter().try_for_each(|&(v, w)| insert_row(handle, v, w))?;
+            insert_rows(handle, batch)?;
             progress.inc(batch.len() as u64);
         }
         Ok(())
@@ -51,10 +52,22 @@ pub(super) fn insert_all(
     outcomes.into_iter().collect::<Result<(), Abort>>().context("the graph refused an edge")
 }
 
-/// Inserts v→w, and whichever of its ends is missing, in one transaction.
-fn insert_row(handle: &mut Handle<'_>, v: u32, w: u32) -> Result<(), Abort> {
+/// Most rows find both their ends there already, so all are first tried as plain inserts.
+fn insert_rows(handle: &mut Handle<'_>, rows: &[(u32, u32)]) -> Result<(), Abort> {
+    let ops: Vec<_> = rows.iter().map(|&(v, w)| Op::InsertEdge(v, w)).collect();
+    let mut outcomes = Vec::with_capacity(rows.len());
+    execute_each(handle, &ops, |outcome| outcomes.push(outcome));
+    rows.iter().zip(outcomes).try_for_each(|(&row, outcome)| finish_row(handle, row, outcome))
+}
+
+/// Unless a try with this outcome has settled it, inserts v→w and whichever of its ends is missing,
+/// in one transaction.
+fn finish_row(
+    handle: &mut Handle<'_>,
+    (v, w): (u32, u32),
+    mut outcome: Result<(), Abort>,
+) -> Result<(), Abort> {
     // Nothing is ever deleted, so a vertex that was seen once stays, and this ends by the fourth try.
-    let mut outcome = handle.execute(&[Op::InsertEdge(v, w)]);
     while let Err(abort) = outcome {
         match abort.reason() {
             Reason::EdgeExists => break,

@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use anyhow::ensure;
+use txgraph::Op::{DeleteVertex, InsertEdge, InsertVertex};
 use txgraph::{AcyclicInsert, Endpoints, Handle, Transaction, traversal_words};
 use txgraph_std::Snapshot;
 
@@ -29,6 +30,10 @@ impl<'g> Reader<'g> {
         Self { handle, scratch: vec![0; words] }
     }
 
+    fn breadth_first(&mut self, dag: &Dag) -> anyhow::Result<bool> {
+        Ok(self.handle.breadth_first(0, &mut self.scratch)?.len() == dag.vertices as usize + 1)
+    }
+
     /// Looks up one edge for each vertex in a closure.
     pub fn closure(&mut self, dag: &Dag) -> anyhow::Result<bool> {
         let edges = closure_edges(dag);
@@ -52,9 +57,7 @@ fn own_calls<'g>() -> [Call<Reader<'g>>; 7] {
         ("snapshot", |r, dag| {
             Ok(is_all_but_one(Snapshot::take(&mut r.handle)?.edges().len(), dag.edges.len()))
         }),
-        ("breadth-first", |r, dag| {
-            Ok(r.handle.breadth_first(0, &mut r.scratch)?.len() == dag.vertices as usize + 1)
-        }),
+        ("breadth-first", Reader::breadth_first),
         ("closure", Reader::closure),
         ("in-degree", |r, dag| {
             Ok(is_all_but_one(r.handle.in_degree(dag.hub())?, dag.vertices as usize))
@@ -118,10 +121,23 @@ pub fn measure<const SCALE: u32>(setting: &Setting<'_>) -> anyhow::Result<Vec<Ro
     let (mut ops, mut log) = (dag.writes.iter().cycle(), UndoLog::default());
     let mut locked_write = || ops.next().map_or(Ok(()), |&op| locked.write(op, &mut log));
 
+    // While a vertex is swept, a scan must check that each half of an edge has its mirror.
+    let guest = dag.loner() + 1;
+    let visits =
+        [InsertVertex(guest), InsertEdge(guest, 0), InsertEdge(guest, 1), DeleteVertex(guest)];
+    let visited = dag.build(Endpoints::Directed)?;
+    let mut visitor = Writer { write: dag::writer(&visited, &visits)?, period: FULL_SPEED };
+    let mut host = Reader::new(visited.handle()?);
+
     setting.repeat(|_| {
         let mut readings = Vec::new();
         if setting.contenders.contains(&Txgraph) {
             readings = read_each(&own_calls(), &mut reader, &mut write, dag, duration)?;
+            let race = visitor.race(duration, || {
+                ensure!(host.breadth_first(dag)?, "the search gave a wrong answer");
+                Ok(())
+            })?;
+            readings.push(race.reading("breadth-first/vertex-deletes"));
         }
         if setting.contenders.contains(&RwLock) {
             let read =

@@ -7,6 +7,7 @@ mod busy_reads;
 mod chain;
 mod colliding_keys;
 mod dag;
+mod each;
 mod history;
 mod huge_pages;
 mod interrupted_delete;
@@ -43,6 +44,7 @@ impl Study {
     pub const ALL: &[Self] = &[
         Self::new("huge-pages", &[Txgraph, Shards], huge_pages::measure),
         Self::new("rmat-search", &[Txgraph, RwLock], search::measure),
+        Self::new("rmat-each", &[Txgraph, Shards], each::measure),
         Self::new("cost-keys", &[Txgraph], colliding_keys::measure),
         Self::new("cost-lists", &[Txgraph], long_lists::measure),
         Self::new("cost-delete", &[Txgraph], interrupted_delete::measure),

@@ -4,7 +4,9 @@ use super::place::{Place, Subject};
 use super::room::{self, Room};
 use super::scan::{self, Visit};
 use super::view::View;
-use super::{Answer, Conflict, Scratch, Stop, Store, Worker, commit, ops, refresh, sweep};
+use super::{
+    Answer, Conflict, Scratch, Stop, Store, Worker, commit, ops, prefetch, refresh, sweep,
+};
 use crate::descriptor::{Descriptor, Gate};
 use crate::ledger::{Reservation, Resource};
 use crate::memory::layout::Layout;
@@ -81,6 +83,11 @@ impl<'a, 'g> Attempt<'a, 'g> {
         visit: Visit<'_>,
     ) -> Result<bool, Stop> {
         scan::neighbors(self, v, kind, from, visit)
+    }
+
+    /// See [`prefetch::for_scans`].
+    pub(crate) fn prefetch_scans(&self, kind: ListKind, vertices: impl Iterator<Item = u32>) {
+        prefetch::for_scans(self.view.memory(), kind, vertices);
     }
 
     /// See [`scan::vertices`].

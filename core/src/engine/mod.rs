@@ -24,6 +24,7 @@ pub(crate) mod lone_read;
 mod lookup;
 mod ops;
 mod place;
+pub(crate) mod prefetch;
 mod read;
 mod read_set;
 mod rebalance;

@@ -21,10 +21,14 @@ const PASSES: u32 = 8;
 /// long as all the reads take.
 #[inline]
 pub(super) fn refresh(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
-    let is_in_snapshot = view.store.is_in_snapshot();
+    if view.store.is_in_snapshot() {
+        refresh_hot(view)?;
+        refresh_cold(view)?;
+        return view.store.check_snapshot().map(|()| true);
+    }
     for _ in 0..PASSES {
-        if (refresh_hot(view)? || is_in_snapshot) && (refresh_cold(view)? || is_in_snapshot) {
-            return view.store.check_snapshot().map(|()| true);
+        if is_unchanged(view)? {
+            return Ok(true);
         }
     }
     Ok(false)

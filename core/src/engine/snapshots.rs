@@ -5,6 +5,8 @@
 
 use core::panic::RefUnwindSafe;
 
+use txgraph_pool::sync::pause;
+
 use super::lookup::Lookup;
 use super::{Attempt, Conflict, Place, Store};
 use crate::descriptor::{Gate, Participant};
@@ -15,6 +17,10 @@ use crate::memory::slots::Slots;
 
 /// How often to try for an instant at which no half-edge dangles, which makes scans much faster.
 const TRIES_FOR_A_SWEPT_INSTANT: u32 = 4;
+
+/// How often to look for a pause in the sweeping before each of those tries. To the checkers that
+/// would only add steps.
+const LOOKS_FOR_A_PAUSE: usize = if cfg!(any(txgraph_hooks, txgraph_loom)) { 0 } else { 128 };
 
 /// A snapshot, and the shared words about deletions as they were at its instant.
 pub(super) struct Past {
@@ -58,6 +64,12 @@ impl Snapshots for History {
         let memory = attempt.view.memory();
         let mut tries = 0;
         while !attempt.view.store.is_in_snapshot() {
+            for _ in core::iter::repeat_n((), LOOKS_FOR_A_PAUSE) {
+                if !attempt.view.store.may_dangle() {
+                    break;
+                }
+                pause();
+            }
             let start = readers::Start::new(&mut attempt.view.store.worker.participant);
             if !attempt.has_room_under(start.gate())? {
                 continue;

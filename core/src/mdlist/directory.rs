@@ -44,10 +44,6 @@ pub(super) struct Lookahead {
 }
 
 impl Lookahead {
-    /// Only x86-64 has a prefetch in stable Rust, and to the checkers the reads would be steps.
-    const IS_USEFUL: bool =
-        cfg!(all(target_arch = "x86_64", not(any(txgraph_hooks, txgraph_loom))));
-
     /// On the way down. At a directory's first child, fetches its children and those of the next.
     #[inline]
     pub(super) fn pass(
@@ -57,7 +53,7 @@ impl Lookahead {
         directory: &Line,
         child: usize,
     ) {
-        if !Self::IS_USEFUL {
+        if !Memory::CAN_PREFETCH {
             return;
         }
         if child == 0 {

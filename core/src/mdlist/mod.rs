@@ -12,6 +12,7 @@ mod audit;
 mod directory;
 mod line;
 mod overflow;
+pub(crate) mod prefetch;
 mod reshape;
 mod run;
 mod search;

@@ -61,6 +61,13 @@ unsafe impl Send for Memory<'_> {}
 unsafe impl Sync for Memory<'_> {}
 
 impl<'g> Memory<'g> {
+    /// Only x86-64 has a prefetch in stable Rust, and to the checkers looking ahead would be steps.
+    pub(crate) const CAN_PREFETCH: bool = cfg!(all(
+        target_arch = "x86_64",
+        target_feature = "sse",
+        not(any(txgraph_hooks, txgraph_loom))
+    ));
+
     /// Starts at the first cache line boundary in `words`. The layout allows for the loss.
     pub(crate) fn new(words: &'g [Word], layout: &'g Layout) -> Self {
         let skipped = (words.as_ptr().addr() / 4).wrapping_neg() % LINE as usize;

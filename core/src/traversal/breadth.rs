@@ -2,7 +2,7 @@
 
 use super::expand;
 use super::table::{KEY, NO_ROW, OWN, Table};
-use crate::engine::{Attempt, Stop};
+use crate::engine::{Attempt, Stop, prefetch};
 use crate::vertex_list::ListKind;
 
 pub(super) const DEPTH: usize = OWN;
@@ -13,6 +13,9 @@ const TURN_GROWTH: u32 = 8;
 
 /// Few, since they do not count against the attempt limit.
 const RESCANS: u32 = 2;
+
+/// A search that meets fewer vertices than this is likely to find them in the cache.
+const PREFETCH_FROM: u32 = 2048;
 
 pub(super) struct Search<'w> {
     pub(super) table: Table<'w>,
@@ -99,7 +102,15 @@ impl<'w> Search<'w> {
     }
 
     fn resume(&mut self, attempt: &mut Attempt<'_, '_>) -> Result<Option<u32>, Stop> {
+        let mut prefetched = PREFETCH_FROM;
         while self.next < self.table.len() {
+            if self.next >= prefetched {
+                prefetched = self.table.len().min(self.next + prefetch::BATCH as u32);
+                attempt.prefetch_scans(
+                    self.kind,
+                    (self.next..prefetched).map(|row| self.table[row][KEY]),
+                );
+            }
             if let Some(goal) = self.scan(attempt, self.next)? {
                 return Ok(Some(goal));
             }

@@ -2,7 +2,7 @@
 
 use core::slice;
 
-use txgraph::Op;
+use txgraph::{Handle, Op};
 
 use crate::handle::{CHandle, Session};
 use crate::pointer;
@@ -99,6 +99,24 @@ fn execute(session: &mut Session, ops: &[COp]) -> Result<(), (usize, Status)> {
     outcome.map_err(|abort| (abort.index(), status::of_reason(abort.reason())))
 }
 
+fn execute_each(graph: &mut Handle<'_>, ops: &[COp], statuses: &mut [Status]) -> Result<(), Status> {
+    /// As many as the graph looks ahead.
+    const BATCH: usize = 16;
+    if ops.iter().any(|op| op.decode().is_none()) {
+        return Err(TXGRAPH_UNKNOWN_OP);
+    }
+    let mut decoded = [Op::FindVertex(0); BATCH];
+    for (ops, statuses) in ops.chunks(BATCH).zip(statuses.chunks_mut(BATCH)) {
+        for (slot, op) in decoded.iter_mut().zip(ops.iter().filter_map(COp::decode)) {
+            *slot = op;
+        }
+        for (status, outcome) in statuses.iter_mut().zip(graph.execute_each(&decoded[..ops.len()])) {
+            *status = status::of(|| outcome.map_err(|abort| status::of_reason(abort.reason())));
+        }
+    }
+    Ok(())
+}
+
 /// Applies all the ops at one instant, or none. Each sees the effects of those before it.
 ///
 /// When an op fails, is unknown or is one too many, its index goes to `*failed_op`, unless that
@@ -120,6 +138,27 @@ pub unsafe extern "C" fn txgraph_execute(
             }
             status
         })
+    };
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    unsafe { CHandle::call(handle, body) }
+}
+
+/// Runs each op as a transaction of its own, in order, and leaves its outcome in `statuses`, which
+/// has room for `count`. On x86-64 it overlaps the cache misses of neighbouring ops.
+///
+/// The result is `TXGRAPH_OK` even if some ops fail. If any op is unknown, none is run.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_execute_each(
+    handle: *mut CHandle,
+    ops: *const COp,
+    count: usize,
+    statuses: *mut Status,
+) -> Status {
+    let body = |session: &mut Session| {
+        // SAFETY: the caller's pointers, under the contract in `pointer`.
+        let (ops, statuses) =
+            unsafe { (pointer::input_array(ops, count)?, pointer::output_array(statuses, count)?) };
+        execute_each(&mut session.graph, ops, statuses)
     };
     // SAFETY: the caller's pointer, under the contract in `pointer`.
     unsafe { CHandle::call(handle, body) }

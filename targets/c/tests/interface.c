@@ -136,6 +136,26 @@ static void a_graph_is_walked_and_cleared(void) {
     CHECK(txgraph_edge_count(handle, &count) == TXGRAPH_OK && count == 0);
 }
 
+static void each_op_runs_on_its_own(void) {
+    txgraph_handle *handle = fresh_graph(TXGRAPH_UNCHECKED);
+    /* More than one batch. Each edge is inserted twice, and then deleted. */
+    txgraph_op ops[1 + 3 * 7] = {OP(INSERT_VERTEX, 1)};
+    txgraph_status statuses[COUNT(ops)];
+    for (uint32_t i = 1; i < COUNT(ops); i++) {
+        const uint32_t code = i % 3 == 0 ? TXGRAPH_OP_DELETE_EDGE : TXGRAPH_OP_INSERT_EDGE;
+        ops[i] = (txgraph_op){.code = code, .vertex = 1, .target = (i - 1) / 3};
+    }
+    OK(txgraph_execute_each(handle, ops, COUNT(ops), statuses));
+    for (size_t i = 0; i < COUNT(ops); i++)
+        CHECK(statuses[i] == (i % 3 == 2 ? TXGRAPH_EDGE_EXISTS : TXGRAPH_OK));
+
+    ops[0].vertex = 2;
+    ops[COUNT(ops) - 1].code = 0;
+    CHECK(txgraph_execute_each(handle, ops, COUNT(ops), statuses) == TXGRAPH_UNKNOWN_OP);
+    CHECK(txgraph_execute_each(handle, ops, 1, NULL) == TXGRAPH_NULL_POINTER);
+    COMMITS(OP(NO_VERTEX, 2), OP(NO_EDGES_FROM, 1));
+}
+
 static void reads_see_the_graph(void) {
     txgraph_handle *handle = fresh_graph(TXGRAPH_DIRECTED);
     txgraph_neighbor found[2];
@@ -289,6 +309,7 @@ void check_interface(void) {
     every_op_commits_and_aborts();
     whole_lists_of_edges_are_replaced();
     a_graph_is_walked_and_cleared();
+    each_op_runs_on_its_own();
     reads_see_the_graph();
     lists_are_counted_and_say_what_room_they_need();
     every_status_has_a_name();

@@ -9,6 +9,7 @@ mod capacity;
 mod checker;
 mod closures;
 mod contract;
+mod each;
 mod fuzz;
 mod graphs;
 mod histories;
