@@ -1,7 +1,7 @@
 //! The vertices that a traversal has met, in the caller's words.
 //!
 //! Each has a row, in the order in which they were met. The rows also hold a chained hash index
-//! that doubles as they grow, so words past the last row are never touched and need no clearing.
+//! that doubles as they grow, so the words need no clearing, and most of any spare ones stay untouched.
 
 use core::ops::{Index, IndexMut};
 
@@ -26,7 +26,7 @@ pub(super) const OWN: usize = 4;
 pub(super) struct Table<'w> {
     rows: &'w mut [Row],
     len: u32,
-    /// At least half of `len`.
+    /// At least `len`.
     buckets: u32,
     /// It is full at this many rows, even if there are more.
     pub(super) limit: u32,
@@ -72,13 +72,15 @@ impl<'w> Table<'w> {
         self.len += 1;
 
         let mut unindexed = row;
-        if self.len.div_ceil(2) > self.buckets {
-            (self.buckets, unindexed) = (self.len, 0);
-            for bucket in 0..self.len {
+        if self.len > self.buckets {
+            self.buckets = self.len.saturating_mul(2).min(self.capacity());
+            unindexed = 0;
+            for bucket in 0..self.buckets {
                 self[bucket][BUCKET] = NO_ROW;
             }
         }
-        for row in unindexed..self.len {
+        // The vertices that were met first tend to be met most often, so they head their chains.
+        for row in (unindexed..self.len).rev() {
             let bucket = self.bucket_of(self[row][KEY]);
             self[row][CHAIN] = self[bucket][BUCKET];
             self[bucket][BUCKET] = row;
