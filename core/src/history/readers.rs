@@ -126,10 +126,18 @@ pub(crate) fn leave(participant: &mut Participant<'_>) {
     announcement(memory, participant.slots.block()).ticket.fetch_and(!STANDS);
     // Of two readers that leave together, at least one sees that the other has gone.
     after_update();
-    let gate = participant.gate();
-    // A reader that starts after we have looked moves the gate, which fails the CAS.
-    if gate.has_readers() && clock::time_of(memory, gate).is_some() && all(memory).next().is_none()
-    {
-        memory.shared::<GATE>().compare_and_swap(gate.0, gate.next().with_readers(false).0);
+    // Serial mode moves the gate too. If we gave up then, writers would go on stamping for nobody.
+    loop {
+        let gate = participant.gate();
+        if !gate.has_readers() || all(memory).next().is_some() {
+            return;
+        }
+        // A reader that starts after we have looked moves the gate, which fails the CAS.
+        let without_readers = gate.next().with_readers(false);
+        if clock::time_of(memory, gate).is_some()
+            && memory.shared::<GATE>().compare_and_swap(gate.0, without_readers.0)
+        {
+            return;
+        }
     }
 }
