@@ -46,6 +46,9 @@
 //! # Ok::<(), Box<dyn core::error::Error>>(())
 //! ```
 //!
+//! [`Handle::execute_each`] runs many ops as a transaction each, which is the fast way to load or
+//! query a large graph.
+//!
 //! # Closures
 //!
 //! When what you write depends on what you read, use [`Handle::transact`]. The closure runs again
@@ -166,7 +169,8 @@
 //! names `v`. An insert into a nearly full graph conflicts with every other writer.
 //!
 //! **With history, a call that only reads starts again at most once,** at any rate of writes, because
-//! it then reads one instant of the past. The exception is when writers replace so much of a nearly
+//! it then reads one instant of the past. An op list that only reads may first try three more
+//! times in the present, unless its handle has an attempt limit. The exception is when writers replace so much of a nearly
 //! full graph during that one call that they [need the room](Config::history) of its old versions.
 //! That can restart a closure too, whatever its keys.
 //! Every `HeapGraph` keeps history; other graphs ask for it with the `history` feature.

@@ -70,3 +70,12 @@ fn unlinking_a_vertex_races_its_return() {
         .thread([ops([InsertVertex(1)])])
         .check(2);
 }
+
+/// The list's counter is dirty, so the writer only reads it, unless the scan has cleaned it first.
+#[test]
+fn a_scan_of_two_runs_races_a_write_to_both() {
+    list(&[1, 2, 16, 17, 18, 3])
+        .thread([ops([SetEdge(1, 1, 7), SetEdge(1, 17, 7)])])
+        .thread([call(|graph| graph.neighbors(1, &mut [(0, 0); 8]).map(<[_]>::to_vec))])
+        .check(1);
+}

@@ -22,6 +22,7 @@ mod race;
 mod repairs;
 mod reserve;
 mod room;
+mod scans;
 mod scenarios;
 mod shapes;
 mod sharing;
