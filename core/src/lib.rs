@@ -134,6 +134,7 @@
 //! ```
 //!
 //! If locks are known by their addresses, a [`StaticAddressTable`] gives each a vertex id.
+//! To check the order in which locks are taken, use [`lock_order`].
 //!
 //! The other traversals are [`reachable`](Handle::reachable),
 //! [`breadth_first`](Handle::breadth_first) and its [reverse](Handle::breadth_first_incoming),
@@ -204,6 +205,7 @@ mod handle;
 mod history;
 mod iter;
 mod ledger;
+pub mod lock_order;
 mod mdlist;
 mod memory;
 mod op;

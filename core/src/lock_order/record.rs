@@ -1,0 +1,142 @@
+//! Records a pair that its fingerprint did not show to be known.
+
+use super::key::{Key, Side, Tag};
+use super::levels::{self, Budget};
+use super::locks;
+use super::pairs::{Kind, Pair};
+use super::scratch::{Scratch, Workspace};
+use super::search::{self, Found};
+use super::size::Capacity;
+use super::verdict::{Inversion, Verdict, pack_step};
+use crate::{Error, Handle, Reason, Transaction};
+
+pub(super) const NO_ROOM_FOR_LOCK: Error = Error::Aborted(Reason::VerticesFull);
+pub(super) const NO_ROOM_FOR_PAIR: Error = Error::Aborted(Reason::EdgesFull);
+
+/// The arguments of a call to [`Checker::record`](super::Checker::record).
+#[derive(Clone, Copy)]
+pub(super) struct Request {
+    pub(super) before: u64,
+    pub(super) after: u64,
+    pub(super) site: u32,
+    pub(super) capacity: Capacity,
+}
+
+/// How one transaction ended.
+enum Outcome {
+    Consistent,
+    /// The pair is recorded, and locks must move before it keeps the rule of levels.
+    Unsettled,
+    Inversion,
+    Reported,
+    /// Another pair must be settled first.
+    Blocked,
+    /// It takes a search, or a longer one.
+    Undecided,
+}
+
+impl Request {
+    pub(super) fn run<'s>(
+        self,
+        graph: &mut Handle<'_>,
+        mut scratch: Scratch<'s>,
+    ) -> Result<Verdict<'s>, Error> {
+        let mut budget = None;
+        loop {
+            let mut cycle_len = None;
+            let outcome = graph.transact(scratch.reads, |tx| {
+                cycle_len = None;
+                self.attempt(tx, budget, &mut scratch.space, &mut cycle_len)
+            });
+            match (outcome, cycle_len) {
+                // An inversion is told even if there is no room to remember it.
+                (Ok(Outcome::Inversion) | Err(NO_ROOM_FOR_LOCK | NO_ROOM_FOR_PAIR), Some(len)) => {
+                    return Ok(Verdict::Inversion(Inversion::new(&scratch.space.steps[..len])));
+                }
+                (Ok(Outcome::Consistent), _) => return Ok(Verdict::Consistent),
+                (Ok(Outcome::Reported), _) => return Ok(Verdict::Reported),
+                (Ok(Outcome::Unsettled), _) => {
+                    return levels::settle(graph, &mut scratch).map(|()| Verdict::Consistent);
+                }
+                (Ok(Outcome::Blocked), _) => levels::settle(graph, &mut scratch)?,
+                (Ok(_), _) => budget = Some(budget.map_or(Budget::FIRST, Budget::next)),
+                (Err(error), _) => return Err(error),
+            }
+        }
+    }
+
+    /// Without a budget it does not search. It finds the locks by their addresses each time, because a
+    /// key from an earlier transaction may have gone to another lock since.
+    fn attempt(
+        self,
+        tx: &mut Transaction<'_, '_>,
+        budget: Option<Budget>,
+        space: &mut Workspace<'_>,
+        cycle_len: &mut Option<usize>,
+    ) -> Result<Outcome, Error> {
+        if self.before == self.after {
+            space.steps[0] = pack_step(self.before, self.site);
+            *cycle_len = Some(1);
+        }
+        let pair = self.find_or_add_locks(tx)?;
+        if pair.is(tx, Kind::Recorded)? {
+            return Ok(Outcome::Consistent);
+        } else if pair.is(tx, Kind::Reported)? {
+            return Ok(Outcome::Reported);
+        } else if cycle_len.is_some() {
+            return self.add(tx, pair, Kind::Reported).map(|()| Outcome::Inversion);
+        }
+
+        // Levels prove nothing while a pair breaks their rule: a cycle could pass through it.
+        if levels::unsettled(tx)?.is_some() {
+            return Ok(Outcome::Blocked);
+        }
+        if levels::keeps_rule(tx, pair)?
+            || (budget.is_none() && levels::move_an_end(tx, pair, space.edges)?)
+        {
+            return self.add(tx, pair, Kind::Recorded).map(|()| Outcome::Consistent);
+        }
+
+        let Some(budget) = budget else { return Ok(Outcome::Undecided) };
+        match search::for_cycle(tx, pair, self.site, budget, space)? {
+            Found::OverBudget => Ok(Outcome::Undecided),
+            Found::Cycle(len) => {
+                *cycle_len = Some(len);
+                self.add(tx, pair, Kind::Reported).map(|()| Outcome::Inversion)
+            }
+            Found::NoCycle => {
+                self.add(tx, pair, Kind::Recorded)?;
+                levels::mark_unsettled(tx, pair).map(|()| Outcome::Unsettled)
+            }
+        }
+    }
+
+    /// A new lock starts on the right side of the other one.
+    fn find_or_add_locks(self, tx: &mut Transaction<'_, '_>) -> Result<Pair, Error> {
+        let capacity = self.capacity.locks;
+        let known_after = locks::find(tx, self.after)?;
+        let before = match (locks::find(tx, self.before)?, known_after) {
+            (Some(before), _) => before,
+            (None, None) => locks::add(tx, self.before, 0, capacity)?,
+            (None, Some(after)) => {
+                let level = levels::beside(tx, after, Side::Before)?;
+                locks::add(tx, self.before, level, capacity)?
+            }
+        };
+        let after = match known_after {
+            Some(after) => after,
+            None if self.after == self.before => before,
+            None => {
+                let level = levels::beside(tx, before, Side::After)?;
+                locks::add(tx, self.after, level, capacity)?
+            }
+        };
+        Ok(Pair { before, after })
+    }
+
+    fn add(self, tx: &mut Transaction<'_, '_>, pair: Pair, kind: Kind) -> Result<(), Error> {
+        let homes = Pair { before: Key::home(self.before), after: Key::home(self.after) };
+        let tag = if pair == homes { Tag::of(self.before, self.after) } else { Tag::NONE };
+        pair.add(tx, kind, (tag, self.site), self.capacity.pairs)
+    }
+}
