@@ -32,6 +32,12 @@ static long table(long capacity, long handles) {
     return bytes;
 }
 
+static long lock_order(long locks, long pairs, long checkers) {
+    size_t bytes;
+    if (txgraph_lock_order_bytes(locks, pairs, checkers, &bytes) != TXGRAPH_OK) abort();
+    return bytes;
+}
+
 static void print_formula(formula *bytes, uint32_t kind) {
     const long least = bytes(kind, 0, 0, 1, 1);
     const long vertex = (bytes(kind, PERIOD, 0, 1, 1) - least) / PERIOD;
@@ -75,6 +81,24 @@ static void print_table_formula(void) {
     printf("(%ldULL + %ldULL * (capacity) + %ldULL * (handles))\n", fixed, address, handle);
 }
 
+static void print_lock_order_formula(void) {
+    const long least = lock_order(0, 0, 1);
+    const long pair = (lock_order(0, PERIOD, 1) - least) / PERIOD;
+    const long checker = (lock_order(0, 0, 1 + PERIOD) - least) / PERIOD;
+    const long with_one = (lock_order(PERIOD, 0, 1) - least) / PERIOD;
+    const long scratch = (lock_order(PERIOD, 0, 2) - lock_order(0, 0, 2)) / PERIOD - with_one;
+    const long lock = with_one - scratch;
+    long fixed = 0;
+    for (long l = 0; l < PERIOD / 4; l++)
+        for (long p = 0; p < PERIOD / 4; p++)
+            for (long c = 1; c <= PERIOD / 4; c++) {
+                long rest = lock_order(l, p, c) - l * lock - p * pair - c * (checker + l * scratch);
+                if (rest > fixed) fixed = rest;
+            }
+    printf("  (%ldULL + %ldULL * (locks) + %ldULL * (pairs) + (checkers) * (%ldULL + %ldULL * (locks)))\n",
+           fixed, lock, pair, checker, scratch);
+}
+
 int main(void) {
     printf("/**\n"
            " * Enough memory for `txgraph_init`, as a constant expression.\n"
@@ -94,4 +118,9 @@ int main(void) {
            " */\n"
            "#define TXGRAPH_TABLE_BYTES(capacity, handles) ");
     print_table_formula();
+    printf("\n/**\n"
+           " * Enough memory for `txgraph_lock_order_init` on every target, as a constant expression.\n"
+           " */\n"
+           "#define TXGRAPH_LOCK_ORDER_BYTES(locks, pairs, checkers) \\\n");
+    print_lock_order_formula();
 }

@@ -4,7 +4,7 @@
 host=${host:?source tools.sh first}
 cortex_m3=${cortex_m3:?source checks.sh first}
 c_flags=(-std=c11 -O2 -Wall -Wextra -Wpedantic -Werror)
-c_tests=(c/tests/{configs,history,interface,released,table,traversals}.c)
+c_tests=(c/tests/{configs,history,interface,lock_order,released,table,traversals}.c)
 
 generate_header() {
     local out=target/$host/release

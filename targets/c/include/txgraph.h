@@ -43,6 +43,12 @@
 #define TXGRAPH_TABLE_BYTES(capacity, handles) (663ULL + 196ULL * (capacity) + 2756ULL * (handles))
 
 /**
+ * Enough memory for `txgraph_lock_order_init` on every target, as a constant expression.
+ */
+#define TXGRAPH_LOCK_ORDER_BYTES(locks, pairs, checkers) \
+  (839ULL + 360ULL * (locks) + 88ULL * (pairs) + (checkers) * (9072ULL + 196ULL * (locks)))
+
+/**
  * An edge needs only its source vertex.
  */
 #define TXGRAPH_UNCHECKED 0
@@ -56,6 +62,11 @@
  * As `TXGRAPH_DIRECTED`, and an edge leads both ways.
  */
 #define TXGRAPH_UNDIRECTED 2
+
+/**
+ * The most locks that a `txgraph_held` can hold.
+ */
+#define TXGRAPH_MAX_HELD 32
 
 /**
  * Adds `vertex`, with value 0.
@@ -154,6 +165,11 @@
 #define TXGRAPH_SCRATCH_WORDS 16
 
 /**
+ * Access to a lock order for one call at a time. An interrupt handler needs a checker of its own.
+ */
+typedef struct txgraph_checker txgraph_checker;
+
+/**
  * A graph. It may be shared by any number of threads and interrupts.
  */
 typedef struct txgraph txgraph;
@@ -162,6 +178,19 @@ typedef struct txgraph txgraph;
  * Access to a graph for one call at a time. An interrupt handler needs a handle of its own.
  */
 typedef struct txgraph_handle txgraph_handle;
+
+/**
+ * A cycle of locks that could deadlock. It lasts until the `txgraph_report` that gets it returns.
+ */
+typedef struct txgraph_inversion txgraph_inversion;
+
+/**
+ * The order in which locks have been taken. It may be shared like a graph.
+ *
+ * A lock is any 64-bit number, such as its address. A site is any 32-bit number that tells you
+ * where a lock was taken. Read locks count as exclusive.
+ */
+typedef struct txgraph_lock_order txgraph_lock_order;
 
 /**
  * A lock-free table from 64-bit addresses to vertex ids and back. It may be shared like a graph.
@@ -208,6 +237,43 @@ typedef struct txgraph_config {
    */
   uint32_t endpoints;
 } txgraph_config;
+
+/**
+ * Is told of an inversion. It may be null. It must return, and cannot use the checker that calls it.
+ */
+typedef void (*txgraph_report)(void *context, const struct txgraph_inversion *inversion);
+
+/**
+ * The locks that one task or interrupt level holds. Start it as all zeroes, and only read it.
+ */
+typedef struct txgraph_held {
+  /**
+   * The held locks, the oldest first.
+   */
+  uint64_t locks[TXGRAPH_MAX_HELD];
+  /**
+   * How many there are.
+   */
+  size_t count;
+} txgraph_held;
+
+/**
+ * One step of an inversion.
+ */
+typedef struct txgraph_step {
+  /**
+   * The lock that was held.
+   */
+  uint64_t held;
+  /**
+   * The lock that was taken meanwhile, which the next step holds.
+   */
+  uint64_t taken;
+  /**
+   * Where that first happened.
+   */
+  uint32_t site;
+} txgraph_step;
 
 /**
  * One step of a transaction. Fields that its code does not name are ignored.
@@ -379,6 +445,16 @@ typedef struct txgraph_order {
 #define TXGRAPH_HAS_CYCLE 10
 
 /**
+ * The pair of locks was an inversion before, and neither has been forgotten since.
+ */
+#define TXGRAPH_ALREADY_REPORTED 11
+
+/**
+ * The task holds `TXGRAPH_MAX_HELD` locks already.
+ */
+#define TXGRAPH_HELD_FULL 12
+
+/**
  * A required pointer is null.
  */
 #define TXGRAPH_NULL_POINTER -1
@@ -500,6 +576,104 @@ txgraph_status txgraph_release(struct txgraph_handle *handle);
  */
 txgraph_status txgraph_set_attempt_limit(struct txgraph_handle *handle,
                                          uint32_t limit);
+
+/**
+ * Stores in `*bytes` how much memory `txgraph_lock_order_init` needs.
+ */
+txgraph_status txgraph_lock_order_bytes(uint32_t locks,
+                                        uint32_t pairs,
+                                        uint32_t checkers,
+                                        size_t *bytes);
+
+/**
+ * Builds an empty lock order for exactly so many locks and pairs. `memory` is as for `txgraph_init`.
+ */
+txgraph_status txgraph_lock_order_init(uint32_t locks,
+                                       uint32_t pairs,
+                                       uint32_t checkers,
+                                       void *memory,
+                                       size_t bytes,
+                                       struct txgraph_lock_order **order);
+
+/**
+ * Takes one of the lock order's checkers, without waiting.
+ *
+ * It is cheap enough to take one for each call, so that many tasks can share a few.
+ */
+txgraph_status txgraph_checker_acquire(struct txgraph_lock_order *order,
+                                       struct txgraph_checker **checker);
+
+/**
+ * Gives a checker back. It must not be used again.
+ *
+ * As with `txgraph_release`, a checker whose task was killed in a call gets `TXGRAPH_CALL_IN_FLIGHT`.
+ */
+txgraph_status txgraph_checker_release(struct txgraph_checker *checker);
+
+/**
+ * Records that `after` was taken at `site` while `before` was held.
+ *
+ * If that would close a cycle, it calls `report` and gives `TXGRAPH_WOULD_CYCLE`. From then on the
+ * pair gives `TXGRAPH_ALREADY_REPORTED`, until one of its locks is forgotten. With no room for a
+ * lock it gives `TXGRAPH_VERTICES_FULL`, and with none for the pair `TXGRAPH_EDGES_FULL`.
+ */
+txgraph_status txgraph_lock_record(struct txgraph_checker *checker,
+                                   uint64_t before,
+                                   uint64_t after,
+                                   uint32_t site,
+                                   txgraph_report report,
+                                   void *context);
+
+/**
+ * Records `lock` after each lock in `*held`, and adds it to them. Call it before waiting for the lock.
+ *
+ * It calls `report` for each new inversion, which does not affect the result. That is
+ * `TXGRAPH_VERTICES_FULL`, `TXGRAPH_EDGES_FULL` or `TXGRAPH_HELD_FULL` if something found no room,
+ * and then all the rest is still done.
+ */
+txgraph_status txgraph_lock_acquire(struct txgraph_checker *checker,
+                                    struct txgraph_held *held,
+                                    uint64_t lock,
+                                    uint32_t site,
+                                    txgraph_report report,
+                                    void *context);
+
+/**
+ * Adds a lock to `*held` without recording a pair, as after a try-lock, or gives `TXGRAPH_HELD_FULL`.
+ */
+txgraph_status txgraph_lock_push(struct txgraph_held *held,
+                                 uint64_t lock);
+
+/**
+ * Removes a lock from `*held`, in any order, or gives `TXGRAPH_VERTEX_MISSING`.
+ */
+txgraph_status txgraph_lock_release(struct txgraph_held *held, uint64_t lock);
+
+/**
+ * Forgets a lock and all its pairs, as when it is destroyed. An unknown lock is ignored.
+ */
+txgraph_status txgraph_lock_forget(struct txgraph_checker *checker, uint64_t lock);
+
+/**
+ * Forgets each lock in the `bytes` addresses from `first` on, as when that memory is freed.
+ */
+txgraph_status txgraph_lock_forget_range(struct txgraph_checker *checker,
+                                         uint64_t first,
+                                         uint64_t bytes);
+
+/**
+ * Stores how many locks and pairs there are, counting remembered inversions. Either may be null.
+ */
+txgraph_status txgraph_lock_counts(struct txgraph_checker *checker, size_t *locks, size_t *pairs);
+
+/**
+ * Stores in `*step` one step round the cycle, or gives `TXGRAPH_EDGE_MISSING` past the last.
+ *
+ * Step 0 is the pair that was refused.
+ */
+txgraph_status txgraph_inversion_step(const struct txgraph_inversion *inversion,
+                                      size_t index,
+                                      struct txgraph_step *step);
 
 /**
  * Applies all the ops at one instant, or none. Each sees the effects of those before it.

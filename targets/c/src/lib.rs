@@ -9,6 +9,7 @@
 pub mod graph;
 pub mod handle;
 mod loan;
+pub mod lock_order;
 pub mod op;
 mod plan;
 mod pointer;

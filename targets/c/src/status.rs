@@ -30,6 +30,10 @@ pub const TXGRAPH_WOULD_CYCLE: Status = 8;
 pub const TXGRAPH_NO_PATH: Status = 9;
 /// The graph has a cycle, and so no topological order.
 pub const TXGRAPH_HAS_CYCLE: Status = 10;
+/// The pair of locks was an inversion before, and neither has been forgotten since.
+pub const TXGRAPH_ALREADY_REPORTED: Status = 11;
+/// The task holds `TXGRAPH_MAX_HELD` locks already.
+pub const TXGRAPH_HELD_FULL: Status = 12;
 
 /// A required pointer is null.
 pub const TXGRAPH_NULL_POINTER: Status = -1;
@@ -71,6 +75,7 @@ pub extern "C" fn txgraph_status_name(status: Status) -> *const c_char {
         TXGRAPH_OK TXGRAPH_VERTEX_EXISTS TXGRAPH_VERTEX_MISSING TXGRAPH_EDGE_EXISTS
         TXGRAPH_EDGE_MISSING TXGRAPH_VALUE_DIFFERS TXGRAPH_VERTICES_FULL TXGRAPH_EDGES_FULL
         TXGRAPH_WOULD_CYCLE TXGRAPH_NO_PATH TXGRAPH_HAS_CYCLE
+        TXGRAPH_ALREADY_REPORTED TXGRAPH_HELD_FULL
         TXGRAPH_NULL_POINTER TXGRAPH_BAD_POINTER TXGRAPH_UNKNOWN_OP TXGRAPH_TOO_MANY_OPS
         TXGRAPH_BAD_CONFIG TXGRAPH_BUFFER_TOO_SMALL TXGRAPH_NO_FREE_HANDLE TXGRAPH_HANDLE_RELEASED
         TXGRAPH_UNSUPPORTED TXGRAPH_FAILED TXGRAPH_TOO_MANY_ATTEMPTS TXGRAPH_CALL_IN_FLIGHT

@@ -10,6 +10,7 @@ _Noreturn void fail(const char *message);
 /* Tries every function and every code, on one thread. */
 void check_history(void);
 void check_interface(void);
+void check_lock_order(void);
 void check_released(void);
 void check_table(void);
 void check_traversals(void);

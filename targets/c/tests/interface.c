@@ -227,7 +227,7 @@ static int is_named(txgraph_status status, const char *expected) {
 }
 
 static void every_status_has_a_name(void) {
-    const txgraph_status least = TXGRAPH_CALL_IN_FLIGHT, greatest = TXGRAPH_HAS_CYCLE;
+    const txgraph_status least = TXGRAPH_CALL_IN_FLIGHT, greatest = TXGRAPH_HELD_FULL;
     CHECK(is_named(TXGRAPH_OK, "TXGRAPH_OK") && is_named(TXGRAPH_NO_PATH, "TXGRAPH_NO_PATH"));
     CHECK(is_named(TXGRAPH_NULL_POINTER, "TXGRAPH_NULL_POINTER"));
     for (txgraph_status status = least - 2; status <= greatest + 2; status++)
@@ -316,6 +316,7 @@ void check_interface(void) {
     for_many_configs(the_macro_gives_just_enough);
     check_traversals();
     check_table();
+    check_lock_order();
     check_history();
     bad_pointers_are_refused();
 }

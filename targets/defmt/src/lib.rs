@@ -2,6 +2,7 @@
 
 #![no_std]
 
+use txgraph::lock_order::{Full, Verdict};
 use txgraph::{Abort, BuildError, Error, GraphRef, Handle, NoFreeHandle, Op};
 
 /// Logs a failed transaction.
@@ -18,4 +19,9 @@ pub fn log_errors(error: Error, build: BuildError, handle: NoFreeHandle) {
 pub fn log_figures(graph: GraphRef<'_>, handle: &Handle<'_>) {
     let config = graph.config();
     defmt::println!("{} {} {} {}", config, config.endpoints(), graph.usage(), handle.stats());
+}
+
+/// Logs what a lock-order checker answers.
+pub fn log_verdict(answer: Result<Verdict<'_>, Full>) {
+    defmt::println!("{}", answer);
 }
