@@ -6,6 +6,7 @@
 mod call;
 mod generate;
 mod history;
+mod lock_model;
 mod model;
 mod owned;
 mod search;
@@ -15,6 +16,7 @@ mod traversal;
 pub use call::{Answer, Call, Outcome, Query, Step, yield_with};
 pub use generate::{ENDPOINTS, Generator, KEYS, Scenario, colliding_keys, every_kind};
 pub use history::{Event, History, Recorder};
+pub use lock_model::{LockAnswer, LockCall, LockModel, OwnedLockOrder};
 pub use model::{Contents, Model};
 pub use owned::OwnedGraph;
 pub use search::Verdict;

@@ -16,6 +16,7 @@ mod kept;
 mod late_sweepers;
 mod leftovers;
 mod livelock;
+mod lock_order;
 mod paper_faults;
 mod past;
 mod race;

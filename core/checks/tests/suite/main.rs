@@ -15,6 +15,7 @@ mod graphs;
 mod histories;
 mod idling;
 mod iterators;
+mod lock_order;
 mod long_lists;
 mod long_reads;
 mod manual;
