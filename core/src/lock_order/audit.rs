@@ -1,8 +1,9 @@
 //! What this project's own tests need to see inside a lock order.
 
+use super::change::atomically;
 use super::key::{Key, Side};
 use super::pairs::{self, Kind, Pair};
-use super::{Checker, levels, locks};
+use super::{Checker, levels, locks, unsettled};
 
 impl Checker<'_> {
     /// Passes each recorded pair and its site to `visit`. It panics if a pair lacks a half, or breaks the
@@ -12,12 +13,12 @@ impl Checker<'_> {
         let mut next = Some(0);
         while let Some(before) = next.and_then(|from| self.first_from(from)) {
             let scratch = self.share.scratch();
-            let audited = self.graph.transact(scratch.reads, |tx| {
-                let lock = locks::find(tx, before)?.expect("the index has the lock");
-                assert_eq!(locks::address(tx, lock)?, before);
-                let unsettled = levels::unsettled(tx)?;
-                for other in pairs::neighbors(tx, lock, Side::Before, scratch.space.edges)? {
-                    assert!(Pair::with(lock, Side::Before, other).is(tx, Kind::Recorded)?);
+            let audited = atomically(&mut self.graph, scratch.reads, &mut |change| {
+                let lock = locks::find(change, before)?.expect("the index has the lock");
+                assert_eq!(locks::address(change, lock)?, before);
+                let unsettled = unsettled::pair(change)?;
+                for other in pairs::neighbors(change, lock, Side::Before, scratch.space.edges)? {
+                    assert!(Pair::with(lock, Side::Before, other).is(change, Kind::Recorded)?);
                 }
                 Ok((lock, unsettled))
             });
@@ -26,10 +27,10 @@ impl Checker<'_> {
             for &(target, _) in listed.expect("a lock has its vertices") {
                 let Some((other, Kind::Recorded)) = pairs::decode(target) else { continue };
                 let pair = Pair::with(lock, Side::After, other);
-                let read = self.graph.transact(&mut [], |tx| {
-                    let is_in_order = levels::keeps_rule(tx, pair)? || unsettled == Some(pair);
+                let read = atomically(&mut self.graph, scratch.reads, &mut |change| {
+                    let is_in_order = levels::keeps_rule(change, pair)? || unsettled == Some(pair);
                     assert!(is_in_order, "a pair breaks the rule of levels");
-                    Ok((locks::address(tx, other)?, pair.site(tx)?))
+                    Ok((locks::address(change, other)?, pair.site(change)?))
                 });
                 let (after, site) = read.expect("a pair has its locks and its site");
                 visit(before, after, site);

@@ -3,6 +3,7 @@
 use core::fmt;
 use core::ops::{Bound, RangeBounds};
 
+use super::change::atomically;
 use super::key::{Key, Side, Tag};
 use super::record::{NO_ROOM_FOR_LOCK, NO_ROOM_FOR_PAIR, Request};
 use super::scratch::{Share, Shares};
@@ -10,7 +11,7 @@ use super::size::{Capacity, EDGES_PER_PAIR, MAX_OPS};
 use super::{Full, HeldLocks, Inversion, Verdict, locks, pairs};
 use crate::{GraphRef, Handle, NoFreeHandle};
 
-/// The pairs that fit in one transaction beside the eight other writes that forgetting a lock may make.
+/// The pairs that fit in one transaction beside the other ops of forgetting a lock.
 const PAIRS_AT_A_TIME: u32 = ((MAX_OPS - 8) / EDGES_PER_PAIR) as u32;
 
 /// One thread's, core's or interrupt level's access to a lock order of any kind and size.
@@ -95,13 +96,13 @@ impl<'o> Checker<'o> {
     pub fn forget(&mut self, lock: u64) {
         let reads = self.share.scratch().reads;
         let mut forget_some = || {
-            self.graph.transact(reads, |tx| {
-                let Some(key) = locks::find(tx, lock)? else { return Ok(true) };
+            atomically(&mut self.graph, reads, &mut |change| {
+                let Some(key) = locks::find(change, lock)? else { return Ok(true) };
                 // The lock goes only in a transaction that sees its last pair go. So a racing `record`
                 // cannot leave a pair behind for the next lock with this key.
-                let is_bare = pairs::remove_some(tx, key, PAIRS_AT_A_TIME)? < PAIRS_AT_A_TIME;
+                let is_bare = pairs::remove_some(change, key, PAIRS_AT_A_TIME)? < PAIRS_AT_A_TIME;
                 if is_bare {
-                    locks::remove(tx, lock, key)?;
+                    locks::remove(change, lock, key)?;
                 }
                 Ok(is_bare)
             })
@@ -137,12 +138,15 @@ impl<'o> Checker<'o> {
 
     /// How many pairs are recorded, or remembered as inversions.
     pub fn pair_count(&mut self) -> usize {
-        self.graph.vertex_value(pairs::STATE).unwrap_or(0) as usize
+        let reads = self.share.scratch().reads;
+        atomically(&mut self.graph, reads, &mut |change| change.pair_count()).unwrap_or(0) as usize
     }
 
     pub(super) fn first_from(&mut self, from: u64) -> Option<u64> {
-        let first = self.graph.transact(&mut [], |tx| locks::first_from(tx, from));
-        debug_assert!(first.is_ok(), "a handle's block holds these few reads");
+        let reads = self.share.scratch().reads;
+        let first =
+            atomically(&mut self.graph, reads, &mut |change| locks::first_from(change, from));
+        debug_assert!(first.is_ok(), "the scratch space holds these few reads");
         first.ok()?
     }
 }

@@ -4,37 +4,50 @@
 //! |---|---|---|
 //! | [`INDEX`] | the number of locks | from the high half of an address to its region |
 //! | a *region* | | from the low half of an address to its lock's [`Key`] |
-//! | a lock's `After` vertex | its level | its pairs |
-//! | a lock's `Before` vertex | the low half of its address | its pairs, and [`HIGH_HALF`] |
+//! | a lock's `After` vertex | its level | its pairs, and its [`label`] |
+//! | a lock's `Before` vertex | the low half of its address | its pairs |
 //!
 //! The index is sorted by address, so a range is found without a pass over all locks. Every vertex
 //! but an `After` one is odd, so no fingerprint can match an edge that is not a pair.
 
+use super::change::Change;
 use super::key::{Key, Side};
-use super::pairs;
-use crate::{Error, Op, Reason, Transaction};
+use crate::{Error, Op, Reason};
 
 pub(super) const INDEX: u32 = 1;
-/// The edge that holds the high half of a lock's address. `INDEX` keeps any lock from having this key.
-pub(super) const HIGH_HALF: u32 = 0;
+/// The fixed vertices keep any lock from having a lower key. So an edge with a lower target is no pair.
+pub(super) const LEAST_KEY: u32 = 6;
 
-pub(super) fn find(tx: &mut Transaction<'_, '_>, address: u64) -> Result<Option<Key>, Error> {
+/// The target of a lock's *label*, which is the edge that holds the high half of its address.
+///
+/// A home determines the low 31 bits of an address from the rest. So a label that also tells bit 31, and
+/// that the lock is at home, identifies the lock by one lookup. Labels are odd, as no home is.
+fn label(address: u64, lock: Key) -> u32 {
+    match (lock == Key::home(address), address & 1 << 31 == 0) {
+        (true, true) => 1,
+        (true, false) => 3,
+        (false, _) => 5,
+    }
+}
+
+pub(super) fn find(change: &mut Change<'_, '_, '_>, address: u64) -> Result<Option<Key>, Error> {
     let (high, low) = halves(address);
-    let Some(region) = tx.edge_value(INDEX, high)? else { return Ok(None) };
-    Ok(tx.edge_value(region, low)?.map(Key))
+    let home = Key::home(address);
+    if change.edge_value(home.vertex(Side::After), label(address, home))? == Some(high) {
+        return Ok(Some(home));
+    }
+    let Some(region) = change.edge_value(INDEX, high)? else { return Ok(None) };
+    Ok(change.edge_value(region, low)?.map(Key))
 }
 
 /// The least address of a lock that is not below `from`.
-pub(super) fn first_from(tx: &mut Transaction<'_, '_>, from: u64) -> Result<Option<u64>, Error> {
-    if !tx.contains_vertex(INDEX)? {
-        return Ok(None);
-    }
+pub(super) fn first_from(change: &mut Change<'_, '_, '_>, from: u64) -> Result<Option<u64>, Error> {
     // No region is empty, so this looks at two at most.
     let mut next_high = Some(halves(from).0);
     while let Some(least_high) = next_high {
-        let Some((high, region)) = tx.next_neighbor(INDEX, least_high)? else { break };
+        let Some((high, region)) = change.next_edge(INDEX, least_high)? else { break };
         let least_low = halves(from.max(join(high, 0))).1;
-        if let Some((low, _)) = tx.next_neighbor(region, least_low)? {
+        if let Some((low, _)) = change.next_edge(region, least_low)? {
             return Ok(Some(join(high, low)));
         }
         next_high = high.checked_add(1);
@@ -42,73 +55,70 @@ pub(super) fn first_from(tx: &mut Transaction<'_, '_>, from: u64) -> Result<Opti
     Ok(None)
 }
 
-pub(super) fn address(tx: &mut Transaction<'_, '_>, lock: Key) -> Result<u64, Error> {
-    let vertex = lock.vertex(Side::Before);
-    let high = tx.edge_value(vertex, HIGH_HALF)?.ok_or(Reason::VertexMissing)?;
-    let low = tx.vertex_value(vertex)?.ok_or(Reason::VertexMissing)?;
+pub(super) fn address(change: &mut Change<'_, '_, '_>, lock: Key) -> Result<u64, Error> {
+    let (_, high) = change.next_edge(lock.vertex(Side::After), 0)?.ok_or(Reason::VertexMissing)?;
+    let low = change.vertex_value(lock.vertex(Side::Before))?.ok_or(Reason::VertexMissing)?;
     Ok(join(high, low))
 }
 
 /// Adds a lock that is not there. It fails with `VerticesFull` if there are `capacity` already.
 pub(super) fn add(
-    tx: &mut Transaction<'_, '_>,
+    change: &mut Change<'_, '_, '_>,
     address: u64,
     level: i32,
     capacity: u32,
 ) -> Result<Key, Error> {
-    let count = match tx.vertex_value(INDEX)? {
-        Some(count) => count,
-        // A new graph is all zeroes, so its first lock brings the two fixed vertices.
-        None => {
-            tx.apply(Op::InsertVertex(INDEX))?;
-            tx.apply(Op::InsertVertex(pairs::STATE))?;
-            0
-        }
-    };
+    let count = change.vertex_value(INDEX)?.ok_or(Reason::VertexMissing)?;
     if count == capacity {
         return Err(Reason::VerticesFull.into());
     }
-    tx.set_vertex_value(INDEX, count + 1)?;
+    change.write(Op::SetVertex(INDEX, count + 1));
 
     let (high, low) = halves(address);
-    let lock = take_key(tx, Key::home(address), low)?;
-    tx.apply(Op::InsertEdgeWith(lock.vertex(Side::Before), HIGH_HALF, high))?;
-    tx.apply(Op::InsertVertexWith(lock.vertex(Side::After), level.cast_unsigned()))?;
-    let region = match tx.edge_value(INDEX, high)? {
+    let lock = take_key(change, Key::home(address), low)?;
+    change.write(Op::InsertVertexWith(lock.vertex(Side::After), level.cast_unsigned()));
+    change.write(Op::InsertEdgeWith(lock.vertex(Side::After), label(address, lock), high));
+    let region = match change.edge_value(INDEX, high)? {
         Some(region) => region,
         None => {
-            let region = take_key(tx, lock.next(), 0)?.vertex(Side::Before);
-            tx.apply(Op::InsertEdgeWith(INDEX, high, region))?;
+            let region = take_key(change, lock.next(), 0)?.vertex(Side::Before);
+            change.write(Op::InsertEdgeWith(INDEX, high, region));
             region
         }
     };
-    tx.apply(Op::InsertEdgeWith(region, low, lock.0))?;
+    change.write(Op::InsertEdgeWith(region, low, lock.0));
     Ok(lock)
 }
 
 /// Removes a lock that has no pairs, so the next lock with its key inherits none.
-pub(super) fn remove(tx: &mut Transaction<'_, '_>, address: u64, lock: Key) -> Result<(), Error> {
+pub(super) fn remove(
+    change: &mut Change<'_, '_, '_>,
+    address: u64,
+    lock: Key,
+) -> Result<(), Error> {
     let (high, low) = halves(address);
-    let region = tx.edge_value(INDEX, high)?.ok_or(Reason::EdgeMissing)?;
-    tx.apply(Op::DeleteEdge(region, low))?;
-    if tx.next_neighbor(region, 0)?.is_none() {
-        tx.apply(Op::DeleteEdge(INDEX, high))?;
-        tx.apply(Op::DeleteVertex(region))?;
+    let region = change.edge_value(INDEX, high)?.ok_or(Reason::EdgeMissing)?;
+    let is_first = change.next_edge(region, 0)?.is_some_and(|(first, _)| first == low);
+    let is_last = low == u32::MAX || change.next_edge(region, low + 1)?.is_none();
+    change.write(Op::DeleteEdge(region, low));
+    if is_first && is_last {
+        change.write(Op::DeleteEdge(INDEX, high));
+        change.write(Op::DeleteVertex(region));
     }
-    tx.apply(Op::DeleteVertex(lock.vertex(Side::After)))?;
-    tx.apply(Op::DeleteVertex(lock.vertex(Side::Before)))?;
-    let count = tx.vertex_value(INDEX)?.ok_or(Reason::VertexMissing)?;
-    tx.set_vertex_value(INDEX, count - 1)
+    change.write(Op::DeleteVertex(lock.vertex(Side::After)));
+    change.write(Op::DeleteVertex(lock.vertex(Side::Before)));
+    let count = change.vertex_value(INDEX)?.ok_or(Reason::VertexMissing)?;
+    change.write(Op::SetVertex(INDEX, count.wrapping_sub(1)));
+    Ok(())
 }
 
 /// Takes the first free key from `key` on, by inserting its odd vertex with this value.
-fn take_key(tx: &mut Transaction<'_, '_>, mut key: Key, value: u32) -> Result<Key, Error> {
-    loop {
-        match tx.apply(Op::InsertVertexWith(key.vertex(Side::Before), value)) {
-            Err(Error::Aborted(Reason::VertexExists)) => key = key.next(),
-            outcome => return outcome.map(|()| key),
-        }
+fn take_key(change: &mut Change<'_, '_, '_>, mut key: Key, value: u32) -> Result<Key, Error> {
+    while change.vertex_value(key.vertex(Side::Before))?.is_some() {
+        key = key.next();
     }
+    change.write(Op::InsertVertexWith(key.vertex(Side::Before), value));
+    Ok(key)
 }
 
 fn halves(address: u64) -> (u32, u32) {

@@ -42,16 +42,19 @@
 //!
 //! # Memory
 //!
-//! `L` locks, `P` pairs and `C` checkers take 468 + 360 `L` + 88 `P` + `C` (8,752 + 196 `L`) bytes, and
+//! `L` locks, `P` pairs and `C` checkers take 588 + 360 `L` + 88 `P` + `C` (11,104 + 196 `L`) bytes, and
 //! under 128 more for alignment. The capacities are exact. A lock counts from its first pair until it is
 //! forgotten, and an inversion that is remembered counts as a pair.
 
 #[cfg(feature = "audit")]
 mod audit;
+mod budget;
+mod change;
 mod checker;
 mod held;
 mod key;
 mod levels;
+mod lift;
 mod locks;
 mod order;
 mod pairs;
@@ -60,6 +63,7 @@ mod scratch;
 mod search;
 mod size;
 mod static_order;
+mod unsettled;
 mod verdict;
 
 pub use checker::Checker;

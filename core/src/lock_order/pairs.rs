@@ -5,12 +5,10 @@
 //! `Before` vertex, and holds the site. An inversion is remembered in the same way, with one added to
 //! the target of each edge, and searches skip it.
 
+use super::change::Change;
 use super::key::{Key, Side, Tag};
-use super::locks::HIGH_HALF;
-use crate::{Error, Op, Reason, Transaction};
-
-/// Its value is the number of pairs. Its one edge, if any, names the [unsettled](super::levels) pair.
-pub(super) const STATE: u32 = 3;
+use super::locks::LEAST_KEY;
+use crate::{Error, Op, Reason};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -42,34 +40,34 @@ impl Pair {
         }
     }
 
-    pub(super) fn is(self, tx: &mut Transaction<'_, '_>, kind: Kind) -> Result<bool, Error> {
+    pub(super) fn is(self, change: &mut Change<'_, '_, '_>, kind: Kind) -> Result<bool, Error> {
         let (source, target) = self.edge(Side::After, kind);
-        tx.contains_edge(source, target)
+        Ok(change.edge_value(source, target)?.is_some())
     }
 
     /// Where a recorded pair was first seen.
-    pub(super) fn site(self, tx: &mut Transaction<'_, '_>) -> Result<u32, Error> {
+    pub(super) fn site(self, change: &mut Change<'_, '_, '_>) -> Result<u32, Error> {
         let (source, target) = self.edge(Side::Before, Kind::Recorded);
-        Ok(tx.edge_value(source, target)?.ok_or(Reason::EdgeMissing)?)
+        Ok(change.edge_value(source, target)?.ok_or(Reason::EdgeMissing)?)
     }
 
     /// It fails with `EdgesFull` if there are `capacity` pairs already.
     pub(super) fn add(
         self,
-        tx: &mut Transaction<'_, '_>,
+        change: &mut Change<'_, '_, '_>,
         kind: Kind,
         (tag, site): (Tag, u32),
         capacity: u32,
     ) -> Result<(), Error> {
-        let count = tx.vertex_value(STATE)?.ok_or(Reason::VertexMissing)?;
-        if count == capacity {
+        if change.pair_count()? == capacity {
             return Err(Reason::EdgesFull.into());
         }
         for (side, value) in [(Side::After, tag.0), (Side::Before, site)] {
             let (source, target) = self.edge(side, kind);
-            tx.apply(Op::InsertEdgeWith(source, target, value))?;
+            change.write(Op::InsertEdgeWith(source, target, value));
         }
-        tx.set_vertex_value(STATE, count + 1)
+        change.count_pairs(1);
+        Ok(())
     }
 
     /// The source and target of the edge that leads to this side.
@@ -80,42 +78,45 @@ impl Pair {
 
 /// The locks that are recorded on one side of `lock`.
 pub(super) fn neighbors<'b>(
-    tx: &mut Transaction<'_, '_>,
+    change: &mut Change<'_, '_, '_>,
     lock: Key,
     side: Side,
     buffer: &'b mut [(u32, u32)],
 ) -> Result<impl Iterator<Item = Key> + Clone + use<'b>, Error> {
-    let targets = tx.neighbors(lock.vertex(side), buffer)?.iter().map(|&(target, _)| target);
+    let targets = change.edges(lock.vertex(side), buffer)?.iter().map(|&(target, _)| target);
     Ok(targets.filter_map(decode).filter(|&(_, kind)| kind == Kind::Recorded).map(|(key, _)| key))
 }
 
 /// Removes up to `limit` of the lock's pairs, of either kind, and returns how many.
 pub(super) fn remove_some(
-    tx: &mut Transaction<'_, '_>,
+    change: &mut Change<'_, '_, '_>,
     lock: Key,
     limit: u32,
 ) -> Result<u32, Error> {
     let mut removed = 0;
     for side in [Side::After, Side::Before] {
-        while removed < limit {
-            let next = tx.next_neighbor(lock.vertex(side), HIGH_HALF + 1)?;
-            let Some((other, kind)) = next.and_then(|(target, _)| decode(target)) else { break };
+        let mut next_target = Some(LEAST_KEY);
+        while let Some(from) = next_target.filter(|_| removed < limit) {
+            let Some((target, _)) = change.next_edge(lock.vertex(side), from)? else { break };
+            next_target = target.checked_add(1);
+            let Some((other, kind)) = decode(target) else { break };
+            // A lock that was paired with itself has that pair on both sides.
+            if other == lock && side == Side::Before {
+                continue;
+            }
             for half in [Side::After, Side::Before] {
                 let (source, target) = Pair::with(lock, side, other).edge(half, kind);
-                tx.apply(Op::DeleteEdge(source, target))?;
+                change.write(Op::DeleteEdge(source, target));
             }
             removed += 1;
         }
     }
-    if removed > 0 {
-        let count = tx.vertex_value(STATE)?.ok_or(Reason::VertexMissing)?;
-        tx.set_vertex_value(STATE, count - removed)?;
-    }
+    change.count_pairs(-removed.cast_signed());
     Ok(removed)
 }
 
 /// The other lock and the kind of the pair that an edge with this target belongs to, if any.
 pub(super) fn decode(target: u32) -> Option<(Key, Kind)> {
     let kind = if target & 1 == 0 { Kind::Recorded } else { Kind::Reported };
-    (target != HIGH_HALF).then_some((Key(target & !1), kind))
+    (target >= LEAST_KEY).then_some((Key(target & !1), kind))
 }

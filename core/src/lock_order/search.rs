@@ -3,13 +3,15 @@
 //! It is part of the transaction that adds the pair. So a cycle that it finds existed at one instant,
 //! and of two calls that close a cycle together, the second to commit runs again and finds it.
 
+use super::budget::Budget;
+use super::change::Change;
 use super::key::{Key, Side};
-use super::levels::{self, Budget};
+use super::levels;
 use super::locks;
 use super::pairs::{self, Pair};
 use super::scratch::Workspace;
 use super::verdict::pack_step;
-use crate::{Error, Transaction};
+use crate::Error;
 
 pub(super) enum Found {
     NoCycle,
@@ -20,7 +22,7 @@ pub(super) enum Found {
 
 /// Searches breadth first from one end of the pair for its other end. No pair may be unsettled.
 pub(super) fn for_cycle(
-    tx: &mut Transaction<'_, '_>,
+    change: &mut Change<'_, '_, '_>,
     pair: Pair,
     site: u32,
     budget: Budget,
@@ -28,8 +30,9 @@ pub(super) fn for_cycle(
 ) -> Result<Found, Error> {
     let side = budget.side;
     let (start, goal) = (pair.end(side), pair.end(side.opposite()));
-    let goal_height = levels::height(tx, goal, side)?;
-    let limit = budget.locks.min(space.queue.len());
+    let goal_height = levels::height(change, goal, side)?;
+    // A cycle has a step for each entry on its path, and one more.
+    let limit = budget.locks.min(space.steps.len() - 1);
     let mut met = KeySet::new(space.steps[..limit].as_flattened_mut());
 
     // Each entry of the queue is a lock, and the index of the entry that led to it.
@@ -38,11 +41,11 @@ pub(super) fn for_cycle(
     while index < len {
         let lock = Key(space.queue[index].0);
         // Heights rise along a path, so none leads to the goal through a lock that is as high.
-        if levels::height(tx, lock, side)? < goal_height {
-            let neighbors = pairs::neighbors(tx, lock, side, space.edges)?;
+        if levels::height(change, lock, side)? < goal_height {
+            let neighbors = pairs::neighbors(change, lock, side, space.edges)?;
             if neighbors.clone().any(|neighbor| neighbor == goal) {
                 drop(neighbors);
-                return describe(tx, pair, site, side, index, space).map(Found::Cycle);
+                return describe(change, pair, site, side, index, space).map(Found::Cycle);
             }
             for neighbor in neighbors.filter(|&neighbor| met.insert(neighbor)) {
                 if len == limit {
@@ -60,21 +63,21 @@ pub(super) fn for_cycle(
 /// Writes the steps of the cycle, and returns their number. The search's goal is a neighbour of the
 /// queue's entry `last`.
 fn describe(
-    tx: &mut Transaction<'_, '_>,
+    change: &mut Change<'_, '_, '_>,
     pair: Pair,
     site: u32,
     side: Side,
     last: usize,
     space: &mut Workspace<'_>,
 ) -> Result<usize, Error> {
-    space.steps[0] = pack_step(locks::address(tx, pair.before)?, site);
+    space.steps[0] = pack_step(locks::address(change, pair.before)?, site);
     let mut len = 1;
     let mut farther = pair.end(side.opposite());
     let mut next_index = Some(last);
     while let Some(index) = next_index {
         let (lock, parent) = space.queue[index];
         let link = Pair::with(Key(lock), side, farther);
-        space.steps[len] = pack_step(locks::address(tx, link.before)?, link.site(tx)?);
+        space.steps[len] = pack_step(locks::address(change, link.before)?, link.site(change)?);
         len += 1;
         farther = Key(lock);
         next_index = (index > 0).then_some(parent as usize);

@@ -2,8 +2,7 @@
 
 use crate::{BuildError, Config, Transaction};
 
-/// The first pair writes the most: eight for each lock, three for itself, and three for the fixed
-/// vertices and the count of locks. A later one may also move a lock.
+/// The most ops in a change. A lock takes up to eight, a pair two, a move one, and the version three.
 pub(super) const MAX_OPS: usize = 24;
 
 /// A lock has two vertices, and may be alone in its region.
@@ -11,16 +10,16 @@ pub(super) const VERTICES_PER_LOCK: usize = 3;
 /// Two in the index, and one for its address.
 pub(super) const EDGES_PER_LOCK: usize = 3;
 pub(super) const EDGES_PER_PAIR: usize = 2;
-pub(super) const FIXED_VERTICES: usize = 2;
-/// The one that names an unsettled pair.
-pub(super) const FIXED_EDGES: usize = 1;
+pub(super) const FIXED_VERTICES: usize = 3;
+/// Those that name an unsettled pair.
+pub(super) const FIXED_EDGES: usize = 2;
 
 /// A search reads a lock's level and pairs, and a report its site and the two halves of its address.
 pub(super) const READ_WORDS_PER_LOCK: usize = Transaction::scratch_words(5);
 /// The reads, two edges of two words, an entry of the queue, and a step of a cycle.
 pub(super) const WORDS_PER_LOCK: usize = READ_WORDS_PER_LOCK + 4 + 2 + 3;
 /// Scratch space is sized for this many more locks, which pays for each transaction's fixed calls.
-pub(super) const SPARE_LOCKS: usize = 12;
+pub(super) const SPARE_LOCKS: usize = 24;
 
 /// The most locks and pairs that a lock order holds.
 #[derive(Clone, Copy, Debug)]

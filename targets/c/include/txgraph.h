@@ -46,7 +46,7 @@
  * Enough memory for `txgraph_lock_order_init` on every target, as a constant expression.
  */
 #define TXGRAPH_LOCK_ORDER_BYTES(locks, pairs, checkers) \
-  (839ULL + 360ULL * (locks) + 88ULL * (pairs) + (checkers) * (9072ULL + 196ULL * (locks)))
+  (959ULL + 360ULL * (locks) + 88ULL * (pairs) + (checkers) * (11424ULL + 196ULL * (locks)))
 
 /**
  * An edge needs only its source vertex.

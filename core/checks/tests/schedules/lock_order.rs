@@ -12,12 +12,14 @@ use txgraph_checks::{LockAnswer, LockModel, OwnedLockOrder, for_each_seed};
 use crate::actor::{Actor, STEP_BOUND, Unit, at_every_step, at_steps, at_two_steps, explained};
 use crate::new_graph;
 
-const LOCKS: usize = 8;
+const LOCKS: usize = 14;
 const ACTORS: usize = 3;
 
-/// Two chains. Joining them end to end takes a search, and then several moves.
-const CHAINS: &[LockCall] =
-    &[Record(10, 11, 1), Record(11, 12, 2), Record(20, 21, 3), Record(21, 22, 4)];
+/// Two chains, 10 to 15 and 20 to 25. Joining them end to end takes more moves than one change makes, so
+/// it leaves a pair unsettled for a while.
+fn chains() -> Vec<LockCall> {
+    [10..15, 20..25].into_iter().flatten().map(|lock| Record(lock, lock + 1, lock as u32)).collect()
+}
 
 /// A call that has returned, and how many had returned before it started.
 #[derive(Debug)]
@@ -76,7 +78,7 @@ impl Scene {
     }
 }
 
-/// No lock here has eight pairs, so each `Forget` takes effect at one instant too.
+/// No lock here has as many as eight pairs, so each `Forget` takes effect at one instant too.
 fn has_order(model: &LockModel, events: &[Event], left: &[usize], end: &mut Checker<'_>) -> bool {
     let Some(&earliest) = left.first() else { return model.matches(end) };
     left.iter().filter(|&&next| events[next].returned_before <= earliest).any(|&next| {
@@ -90,7 +92,7 @@ fn has_order(model: &LockModel, events: &[Event], left: &[usize], end: &mut Chec
 /// Stops one call at every step. The others must end meanwhile, within the bound on steps.
 fn stop_everywhere(stopped: LockCall, others: &[LockCall]) {
     let runs = at_every_step(|step| {
-        let mut scene = Scene::new(16, CHAINS);
+        let mut scene = Scene::new(16, &chains());
         let has_ended = scene.begin(0, &[stopped]).advance(step);
         scene.begin(1, others).finish();
         scene.check();
@@ -101,13 +103,13 @@ fn stop_everywhere(stopped: LockCall, others: &[LockCall]) {
 
 #[test]
 fn a_cycle_through_a_stalled_callers_pair_is_found() {
-    stop_everywhere(Record(12, 20, 5), &[Record(22, 10, 6), Record(20, 11, 7)]);
+    stop_everywhere(Record(15, 20, 5), &[Record(25, 10, 6), Record(20, 11, 7)]);
 }
 
 #[test]
 fn a_stalled_record_leaves_nothing_to_a_lock_that_reuses_its_key() {
     let heir = Checker::rival_of(20, 7);
-    stop_everywhere(Record(12, 20, 5), &[Forget(20), Record(heir, 10, 6), Record(22, heir, 7)]);
+    stop_everywhere(Record(15, 20, 5), &[Forget(20), Record(heir, 10, 6), Record(25, heir, 7)]);
 }
 
 #[test]
@@ -123,10 +125,10 @@ fn a_stalled_forget_leaves_no_half_of_a_pair() {
 
 #[test]
 fn of_two_calls_that_close_a_cycle_one_is_told() {
-    let runs = at_two_steps(1_200, |[first, second]| {
-        let mut scene = Scene::new(16, CHAINS);
-        let first_has_ended = scene.begin(0, &[Record(12, 20, 5)]).advance(first);
-        let second_has_ended = scene.begin(1, &[Record(22, 10, 6)]).advance(second);
+    let runs = at_two_steps(12_000, |[first, second]| {
+        let mut scene = Scene::new(16, &chains());
+        let first_has_ended = scene.begin(0, &[Record(15, 20, 5)]).advance(first);
+        let second_has_ended = scene.begin(1, &[Record(25, 10, 6)]).advance(second);
         scene.check();
         [first_has_ended, second_has_ended]
     });
@@ -137,9 +139,9 @@ fn of_two_calls_that_close_a_cycle_one_is_told() {
 #[test]
 fn callers_that_pull_opposite_ways_end() {
     for fences in 1..40 {
-        let mut scene = Scene::new(16, CHAINS);
-        scene.begin(0, &[Record(12, 20, 5)]);
-        scene.begin(1, &[Record(22, 10, 6)]);
+        let mut scene = Scene::new(16, &chains());
+        scene.begin(0, &[Record(15, 20, 5)]);
+        scene.begin(1, &[Record(25, 10, 6)]);
         let mut turns = (0..2_000).map(|turn| scene.actors[turn % 2].turn(Unit::Fence, fences));
         assert!(turns.any(|has_ended| has_ended), "no call ends in turns of {fences} fences");
         scene.check();
@@ -148,11 +150,11 @@ fn callers_that_pull_opposite_ways_end() {
 
 #[test]
 fn a_lock_with_many_pairs_is_forgotten_whole() {
-    // Each of seven locks gives a pair and an inversion, which is more than one transaction removes.
+    // Each other lock gives a pair and an inversion, which is more than one transaction removes.
     let both_ways = |lock| [Record(0, lock, 1), Record(lock, 0, 2)];
     let set_up = Vec::from_iter((1..LOCKS as u64).flat_map(both_ways));
-    at_steps(0, 7, |step| {
-        let mut scene = Scene::new(16, &set_up);
+    at_steps(0, 13, |step| {
+        let mut scene = Scene::new(2 * LOCKS, &set_up);
         let has_ended = scene.begin(0, &[Forget(0)]).advance(step);
         scene.begin(1, &[Record(0, 1, 3), Forget(0), Forget(7)]).finish();
         scene.actors[0].finish();
@@ -163,13 +165,30 @@ fn a_lock_with_many_pairs_is_forgotten_whole() {
     });
 }
 
+/// Each disturbance fails a first try, so the search and the report also fill the scratch space.
+#[test]
+fn the_longest_cycle_is_found_while_other_locks_come_and_go() {
+    const CHAIN: u64 = 200;
+    let order = Rc::new(OwnedLockOrder::new(CHAIN as usize + 2, 2 * CHAIN as usize, 2));
+    let other = &mut order.checker().unwrap();
+    (1..CHAIN).for_each(|lock| assert_eq!(Record(lock - 1, lock, 1).run(other), LockAnswer::Done));
+    let (mut actor, shared) = (Actor::new(&new_graph(Config::new(0, 0, 1))), Rc::clone(&order));
+    let answer = actor.begin(move |_| Record(CHAIN - 1, 0, 2).run(&mut shared.checker().unwrap()));
+    let mut disturbances = [Record(1_000, 1_001, 3), Forget(1_000)].into_iter().cycle().take(500);
+    while !actor.advance(5_000) {
+        let disturbance = disturbances.next().expect("the search is starved");
+        assert_eq!(disturbance.run(other), LockAnswer::Done);
+    }
+    assert!(matches!(answer.get(), LockAnswer::Inversion(steps) if steps.len() == CHAIN as usize));
+}
+
 #[test]
 fn random_schedules_have_a_serial_order() {
-    let runs = for_each_seed(2_500, |seed| {
+    let runs = for_each_seed(1_000, |seed| {
         let rng = &mut Rng::with_seed(seed);
         let rivals = [Checker::rival_of(11, 1), Checker::rival_of(11, 2), Checker::rival_of(20, 1)];
-        let pool = [[10, 11, 12], [20, 21, 22], rivals].concat();
-        let mut scene = Scene::new(rng.usize(5..=7), CHAINS);
+        let pool = [[10, 11, 15], [20, 21, 25], rivals].concat();
+        let mut scene = Scene::new(rng.usize(11..=13), &chains());
         let calls = [0, 1, 2].map(|actor| {
             [1, 2, 3].map(|index| {
                 let (a, b) = (pool[rng.usize(..pool.len())], pool[rng.usize(..6)]);

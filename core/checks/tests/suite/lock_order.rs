@@ -144,7 +144,7 @@ fn the_size_is_the_documented_one() {
     fn check<const L: usize, const P: usize, const C: usize>() {
         let bytes = size_of::<StaticLockOrder<L, P, C>>();
         assert_eq!(LockOrder::bytes(L, P, C), Ok(bytes));
-        let formula = 468 + 360 * L + 88 * P + C * (8_752 + 196 * L);
+        let formula = 588 + 360 * L + 88 * P + C * (11_104 + 196 * L);
         assert!((formula..formula + 128).contains(&bytes), "{bytes} is not {formula}");
     }
     check::<0, 0, 1>();
