@@ -77,6 +77,35 @@ check_c_cmake() {
     echo "example=deadlock"
 }
 
+# preloaded PROGRAM INVERSIONS LINES: runs it under the checker, and prints what that said.
+preloaded() {
+    local said out=$PWD/target/$host/release
+    said=$(timeout 60 env LD_PRELOAD="$out/checker.so" "$out/programs" "$1" 2>&1) || fail "$1 failed: $said"
+    [[ $(grep -c inversion <<<"$said") == "$2" && $(grep -c . <<<"$said") == "$3" ]] ||
+        fail "$1 should give $2 inversions in $3 lines, and gave: $said"
+    echo "$said"
+}
+
+check_c_pthreads() {
+    local prefix offset line example=examples/pthreads out=target/$host/release
+    prefix=$(install_library "$host")
+    cc -O2 -Wall -Wextra -Werror -shared -fPIC -I"$prefix/include" $example/checker.c \
+        "$prefix/lib/libtxgraph_c.a" -o "$out/checker.so"
+    cc -g -Wall -Wextra -Werror -pthread -fPIE -pie $example/programs.c -o "$out/programs"
+    {
+        preloaded ring 1 4
+        preloaded orderly 0 0
+        preloaded reuse 0 0
+        preloaded forks 20 60
+        preloaded overflow 1 4
+    } >&2
+    offset=$(preloaded invert 1 3 | grep -oP 'now, .*\+\K0x\w+')
+    line=$(grep -n 'the site in nest' $example/programs.c)
+    [[ $(llvm-addr2line -e "$out/programs" "$offset") == *programs.c:"${line%%:*}" ]] ||
+        fail "the report names the wrong site"
+    echo "programs=6"
+}
+
 # freestanding HISTORY FILE...: links the tests with those files and nothing else, and boots them.
 freestanding() {
     local image=target/$cortex_m3/release/freestanding
