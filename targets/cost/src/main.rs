@@ -5,6 +5,7 @@
 
 mod clock;
 mod contender;
+mod lock_order;
 mod maps;
 mod shape;
 mod trial;
@@ -39,6 +40,10 @@ fn main() -> ! {
         row(name, counts.map(|[median, worst]| cell(format_args!("{median} ({worst})"))));
     }
     row("Interrupt entry delay, worst", costs.map(|costs| cell(Grouped(costs.interrupt_delay))));
+    for (name, counts) in lock_order::CALLS.into_iter().zip(lock_order::costs(clock)) {
+        let [median, worst] = counts.map(Grouped);
+        row(name, [cell(format_args!("{median} ({worst})")), cell(""), cell("")]);
+    }
     println!("passed");
     process::exit(0)
 }
