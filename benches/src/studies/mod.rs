@@ -1,7 +1,7 @@
 //! Measurements that are not streams of transactions. Most set a hard case beside its easy one.
 //!
 //! They call only what txgraph 0.1.0 has, so that `benches/against` can build them against it.
-//! That build leaves out the one exception, which is behind the `lock-order` feature.
+//! That build leaves out those behind the `latest-api` feature.
 
 mod acyclic_insert;
 mod busy_reads;
@@ -12,7 +12,7 @@ mod each;
 mod history;
 mod huge_pages;
 mod interrupted_delete;
-#[cfg(feature = "lock-order")]
+#[cfg(feature = "latest-api")]
 mod lock_order;
 mod locked;
 mod long_lists;
@@ -51,7 +51,7 @@ impl Study {
         Self::new("cost-keys", &[Txgraph], colliding_keys::measure),
         Self::new("cost-lists", &[Txgraph], long_lists::measure),
         Self::new("cost-delete", &[Txgraph], interrupted_delete::measure),
-        #[cfg(feature = "lock-order")]
+        #[cfg(feature = "latest-api")]
         Self::new("lock-order", &[Txgraph], lock_order::measure),
         Self::new("reads-busy", &[Txgraph, RwLock], busy_reads::measure::<1>),
         Self::new("reads-history", &[Txgraph], history::measure::<1>),
