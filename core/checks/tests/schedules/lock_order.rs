@@ -103,7 +103,7 @@ fn stop_everywhere(stopped: LockCall, others: &[LockCall]) {
 
 #[test]
 fn a_cycle_through_a_stalled_callers_pair_is_found() {
-    stop_everywhere(Record(15, 20, 5), &[Record(25, 10, 6), Record(20, 11, 7)]);
+    stop_everywhere(Record(15, 20, 5), &[Record(20, 11, 6), Record(25, 10, 7)]);
 }
 
 #[test]
