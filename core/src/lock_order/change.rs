@@ -2,8 +2,8 @@
 //!
 //! Every change adds one to a *version*. So a first try can use plain lookups, which cost a third of a
 //! closure's, and then commit one op list that checks the version. That fails if anything at all has
-//! changed, which would starve a long search. So the second try is a closure, which conflicts only with
-//! changes to what it has read. Both run the same body.
+//! changed. So the second try is a closure, which conflicts only with changes to what it has read, and
+//! with any change during its commit. Both run the same body.
 //!
 //! Like the graph's own counters, the version can mislead only a call that stalls in its middle while
 //! an exact multiple of 2^32 changes commit.
