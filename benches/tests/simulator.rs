@@ -55,3 +55,11 @@ fn the_simulator_refuses_what_it_cannot_price_and_fails_below_a_floor() {
         assert!(!output.status.success() && errors.contains(cause), "{args}: {errors}");
     }
 }
+
+#[test]
+fn sixty_four_simulated_cores_do_not_collapse_after_a_burst() {
+    let args = "floors --only-bursts --workloads move,directed-deletions --millis 32";
+    let output = bench(Path::new("."), args);
+    let text = [output.stdout, output.stderr].concat();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&text));
+}

@@ -43,7 +43,7 @@ impl<'d> FixedDomain<'d> {
     pub fn join(&self, index: usize) -> Option<Participant<'d>> {
         let (own, retired) = self.shares().nth(index)?.split_first_chunk()?;
         let retired = retired.get(..self.batch)?;
-        Some(Participant(Backend::Fixed(Member { domain: *self, own, retired })))
+        Some(Participant(Backend::Fixed(Member { all: self.words, own, retired })))
     }
 
     /// Visits each slot that is retired and not yet freed. Exact while no participant is at work.
@@ -63,8 +63,10 @@ impl<'d> FixedDomain<'d> {
 
 #[derive(Debug)]
 pub(crate) struct Member<'d> {
-    domain: FixedDomain<'d>,
+    /// The whole domain's words.
+    all: &'d [Word],
     own: &'d [Word; RETIRED],
+    /// Room for one batch.
     retired: &'d [Word],
 }
 
@@ -93,7 +95,7 @@ impl Member<'_> {
         let batch = self.retired.get(..self.own[RETIRED_LEN].get() as usize).unwrap_or(&[]);
         // Pairs with the protector's fence: we see its hazard, or it sees that the slot is retired.
         fence();
-        for share in self.domain.shares() {
+        for share in FixedDomain::new(self.all, self.retired.len() as u8).shares() {
             for (hazard, parked) in share.iter().zip(share.iter().skip(PARKED)).take(HAZARDS) {
                 park_if_protected(batch, hazard, parked);
             }

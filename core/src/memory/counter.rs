@@ -43,9 +43,9 @@ impl ChangeCounter {
         if clean != count {
             // If this fails, another scan has done the same, or a writer has spoilt this one.
             self.word.compare_and_swap(count, clean);
+            // See `make_dirty`.
+            after_update();
         }
-        // See `make_dirty`.
-        after_update();
         clean
     }
 }

@@ -17,12 +17,12 @@
 #define TXGRAPH_BYTES(vertices, edges, handles, max_ops, endpoints) \
   ((endpoints) == TXGRAPH_UNCHECKED \
      ? 635ULL + 76ULL * (vertices) + 44ULL * (edges) + \
-       (handles) * (1436ULL + 236ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
+       (handles) * (1372ULL + 236ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
    : (endpoints) == TXGRAPH_DIRECTED \
      ? 635ULL + 88ULL * (vertices) + 92ULL * (edges) + \
-       (handles) * (1452ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
+       (handles) * (1388ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)) \
      : 635ULL + 88ULL * (vertices) + 92ULL * (edges) + \
-       (handles) * (1452ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)))
+       (handles) * (1388ULL + 408ULL * ((max_ops) > 0 ? (max_ops) : 16)))
 
 /**
  * What to add to `TXGRAPH_BYTES` for each level of `txgraph_init_with_history`.
@@ -40,7 +40,7 @@
 /**
  * Enough memory for `txgraph_table_init` on every target, as a constant expression.
  */
-#define TXGRAPH_TABLE_BYTES(capacity, handles) (663ULL + 196ULL * (capacity) + 2756ULL * (handles))
+#define TXGRAPH_TABLE_BYTES(capacity, handles) (663ULL + 196ULL * (capacity) + 2692ULL * (handles))
 
 /**
  * Enough memory for `txgraph_lock_order_init` on every target, as a constant expression.

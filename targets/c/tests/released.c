@@ -111,4 +111,11 @@ static void needs_no_more_bytes(const txgraph_config *config) {
     CHECK(bytes <= released_bytes(config));
 }
 
-void check_released(void) { for_many_configs(needs_no_more_bytes); }
+void check_released(void) {
+    HOLDS(TXGRAPH_BYTES(0, 0, 1, 1, TXGRAPH_UNCHECKED) <= 635 + 1372 + 236);
+    HOLDS(TXGRAPH_BYTES(0, 0, 1, 1, TXGRAPH_DIRECTED) <= 635 + 1388 + 408);
+    HOLDS(TXGRAPH_TABLE_BYTES(0, 0) <= 663);
+    HOLDS(TXGRAPH_TABLE_BYTES(1, 0) - TXGRAPH_TABLE_BYTES(0, 0) <= 196);
+    HOLDS(TXGRAPH_TABLE_BYTES(0, 1) - TXGRAPH_TABLE_BYTES(0, 0) <= 2692);
+    for_many_configs(needs_no_more_bytes);
+}

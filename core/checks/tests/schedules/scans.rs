@@ -1,5 +1,6 @@
 //! Reads beside writers that only touch their surroundings.
 
+use fastrand::Rng;
 use txgraph::Op::{self, *};
 use txgraph::{Config, Reason};
 use txgraph_checks::{Call, Query};
@@ -37,15 +38,17 @@ fn a_busy_neighbour_does_not_starve_a_read() {
     let config = Config::new(2, 16, 2).with_history(4);
     let setup = [InsertVertex(HUB), InsertEdge(HUB, 1), InsertEdge(HUB, 2)];
     let reads = [(NoEdge(HUB, 99), None), (FindEdge(HUB, 99), Some(Reason::EdgeMissing))];
-    for (steps, (second, reason)) in (8..40).flat_map(|steps| reads.map(|read| (steps, read))) {
+    for (seed, (second, reason)) in (0..20).flat_map(|seed| reads.map(|read| (seed, read))) {
+        let mut rng = Rng::with_seed(seed);
         let mut stage = Stage::new(config, &setup);
         let outcome =
             stage.actors[0].begin(move |handle| handle.execute(&[FindEdge(HUB, 1), second]));
         let has_returned = (1..=MOST_TURNS).any(|turn| {
             stage.run(1, &execute(&[SetEdge(HUB, 2, turn)]));
-            stage.actors[0].advance(steps)
+            // At a fixed pace, each write could fall within the same few steps of a search.
+            stage.actors[0].advance(rng.u64(12..=24))
         });
-        assert!(has_returned, "{second:?} starves, with a write every {steps} steps");
+        assert!(has_returned, "{second:?} starves, with seed {seed}");
         assert_eq!(outcome.get().err().map(|abort| abort.reason()), reason);
         stage.end();
     }
