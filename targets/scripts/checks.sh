@@ -62,7 +62,7 @@ check_x86_64_unknown_none() { image x86_64-unknown-none x86_64-image; }
 
 # application FOLDER: boots it from there, where its cargo configuration names the board.
 application() {
-    (cd "$1" && boot $cortex_m3)
+    (cd "examples/$1" && boot $cortex_m3)
     forbid_allocator_and_lock_table "target/$cortex_m3/release/$1-image"
 }
 

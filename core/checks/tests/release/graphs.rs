@@ -14,7 +14,7 @@ implements!(Unchecked, Directed, Undirected: Kind + Plain + Copy);
 implements!(StaticGraph<1, 2, 3>, StaticGraph<1, 2, 3, Directed>: Plain + Default);
 implements!(StaticGraph<1, 2, 3, Undirected, 4>: Plain + Default);
 implements!(Handle<'_>: Plain);
-// Without `haphazard` it is `UnwindSafe` too, which `targets/scenario` checks.
+// Without `haphazard` it is `UnwindSafe` too, which `targets/boards/scenario` checks.
 implements!(Graph<'_>: Shared);
 implements!(Neighbors<'_, '_>: Shared + FusedIterator<Item = (u32, u32)>);
 implements!(Vertices<'_, '_>: Shared + FusedIterator<Item = u32>);
