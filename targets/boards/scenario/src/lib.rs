@@ -11,7 +11,6 @@
 
 mod churn;
 mod counter;
-mod duel;
 mod quiet;
 pub mod stack;
 
@@ -21,7 +20,6 @@ use portable_atomic::{AtomicU32, Ordering};
 use txgraph::{Abort, Config, Handle, Op};
 
 use churn::Churn;
-pub use duel::Duel;
 pub use quiet::try_every_op;
 
 // Released, but only true without the `haphazard` feature, which the host's tests turn on.
