@@ -66,14 +66,24 @@ check_c_threads() {
     hosted 0
 }
 
-check_c_cmake() {
-    local prefix printed build=target/$host/cmake
-    prefix=$(install_library "$host")
+# cmake_example PREFIX: builds and runs it against the library that is installed there.
+cmake_example() {
+    local printed build=target/$host/cmake
     rm -rf "$build"
-    cmake -S c/example -B "$build" -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_C_FLAGS="${c_flags[*]}" >&2
+    cmake -S c/example -B "$build" -DCMAKE_PREFIX_PATH="$1" -DCMAKE_C_FLAGS="${c_flags[*]}" >&2
     cmake --build "$build" >&2
     printed=$("$build/deadlock")
     [[ $printed == 'refused: 2 0 1' ]] || fail "the example printed '$printed'"
+}
+
+check_c_cmake() {
+    local prefix
+    prefix=$(install_library "$host")
+    cmake_example "$prefix"
+    cmake -DPREFIX="$prefix" -P c/tests/versions.cmake >&2
+    # Thin LTO leaves the library in many objects, where fat LTO leaves one.
+    prefix=$(CARGO_PROFILE_RELEASE_LTO=thin install_library "$host")
+    cmake_example "$prefix"
     echo "example=deadlock"
 }
 
@@ -127,4 +137,31 @@ check_c_freestanding() {
     freestanding 0 target/"$cortex_m3"/release/libtxgraph_c.a >&2
     freestanding 0 "$prefix/lib/libtxgraph_c.a" c/tests/runtime.c
     echo "with_history=${with_history#*=}"
+}
+
+# linked_bytes ARCHIVE FUNCTION...: the flash that those functions take, with all that they call.
+# It links as a project with GCC and newlib does: by GNU ld, beside an object from GNU as.
+linked_bytes() {
+    local out=target/$cortex_m3/release functions=("${@:2}")
+    arm-none-eabi-as -mcpu=cortex-m3 -o "$out/start.o" <<<'.thumb; .global reset; reset: b reset'
+    arm-none-eabi-ld --fatal-warnings --gc-sections -T c/tests/freestanding.ld \
+        "${functions[@]/#/--require-defined=}" "$out/start.o" "$1" -o "$out/linked"
+    flash_bytes "$out/linked"
+}
+
+check_c_flash() {
+    local archive name functions none bytes
+    archive=$(install_library "$cortex_m3")/lib/libtxgraph_c.a
+    none=$(linked_bytes "$archive")
+    while read -r name functions; do
+        read -ra functions <<<"$functions"
+        bytes=$(linked_bytes "$archive" "${functions[@]}")
+        echo "$name=$((bytes - none))"
+    done <<ROWS
+set_up txgraph_init txgraph_acquire txgraph_release
+read txgraph_init txgraph_acquire txgraph_release txgraph_vertex_value
+execute txgraph_init txgraph_acquire txgraph_release txgraph_execute
+lock_order $(declared_functions | grep -E '^txgraph_(lock|checker|inversion)_' | xargs)
+all $(declared_functions | xargs)
+ROWS
 }

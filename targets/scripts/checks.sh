@@ -57,12 +57,33 @@ check_thumbv7m_none_eabi() {
 
 check_riscv32imac_unknown_none_elf() { image_with_static_graph riscv32imac-unknown-none-elf riscv-image; }
 check_riscv64gc_unknown_none_elf() { image_with_static_graph riscv64gc-unknown-none-elf riscv-image; }
-check_aarch64_unknown_none() { image_with_static_graph aarch64-unknown-none aarch64-image; }
 check_x86_64_unknown_none() { image x86_64-unknown-none x86_64-image; }
 
-# application FOLDER: boots it from there, where its cargo configuration names the board.
+check_aarch64_unknown_none() {
+    image_with_static_graph aarch64-unknown-none aarch64-image
+    # This target uses SIMD registers, which shows that the search for them can succeed.
+    (($(simd_instructions target/aarch64-unknown-none/release/aarch64-image) > 0)) ||
+        fail "found no SIMD instruction where there must be some"
+}
+
+# A kernel does not save the floating-point and SIMD registers for its own code.
+check_aarch64_unknown_none_softfloat() {
+    local target=aarch64-unknown-none-softfloat prefix
+    image_with_static_graph $target aarch64-image
+    at_most "the image's SIMD instructions" "$(simd_instructions target/$target/release/aarch64-image)" 0
+    prefix=$(install_library $target)
+    at_most "the C library's SIMD instructions" "$(simd_instructions "$prefix/lib/libtxgraph_c.a")" 0
+}
+
+# application FOLDER: boots a copy from outside the repository, with the one change that it asks for.
 application() {
-    (cd "examples/$1" && boot $cortex_m3)
+    local copy
+    copy=$(mktemp -d)
+    # shellcheck disable=SC2064 # The variable is gone by the time that the trap runs.
+    trap "rm -r '$copy'" EXIT
+    cp -r "examples/$1"/{.cargo,Cargo.toml,Cargo.lock,build.rs,src} "$copy"
+    sed -i "s|\"../../../core\"|\"$PWD/../core\"|" "$copy/Cargo.toml"
+    (cd "$copy" && boot $cortex_m3)
     forbid_allocator_and_lock_table "target/$cortex_m3/release/$1-image"
 }
 
@@ -119,6 +140,13 @@ check_addresses() {
     echo "table=$table"
 }
 
+# The probes' memory map is that of this board, whose Cortex-M3 also runs a Cortex-M0's code.
+check_critical_section() {
+    cross thumbv6m-none-eabi build --package critical-section-probe
+    passes timeout 180 qemu-system-arm -M mps2-an385 -display none -nic none \
+        -semihosting -kernel target/thumbv6m-none-eabi/release/critical-section-probe
+}
+
 check_defmt() {
     cross $cortex_m3 build --package defmt-probe
     echo "built=$cortex_m3"
@@ -129,7 +157,7 @@ server() {
     local target=x86_64-unknown-linux-gnu
     with_rust_for $target cargo build --locked --release --manifest-path ../Cargo.toml \
         --package txgraph-bench --config "servers/$1.toml" "${@:4}"
-    timeout 180 qemu-x86_64 -cpu "$2" target/$target/release/txgraph-bench \
+    timeout 180 qemu-x86_64 -cpu "$2" "$CARGO_TARGET_DIR/$target/release/txgraph-bench" \
         compare --workloads paper-a-4 --contenders txgraph,boosting,norec --threads "$3" \
         --runs 1 --millis 20 >&2
     echo "qemu_cpu=$2 threads=$3"
@@ -149,12 +177,16 @@ clippy() {
 }
 
 check_lint() {
+    local example
     with_rust_for "$host" cargo fmt --check >&2
     clippy thumbv6m-none-eabi -p cortex-m-image -p txgraph-c --features cortex-m-image/single-core
+    clippy thumbv6m-none-eabi -p critical-section-probe
     clippy $cortex_m3 -p scenario -p cortex-m-image -p footprint -p cost -p repair -p addresses -p txgraph-c
     clippy $cortex_m3 -p defmt-probe -p txgraph-c --features txgraph-c/history
-    clippy $cortex_m3 -p rtic-image
-    clippy $cortex_m3 -p embassy-image
+    for example in examples/{rtic,embassy}/Cargo.toml; do
+        with_rust_for "$host" cargo fmt --check --manifest-path "$example" >&2
+        clippy $cortex_m3 --manifest-path "$example"
+    done
     clippy riscv32imac-unknown-none-elf -p riscv-image -p txgraph-c
     clippy aarch64-unknown-none -p aarch64-image -p txgraph-c
     clippy x86_64-unknown-none -p x86_64-image -p txgraph-c

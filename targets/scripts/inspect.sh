@@ -51,3 +51,9 @@ masking_instructions() {
     llvm-objdump --disassemble "$1" |
         awk 'tolower($0) ~ /\t(cpsid|msr\t(primask|basepri|faultmask))/ { n++ } END { print n + 0 }'
 }
+
+# How many of an AArch64 file's instructions name a floating-point or SIMD register.
+simd_instructions() {
+    llvm-objdump --disassemble --no-show-raw-insn --mattr=+neon "$1" |
+        awk -F '\t' '$3 ~ /(^|[ {])[bhsdqv][0-9][0-9]?([.,]|$)/ { n++ } END { print n + 0 }'
+}

@@ -37,6 +37,23 @@ execute_stack Stack of `execute`, while helping and being helped
 ROWS
 }
 
+c_flash_table() {
+    local figures name bytes description
+    figures=$(check_c_flash)
+    row "From C, on \`$cortex_m3\`, $(compiler)" Flash
+    echo '|---|--:|'
+    while read -r name description; do
+        bytes=$(figure "$name" "$figures")
+        row "$description" "$bytes"
+    done <<'ROWS'
+set_up `txgraph_init`, `txgraph_acquire` and `txgraph_release`
+read Those and `txgraph_vertex_value`
+execute Those three and `txgraph_execute`
+lock_order The lock-order checker's functions
+all Every function
+ROWS
+}
+
 # images_table TARGET...
 images_table() {
     local target figures name
@@ -65,11 +82,12 @@ replace_table() {
 }
 
 write_tables() {
-    local cost footprint images text
+    local cost footprint c_flash images text
     cost=$(check_cost | tr -s ' ')
     footprint=$(footprint_table)
+    c_flash=$(c_flash_table)
     images=$(images_table "${bare_targets[@]:?}")
     text=$(replace_table cost "$cost" <$page | replace_table footprint "$footprint" |
-        replace_table images "$images")
+        replace_table c-flash "$c_flash" | replace_table images "$images")
     echo "$text" >$page
 }

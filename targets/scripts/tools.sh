@@ -11,9 +11,11 @@ libraries=lib/$(uname -m)-linux-gnu
 export PATH=$PATH:$tools/usr/bin
 export LD_LIBRARY_PATH=${LD_LIBRARY_PATH:+$LD_LIBRARY_PATH:}$tools/usr/$libraries:$tools/$libraries
 
+apt_options=(-q -o Dir::State::Lists="$cache/apt/lists" -o Dir::Cache="$cache/apt"
+    -o APT::Sandbox::User="$(id -un)" -o Debug::NoLocking=true)
+
 private_apt() {
-    apt-get -q -o Dir::State::Lists="$cache/apt/lists" -o Dir::Cache="$cache/apt" \
-        -o APT::Sandbox::User="$(id -un)" -o Debug::NoLocking=true "$@"
+    apt-get "${apt_options[@]}" "$@"
 }
 
 refresh_package_lists() {
@@ -26,15 +28,22 @@ refresh_package_lists() {
 
 # unpack FOLDER PACKAGE...: the packages, and those of their dependencies that are not installed.
 unpack() {
-    local folder=$1 plan downloads packages
+    local folder=$1 plan packages
     shift
     echo "Unpacking $* into $cache. A first run takes many minutes and about 1.7 GB."
     refresh_package_lists
     # Only a simulation. It leaves out qemu-utils, whose backport conflicts with the emulators.
     plan=$(private_apt --simulate --reinstall --no-install-recommends install "$@" qemu-utils-)
     mapfile -t packages < <(awk '$1 == "Inst" { print $2 }' <<<"$plan")
+    unpack_only "$folder" "${packages[@]}"
+}
+
+# unpack_only FOLDER PACKAGE...: the packages, without their dependencies.
+unpack_only() {
+    local folder=$1 downloads
+    shift
     downloads=$(mktemp -d "$cache/downloads.XXXXXX")
-    (cd "$downloads" && private_apt download "${packages[@]}")
+    (cd "$downloads" && private_apt download "$@")
     # Extracted aside first, so that an interrupted run leaves no half of a tool behind.
     mkdir -p "$folder" "$downloads/root"
     printf '%s\0' "$downloads"/*.deb |
@@ -113,4 +122,13 @@ with_rust_for() {
     local target=$1
     shift
     if has_target "$target"; then "$@"; else with_debian_rust "$@"; fi
+}
+
+has_rust_source() {
+    [[ -e $(rustc --print sysroot 2>/dev/null)/lib/rustlib/src/rust/library/Cargo.lock ]]
+}
+
+# with_rust_source COMMAND...: runs it with the user's toolchain if that has its library's source.
+with_rust_source() {
+    if has_rust_source; then "$@"; else with_debian_rust "$@"; fi
 }
