@@ -180,8 +180,10 @@ static int __init load(void)
 	txgraph *graph = tokens_create();
 	int error;
 
-	if (!graph || checked_locks_start() != TXGRAPH_OK)
+	if (!graph || checked_locks_start() != TXGRAPH_OK) {
+		pr_err("the library refused its memory; is txgraph.h from the same build?\n");
 		return -EINVAL;
+	}
 	if (!equip(&loader, graph) || !equip(&interrupt, graph))
 		return -EBUSY;
 	for (int i = 0; i < THREADS; i++)
