@@ -15,7 +15,7 @@ build_module() {
         status=$?
     echo "$said" >&2
     ((status == 0)) || fail "kbuild failed"
-    ! grep -qi warning <<<"$said" || fail "kbuild or objtool gave a warning"
+    ! grep -Eqi 'warning|objtool' <<<"$said" || fail "kbuild or objtool gave a warning"
 }
 
 # boot_guest RELEASE FOLDER: prints the guest's console.
