@@ -99,7 +99,11 @@ fn execute(session: &mut Session, ops: &[COp]) -> Result<(), (usize, Status)> {
     outcome.map_err(|abort| (abort.index(), status::of_reason(abort.reason())))
 }
 
-fn execute_each(graph: &mut Handle<'_>, ops: &[COp], statuses: &mut [Status]) -> Result<(), Status> {
+fn execute_each(
+    graph: &mut Handle<'_>,
+    ops: &[COp],
+    statuses: &mut [Status],
+) -> Result<(), Status> {
     /// As many as the graph looks ahead.
     const BATCH: usize = 16;
     if ops.iter().any(|op| op.decode().is_none()) {
@@ -110,7 +114,8 @@ fn execute_each(graph: &mut Handle<'_>, ops: &[COp], statuses: &mut [Status]) ->
         for (slot, op) in decoded.iter_mut().zip(ops.iter().filter_map(COp::decode)) {
             *slot = op;
         }
-        for (status, outcome) in statuses.iter_mut().zip(graph.execute_each(&decoded[..ops.len()])) {
+        for (status, outcome) in statuses.iter_mut().zip(graph.execute_each(&decoded[..ops.len()]))
+        {
             *status = status::of(|| outcome.map_err(|abort| status::of_reason(abort.reason())));
         }
     }
