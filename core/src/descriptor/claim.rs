@@ -54,6 +54,7 @@ impl Claim {
 
     #[inline]
     pub(crate) fn swap_for(&self, after: Link) {
+        debug_assert!(!after.is_empty() || after != self.before(), "an empty link has come back");
         self.after.stage(after.0);
     }
 

@@ -65,7 +65,9 @@ impl Retry {
     }
 
     fn restart(&self, attempt: &mut Attempt<'_, '_>) {
-        let has_only_read = attempt.is_read_only();
+        // An insert would leave the snapshot at once. That moves the gate twice, and two handles that
+        // find the graph full would spoil each other's exact sums for ever.
+        let has_only_read = attempt.is_read_only() && attempt.reservation.is_empty();
         let is_in_a_hurry = attempt.view.store.worker.attempt_limit.is_some();
         attempt.restart();
         if has_only_read && (self.failures > self.patience || is_in_a_hurry) {

@@ -154,7 +154,12 @@ impl<'w, 'g> Shadows<'w, 'g> {
         for &kind in ListKind::of_edges(memory.layout().endpoints()) {
             if let Some(first) = self.writes.first_from(Place::key_in(kind, v, 0)) {
                 let list = vertex.list(kind);
-                memory.word(list.root).store(self.restarted_list(slots, &list, Some(first)).0);
+                let root = self.restarted_list(slots, &list, Some(first));
+                // No claim bumps this list's counter, so its next empty link would be this one again
+                // (invariant 2). It has an empty link already.
+                if !root.is_empty() {
+                    memory.word(list.root).store(root.0);
+                }
             }
         }
         // The bucket maps the key to the slot.

@@ -263,3 +263,15 @@ fn a_scan_notices_a_deletion_just_before_its_instant() {
         finished
     });
 }
+
+/// If a root's empty link were swapped for itself, a late helper's claim would land after the commit.
+/// An assertion checks each claim for that.
+#[test]
+fn a_list_that_was_born_empty_gets_another_empty_link_when_cleared() {
+    let graph = new_graph(DIRECTED);
+    let mut handle = graph.handle().unwrap();
+    handle.execute(&[InsertVertex(1), InsertEdge(1, 1), DeleteEdge(1, 1)]).unwrap();
+    assert_eq!(handle.execute(&[DeleteEdgesFrom(1), DeleteEdgesTo(1)]), Ok(()));
+    drop(handle);
+    assert!(graph.audit()[&1].1.is_empty());
+}

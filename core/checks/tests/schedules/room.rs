@@ -1,6 +1,8 @@
 //! Races for the last room. A closure may go on after a refusal, so it must neither overfill the
 //! graph nor see it overfull.
 
+use std::num::NonZeroU32;
+
 use txgraph::Op::{self, *};
 use txgraph::{Config, Handle, Reason};
 use txgraph_checks::{Call, ENDPOINTS, Query, Step};
@@ -95,5 +97,31 @@ fn losing_the_last_slot_to_the_same_key_is_not_fullness() {
             assert!(aborts.map(|abort| abort.reason()).eq([exists]), "stopped at step {stop}");
             finished
         });
+    }
+}
+
+/// A snapshot moves the gate, which spoils the other handle's exact sum. Here a reader does that once.
+#[test]
+fn two_inserts_into_a_full_graph_do_not_spoil_each_other_for_ever() {
+    const MOST_STEPS: u64 = 20_000;
+    let config = Config::new(1, 1, 4).with_history(4);
+    for (head_start, pace) in (0..8).flat_map(|start| (1..40).map(move |pace| (10 * start, pace))) {
+        let mut stage = Stage::new(config, &[InsertVertex(1)]);
+        let outcomes = [0, 1].map(|at| {
+            stage.actors[at].call(|handle| handle.set_attempt_limit(NonZeroU32::new(2)));
+            let outcome = stage.actors[at].begin(|handle| handle.execute(&[InsertVertex(2)]));
+            stage.actors[at].advance(head_start);
+            outcome
+        });
+        stage.hold_the_past(2, 3);
+        stage.actors[2].finish();
+        let has_returned =
+            (0..MOST_STEPS / pace).any(|turn| stage.actors[turn as usize % 2].advance(pace));
+        assert!(has_returned, "no call returned, at a pace of {pace} after {head_start} steps");
+        stage.end();
+        assert!(
+            outcomes.map(|outcome| outcome.get().unwrap_err().reason())
+                == [Reason::VerticesFull; 2]
+        );
     }
 }
