@@ -7,8 +7,8 @@ use crate::memory::node::{Header, Link, Position};
 use crate::memory::record::{Flag, Observation, Record, record};
 use crate::memory::{Addr, Memory, Observed, sizing};
 
-/// No link is ever released to a mark. What the link held would not do here, since a shadow can be
-/// built in the very slot that a stale position names.
+/// Says that a claim changes no link. It is a mark, to which no link is ever released. `after == before`
+/// could not say that, since a shadow can be built in the very slot that a stale position names.
 const LEFT_ALONE: Link = Link::mark(0);
 
 record! {

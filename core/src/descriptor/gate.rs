@@ -5,7 +5,7 @@
 //! such a gate stands still nothing commits, and whoever claims it has nothing left to validate
 //! (invariant 8).
 
-/// From the top: a generation, two flags, and a link's tag, so that the word can be claimed.
+/// From the top: a generation, two flags, and the form of a link, so that the word can be claimed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Gate(pub(crate) u32);
 

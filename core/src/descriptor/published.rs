@@ -116,8 +116,8 @@ impl<'r, 'g> Published<'r, 'g> {
     /// Stops all others who rely on the guards that the try bumps (invariant 7). Fails if one of
     /// those has changed.
     ///
-    /// This comes after the nodes through which readers reach the guards. Otherwise a reader could
-    /// take the bumped header for one that is here to stay.
+    /// The bucket's run must be bumped first. Otherwise a reader could find the vertex through that
+    /// run, record its header after our bump, and so miss the deletion.
     #[inline(always)]
     pub(super) fn bump_guards(&self) -> bool {
         !self.request.needs_owner || self.bump_each_guard()

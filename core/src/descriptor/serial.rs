@@ -79,7 +79,8 @@ fn carry_through(slots: &mut Slots<'_>, this_try: &Published<'_, '_>) -> Option<
         // This is why a helper cannot claim a link late. While the try is undecided, the directory
         // and the old node are in the graph, so the hazard pointers came in time. Once it commits,
         // the link names the new node, and cannot name the old one's slot again for as long as we
-        // protect that (invariant 2). So however late our CAS comes, it fails.
+        // protect that (invariant 2). So however late our CAS comes, it fails. An empty link has no
+        // node to protect, but it never returns: each is made from a counter that has moved since.
         if !this_try.is_undecided() {
             return None;
         }

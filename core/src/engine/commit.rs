@@ -109,11 +109,13 @@ fn validate_reads(
     is_deletion: bool,
 ) -> bool {
     let memory = own_changes.memory();
-    // Before the counters, since sweeping a half that dangled bumps one of those.
+    // A deletion may have left a half dangling in a scanned list. This check comes before those of the
+    // lists' change counters: a sweep that has finished by now has moved the counter of that list.
     if let Some(deletions) = reads.deletions {
         let own_deletion = u32::from(is_deletion && !own_changes.is_empty()) * ONE_CHANGE;
-        let is_swept = memory.shared::<SWEEPERS>().load() == u32::from(is_deletion);
-        if !is_swept && memory.shared::<DELETIONS>().load() != deletions.wrapping_add(own_deletion)
+        let has_no_other_sweeper = memory.shared::<SWEEPERS>().load() == u32::from(is_deletion);
+        if !has_no_other_sweeper
+            && memory.shared::<DELETIONS>().load() != deletions.wrapping_add(own_deletion)
         {
             return false;
         }

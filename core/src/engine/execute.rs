@@ -31,7 +31,7 @@ pub(crate) fn execute(worker: &mut Worker<'_>, ops: &[Op]) -> Result<(), Abort> 
             Err((_, stop)) => stop,
         };
         let goes_on = retry.after(stop, attempt);
-        debug_assert!(goes_on.is_ok(), "a handle's block holds the log of any op list");
+        debug_assert!(goes_on.is_ok(), "no op may log more than `sizing::log_words`");
     }
 }
 

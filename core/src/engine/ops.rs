@@ -1,6 +1,9 @@
 //! What each op needs and does: the paper's `ExecuteOps`.
 //!
 //! An op only adds to the attempt's log. If its need is not met, it adds just the read that shows it.
+//! Otherwise it adds its writes or one read, and never both, for which the log has no room.
+//!
+//! A write relies on whether its key and its vertex are there, and not on the key's old value.
 
 use super::lookup::Lookup;
 use super::place::{Place, Subject};

@@ -58,7 +58,8 @@ pub(super) fn refresh_hot(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
 /// Says whether nothing had changed.
 #[inline]
 fn refresh_cold(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
-    // Before the counters, since sweeping a half that dangled bumps one of those.
+    // This comes before the lists' change counters: a sweep that has finished by now has moved the
+    // counter of each list in which a half dangled.
     let has_no_new_deletion = view.reads.deletions.is_none() || refresh_deletions(view)?;
     let is_unchanged = refresh_reads(view, view.reads.hot_len(), view.reads.len())?;
     if view.reads.vertex_changes.is_some_and(|sum| sum != vertex_list::changes(view.memory())) {

@@ -1,6 +1,9 @@
 //! A graph's memory: one array of atomic words, addressed by index.
 //!
-//! Readers take no hazard pointers, so they may read a slot that has been freed and reused, and
+//! A word that only its owner writes, and that a later write publishes, is *staged*. That is a relaxed
+//! store, and `staged` is the relaxed load.
+//!
+//! Searches take no hazard pointers, so they may read a slot that has been freed and reused, and
 //! follow whatever they find there. That is safe, because every address names some word of the
 //! array. They only have to notice afterwards that it happened, as under a seqlock.
 

@@ -3,7 +3,8 @@
 use super::layout::LINE;
 use super::{Addr, Observed};
 
-/// Checkers get small nodes, so that a few keys reach splits, joins and adoption.
+/// The *checkers* are the builds that tests use to explore interleavings. They get small nodes,
+/// so that a few keys reach splits, joins and adoption.
 const SMALL: bool = cfg!(any(txgraph_hooks, txgraph_loom));
 
 /// The most keys in a run that has values.
@@ -106,24 +107,24 @@ impl Header {
     }
 }
 
-/// What one bump adds to a change counter. It leaves a link's tag alone, so that each count is also
+/// What one bump adds to a change counter. It leaves a link's form alone, so that each count is also
 /// an empty link.
-pub(crate) const ONE_CHANGE: u32 = 1 << Link::TAG_BITS;
+pub(crate) const ONE_CHANGE: u32 = 1 << Link::FORM_BITS;
 
-/// A word that leads to a node. Its low bits are a tag, which says what the payload above them is.
+/// A word that leads to a node. Its low bits are its *form*, which says what the payload above them is.
 ///
-/// | Tag | The link | Its payload |
+/// | Form | The link | Its payload |
 /// |---|---|---|
 /// | 0 | is empty | a count, so that it differs from each earlier empty link (invariant 2) |
 /// | 1 | names a line | the line's address |
-/// | 2 | bears the *mark* of a claim | a descriptor's tag and the claim's index |
+/// | 2 | bears the *mark* of a claim | a descriptor's tag and the claim's offset |
 /// | 3 | names a cell | the cell's address |
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Link(pub(crate) u32);
 
 impl Link {
-    const TAG_BITS: u32 = 2;
-    const TAG: u32 = 3;
+    const FORM_BITS: u32 = 2;
+    const FORM: u32 = 3;
     const LINE: u32 = 1;
     const MARK: u32 = 2;
     const CELL: u32 = 3;
@@ -133,53 +134,53 @@ impl Link {
     /// An empty link that differs from those made from earlier values of this counter or header.
     #[inline]
     pub(crate) const fn empty_after(count: u32) -> Self {
-        Self(count.wrapping_add(ONE_CHANGE) & !Self::TAG)
+        Self(count.wrapping_add(ONE_CHANGE) & !Self::FORM)
     }
 
     #[inline]
     pub(crate) const fn line(addr: Addr) -> Self {
-        Self(addr << Self::TAG_BITS | Self::LINE)
+        Self(addr << Self::FORM_BITS | Self::LINE)
     }
 
     #[inline]
     pub(crate) const fn cell(addr: Addr) -> Self {
-        Self(addr << Self::TAG_BITS | Self::CELL)
+        Self(addr << Self::FORM_BITS | Self::CELL)
     }
 
     #[inline]
     pub(crate) const fn mark(payload: u32) -> Self {
-        Self(payload << Self::TAG_BITS | Self::MARK)
+        Self(payload << Self::FORM_BITS | Self::MARK)
     }
 
     #[inline]
     pub(crate) const fn is_empty(self) -> bool {
-        self.0 & Self::TAG == 0
+        self.0 & Self::FORM == 0
     }
 
     #[inline]
     pub(crate) const fn is_line(self) -> bool {
-        self.0 & Self::TAG == Self::LINE
+        self.0 & Self::FORM == Self::LINE
     }
 
     #[inline]
     pub(crate) const fn is_cell(self) -> bool {
-        self.0 & Self::TAG == Self::CELL
+        self.0 & Self::FORM == Self::CELL
     }
 
     #[inline]
     pub(crate) const fn is_mark(self) -> bool {
-        self.0 & Self::TAG == Self::MARK
+        self.0 & Self::FORM == Self::MARK
     }
 
     #[inline]
     pub(crate) const fn payload(self) -> u32 {
-        self.0 >> Self::TAG_BITS
+        self.0 >> Self::FORM_BITS
     }
 
     /// The node's address, or else zero, which reads as a run without keys.
     #[inline(always)]
     pub(crate) const fn node(self) -> Addr {
-        // Both tags of a node are odd. In a sparse graph a branch here would often be mispredicted.
+        // Both forms of a node are odd. In a sparse graph a branch here would often be mispredicted.
         self.payload() & (self.0 & 1).wrapping_neg()
     }
 }

@@ -38,7 +38,9 @@ pub(super) const fn vertex_words(endpoints: Endpoints) -> u32 {
     4 * endpoints.halves()
 }
 
-/// The words for each op's writes and read. The two share them.
+/// The words of a handle's log for each op. An op logs its writes, one for each half, or else one read.
+/// **With checked endpoints it cannot log both**, and an op list has no scratch space to spill into.
+/// The words to spare there are for the read with which a failing op or a sweep begins.
 pub(super) const fn log_words(endpoints: Endpoints) -> u32 {
     if endpoints.are_checked() { 2 * WRITE + 6 } else { WRITE + READ }
 }
