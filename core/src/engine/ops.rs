@@ -42,7 +42,8 @@ impl Edit {
     }
 }
 
-#[inline]
+/// Out of line, so that its lookups are off the stack during the commit.
+#[inline(never)]
 pub(super) fn apply(attempt: &mut Attempt<'_, '_>, op: &Op) -> Result<(), Stop> {
     let layout = attempt.layout();
     let vertex = |v| Place::vertex(layout, v);

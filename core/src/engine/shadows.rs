@@ -9,7 +9,7 @@ use super::place::{Place, Subject};
 use super::write::{Fact, Write};
 use super::write_set::WriteSet;
 use super::{Worker, dead_list, rebalance};
-use crate::mdlist::{self, Change, MdList, Merged, Run, Shadow, discard_tree};
+use crate::mdlist::{self, Change, MdList, Merged, Miss, Run, Shadow, discard_tree};
 use crate::memory::Addr;
 use crate::memory::archive::Disposal;
 use crate::memory::node::{Header, Link};
@@ -68,7 +68,7 @@ impl<'w, 'g> Shadows<'w, 'g> {
         let mut write = leader;
         let next = loop {
             if !shadow.edit(worker.slots(), &write.change(), is_index) {
-                return self.merge_into_run(worker, leader);
+                return self.merge_or_split(worker, leader);
             }
             match self.writes.after(write) {
                 Some(next) if shares_run(leader, next) => write = next,
@@ -82,25 +82,35 @@ impl<'w, 'g> Shadows<'w, 'g> {
 
     /// Likewise, if the shadow is not simply a line of the run's own kind.
     #[inline(never)]
-    fn merge_into_run(&mut self, worker: &mut Worker<'g>, leader: &'g Write) -> Option<&'g Write> {
-        let writes = self.writes;
-        let follower = |write: &&Write| writes.after(write).filter(|next| shares_run(leader, next));
-        let members = || successors(Some(leader), follower);
-        let changes =
-            |visit: &mut dyn FnMut(Change)| members().for_each(|write| visit(write.change()));
-        let position = leader.claim.position();
-        match mdlist::merge_into_run(worker.slots(), &leader.stored_list(), &position, &changes) {
+    fn merge_or_split(&mut self, worker: &mut Worker<'g>, leader: &'g Write) -> Option<&'g Write> {
+        match self.merge_into_run(worker.slots(), leader) {
             Ok(Merged::Built { link, is_unbalanced }) => {
                 self.claim_link(worker.slots(), leader, link, is_unbalanced);
             }
             Ok(Merged::SplitFirst(pivot)) => {
                 self.is_complete = false;
-                members().for_each(|write| write.note(Fact::HasSplitRun, true));
+                self.writes_to_run(leader).for_each(|write| write.note(Fact::HasSplitRun, true));
                 rebalance::split_for(worker, leader, pivot);
             }
             Err(_) => self.is_complete = false,
         }
-        members().last().and_then(|last| writes.after(last))
+        self.writes_to_run(leader).last().and_then(|last| self.writes.after(last))
+    }
+
+    /// Out of line, so that its copies of the run are off the stack during a split.
+    #[inline(never)]
+    fn merge_into_run(&self, slots: &mut Slots<'g>, leader: &'g Write) -> Result<Merged, Miss> {
+        let changes = |visit: &mut dyn FnMut(Change)| {
+            self.writes_to_run(leader).for_each(|write| visit(write.change()));
+        };
+        mdlist::merge_into_run(slots, &leader.stored_list(), &leader.claim.position(), &changes)
+    }
+
+    fn writes_to_run(&self, leader: &'g Write) -> impl Iterator<Item = &'g Write> + use<'w, 'g> {
+        let writes = self.writes;
+        successors(Some(leader), move |write| {
+            writes.after(write).filter(|next| shares_run(leader, next))
+        })
     }
 
     #[inline(always)]

@@ -98,7 +98,7 @@ pub(super) struct Directory {
 
 impl Directory {
     #[inline(always)]
-    pub(super) fn new() -> Self {
+    pub(super) const fn new() -> Self {
         Self { len: 0, children: [Child::NONE; MAX_LINKS] }
     }
 

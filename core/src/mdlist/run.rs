@@ -160,6 +160,25 @@ impl Run {
         self.has_values |= value != 0;
     }
 
+    /// Keeps only the keys that are `wanted`. It must fit in a line.
+    pub(super) fn retain(&mut self, wanted: &dyn Fn(u32) -> bool) {
+        let mut kept = 0;
+        let mut has_values = false;
+        for index in 0..self.len {
+            let Some((key, value)) = self.get(index).filter(|&(key, _)| wanted(key)) else {
+                continue;
+            };
+            self.words[kept] = key;
+            if self.has_values {
+                self.words[kept + KEY_TO_VALUE] = value;
+            }
+            has_values |= value != 0;
+            kept += 1;
+        }
+        self.len = kept;
+        self.has_values = has_values;
+    }
+
     /// Makes a line of it. It must fit in one.
     pub(super) fn store(&self, slots: &mut Slots<'_>) -> Link {
         debug_assert!(self.lines() == 1);

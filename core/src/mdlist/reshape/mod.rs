@@ -64,10 +64,11 @@ impl Reshape {
     #[inline(always)]
     pub(crate) fn new(list: MdList) -> Self {
         let root = Step::root(Position::NONE);
-        Self { list, root, replacement: Replacement::new(), directory: Directory::new() }
+        Self { list, root, replacement: Replacement::new(), directory: const { Directory::new() } }
     }
 
     /// Builds the new nodes, to do what `goal` asks of the run in which `key` belongs.
+    #[inline(never)]
     pub(crate) fn plan(
         &mut self,
         slots: &mut Slots<'_>,
@@ -94,6 +95,7 @@ impl Reshape {
     }
 
     /// Writes the claims that link the new nodes in.
+    #[inline(never)]
     pub(crate) fn claims<'g>(&mut self, slots: &Slots<'g>) -> Claims<'g> {
         self.replacement.claims(slots, &self.list, self.root.position.node())
     }
@@ -285,13 +287,10 @@ impl Reshape {
         old: &Step,
         wanted: &dyn Fn(u32) -> bool,
     ) -> Result<Link, Miss> {
-        let mut whole = Run::new();
-        whole.load(slots.memory(), &old.position)?;
-        let mut part = Run::new();
-        for (key, value) in whole.entries().filter(|&(key, _)| wanted(key)) {
-            part.push(key, value);
-        }
-        Ok(self.replacement.note_built(part.store(slots)))
+        let mut run = Run::new();
+        run.load(slots.memory(), &old.position)?;
+        run.retain(wanted);
+        Ok(self.replacement.note_built(run.store(slots)))
     }
 
     fn take_directory(&mut self, slots: &Slots<'_>, old: &Step) -> Result<(), Miss> {
