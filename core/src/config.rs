@@ -105,7 +105,7 @@ impl Config {
 
     /// The levels of room that were asked for to keep old versions, so that
     /// [long reads finish](crate#consistency). Each adds twice the bytes of a graph with none.
-    /// A heap graph keeps history even if this is 0.
+    /// `HeapGraph::new` adds history even if this is 0.
     pub const fn history(&self) -> u8 {
         self.history
     }

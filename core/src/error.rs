@@ -24,6 +24,27 @@ pub enum Error {
     Unsupported,
     /// All of the graph's handles are in use.
     NoFreeHandle,
+    /// The heap refused the memory for a copy of the graph. Only `txgraph-std` allocates.
+    OutOfMemory,
+}
+
+impl Error {
+    /// Why an op's need was not met, if that is what happened.
+    ///
+    /// ```
+    /// # use txgraph::{Reason, StaticGraph};
+    /// # static GRAPH: StaticGraph<8, 8, 1> = StaticGraph::new();
+    /// # let mut graph = GRAPH.handle()?;
+    /// assert_eq!(graph.degree(7).unwrap_err().reason(), Some(Reason::VertexMissing));
+    /// assert_eq!(graph.in_degree(7).unwrap_err().reason(), None); // it is `Unsupported`
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    pub const fn reason(&self) -> Option<Reason> {
+        match *self {
+            Self::Aborted(reason) => Some(reason),
+            _ => None,
+        }
+    }
 }
 
 impl From<Reason> for Error {
@@ -53,6 +74,7 @@ impl fmt::Display for Error {
             Self::TooManyAttempts => "every allowed attempt met a conflict",
             Self::Conflict => "the graph changed under this attempt",
             Self::Unsupported => "this kind of graph does not support the call",
+            Self::OutOfMemory => "there is not enough memory",
         })
     }
 }

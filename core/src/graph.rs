@@ -94,6 +94,11 @@ impl<'m> Graph<'m> {
         *self.layout.config()
     }
 
+    /// Whether it keeps old versions, so that [long reads finish](crate#consistency).
+    pub fn has_history(&self) -> bool {
+        self.layout.has_history()
+    }
+
     /// Counts the slots, in time linear in the capacity.
     pub fn usage(&self) -> Usage {
         self.as_graph_ref().usage()

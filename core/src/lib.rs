@@ -76,7 +76,11 @@
 //! # Snapshots
 //!
 //! [`Handle::neighbors`] and [`Handle::vertices`] fill your buffer with a sorted list that was true
-//! at one instant. The iterators need no buffer, and [promise less](#consistency).
+//! at one instant. The iterators need no buffer, and [promise less](#consistency). They are
+//! [`iter_vertices`](Handle::iter_vertices), [`iter_edges`](Handle::iter_edges),
+//! [`iter_neighbors`](Handle::iter_neighbors) and [`iter_in_neighbors`](Handle::iter_in_neighbors).
+//! A loop that changes the graph steps with [`next_vertex`](Handle::next_vertex) or
+//! [`next_neighbor`](Handle::next_neighbor) instead.
 //!
 //! ```
 //! # use txgraph::Op::*;
@@ -94,12 +98,13 @@
 //!
 //! So far an edge has belonged to its source, and its target could be any key. In a graph declared
 //! [`Directed`](Endpoints::Directed) or [`Undirected`](Endpoints::Undirected), an edge needs both
-//! its vertices and goes with either, at twice the memory per edge.
+//! its vertices and goes with either, at twice the memory per edge. [`StaticDiGraph`] and
+//! [`StaticUnGraph`] are static graphs of those two kinds.
 //!
 //! ```
-//! use txgraph::{Op::*, StaticGraph, endpoints::Directed};
+//! use txgraph::{Op::*, StaticDiGraph};
 //!
-//! static GRAPH: StaticGraph<64, 256, 4, Directed> = StaticGraph::new();
+//! static GRAPH: StaticDiGraph<64, 256, 4> = StaticDiGraph::new();
 //!
 //! let mut graph = GRAPH.handle()?;
 //! graph.execute(&[InsertVertex(1), InsertVertex(2), InsertEdge(1, 2)])?;
@@ -117,10 +122,10 @@
 //! exactly one is refused.
 //!
 //! ```
-//! use txgraph::{AcyclicInsert, Op::*, StaticGraph, endpoints::Directed, traversal_words};
+//! use txgraph::{AcyclicInsert, Op::*, StaticDiGraph, traversal_words};
 //!
 //! const TASKS: usize = 32;
-//! static WAITS: StaticGraph<TASKS, TASKS, 4, Directed> = StaticGraph::new();
+//! static WAITS: StaticDiGraph<TASKS, TASKS, 4> = StaticDiGraph::new();
 //!
 //! let mut waits = WAITS.handle()?;
 //! let mut scratch = [0; traversal_words(TASKS)];
@@ -135,6 +140,10 @@
 //! assert_eq!(cycle.vertices(), [3, 1, 2]);
 //! # Ok::<(), Box<dyn core::error::Error>>(())
 //! ```
+//!
+//! [`insert_edge_acyclic_with`](Handle::insert_edge_acyclic_with) also gives the edge a value, such as
+//! the lock that is wanted. If waits are inserted unchecked,
+//! [`strongly_connected_components`](Handle::strongly_connected_components) finds all deadlocks at once.
 //!
 //! If locks are known by their addresses, a [`StaticAddressTable`] gives each a vertex id.
 //! To check the order in which locks are taken, use [`lock_order`].
@@ -162,9 +171,9 @@
 //! | `vertices` | the set of vertices | starts again | yes |
 //! | `breadth_first`, `shortest_path` and their kin | a vertex that it has scanned, or its edges | starts again | yes |
 //! | `reachable`, `insert_edge_acyclic` | the same | scans only what changed, unless it has found a path | yes |
-//! | `find_cycle`, `topological_order` | the set of vertices, or any edge | starts again | yes |
+//! | `find_cycle`, `topological_order`, `strongly_connected_components` | the set of vertices, or any edge | starts again | yes |
 //! | `vertex_count`, `edge_count` | anything | starts again | yes |
-//! | `iter_neighbors`, `iter_vertices` | nothing | | no need |
+//! | the `iter_` calls, `next_vertex` | nothing | | no need |
 //!
 //! Some conflicts are wider. `DeleteEdgesFrom(v)` and `DeleteEdgesTo(v)` conflict with all that
 //! names `v`. An insert into a nearly full graph conflicts with every other writer.
@@ -174,7 +183,8 @@
 //! times in the present, unless its handle has an attempt limit. The exception is when writers replace so much of a nearly
 //! full graph during that one call that they [need the room](Config::history) of its old versions.
 //! That can restart a closure too, whatever its keys.
-//! Every `HeapGraph` keeps history; other graphs ask for it with the `history` feature.
+//! `HeapGraph::new` adds history if it can get the memory, and [`Graph::has_history`] says whether it
+//! did. Other graphs ask for history with the `history` feature.
 //!
 //! **Calls that write, and all calls without history, can be starved.** One that takes a time *t*
 //! starts to suffer at about 1/*t* conflicting writes a second, and at ten times that hardly ever
@@ -182,7 +192,7 @@
 //! `insert_edge_acyclic` repeats only its last check, and bears about a hundred times as many.
 //!
 //! [`Handle::set_attempt_limit`] sets the cap, past which a call fails with
-//! [`Error::TooManyAttempts`]. The two iterators are weakly consistent instead: they yield all that
+//! [`Error::TooManyAttempts`]. The iterators are weakly consistent instead: they yield all that
 //! is present throughout, and may or may not yield what comes or goes meanwhile.
 //!
 //! # Features
@@ -230,9 +240,11 @@ pub use error::{BuildError, Error, NoFreeHandle};
 pub use graph::Graph;
 pub use graph_ref::GraphRef;
 pub use handle::Handle;
-pub use iter::{Neighbors, Vertices};
+pub use iter::{Edges, Neighbors, Vertices};
 pub use op::{Abort, Op, Reason};
-pub use static_graph::StaticGraph;
+pub use static_graph::{StaticDiGraph, StaticGraph, StaticUnGraph};
 pub use transaction::Transaction;
-pub use traversal::{AcyclicInsert, BreadthFirst, Cycle, Path, ShortestPathTree, traversal_words};
+pub use traversal::{
+    AcyclicInsert, BreadthFirst, Components, Cycle, Path, ShortestPathTree, traversal_words,
+};
 pub use usage::{Stats, Usage};

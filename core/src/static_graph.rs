@@ -3,7 +3,7 @@
 use core::fmt;
 
 use crate::config::DEFAULT_MAX_OPS;
-use crate::endpoints::{Kind, Unchecked};
+use crate::endpoints::{Directed, Kind, Unchecked, Undirected};
 use crate::memory::layout::Layout;
 use crate::memory::sizing::HISTORY_FACTOR;
 use crate::static_storage::{Shape, StaticStorage};
@@ -38,6 +38,46 @@ pub struct StaticGraph<
     const OPS: usize = DEFAULT_MAX_OPS,
     const HISTORY: usize = 0,
 >(StaticStorage<WithHistory<Formula<V, E, H, K, OPS>, HISTORY>>);
+
+/// A [`StaticGraph`] with [`Directed`](crate::Endpoints::Directed) endpoints.
+///
+/// ```
+/// use txgraph::{Op::*, StaticDiGraph};
+///
+/// static GRAPH: StaticDiGraph<32, 64, 2> = StaticDiGraph::new(); // vertices, edges, handles
+///
+/// let mut graph = GRAPH.handle()?;
+/// graph.execute(&[InsertVertex(1), InsertVertex(2), InsertEdge(1, 2)])?;
+/// assert_eq!(graph.in_degree(2)?, 1);
+/// # Ok::<(), txgraph::Error>(())
+/// ```
+pub type StaticDiGraph<
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    const OPS: usize = DEFAULT_MAX_OPS,
+    const HISTORY: usize = 0,
+> = StaticGraph<V, E, H, Directed, OPS, HISTORY>;
+
+/// A [`StaticGraph`] with [`Undirected`](crate::Endpoints::Undirected) endpoints.
+///
+/// ```
+/// use txgraph::{Op::*, StaticUnGraph};
+///
+/// static GRAPH: StaticUnGraph<32, 64, 2> = StaticUnGraph::new(); // vertices, edges, handles
+///
+/// let mut graph = GRAPH.handle()?;
+/// graph.execute(&[InsertVertex(1), InsertVertex(2), InsertEdge(1, 2)])?;
+/// assert!(graph.contains_edge(2, 1));
+/// # Ok::<(), txgraph::Error>(())
+/// ```
+pub type StaticUnGraph<
+    const V: usize,
+    const E: usize,
+    const H: usize,
+    const OPS: usize = DEFAULT_MAX_OPS,
+    const HISTORY: usize = 0,
+> = StaticGraph<V, E, H, Undirected, OPS, HISTORY>;
 
 #[repr(C)]
 struct WithHistory<T, const LEVELS: usize>(T, [[T; HISTORY_FACTOR]; LEVELS]);

@@ -79,6 +79,14 @@ pub(crate) fn buckets(layout: &Layout) -> core::iter::StepBy<core::ops::Range<Ad
     layout.buckets().step_by(BUCKET as usize)
 }
 
+/// The roots of the buckets that follow the one with this root.
+pub(crate) fn buckets_after(
+    layout: &Layout,
+    root: Addr,
+) -> core::iter::StepBy<core::ops::Range<Addr>> {
+    (root + BUCKET..layout.buckets().end).step_by(BUCKET as usize)
+}
+
 #[inline]
 pub(crate) fn bucket(root: Addr) -> MdList {
     MdList { root, owner: Observed::NOTHING, is_index: true }

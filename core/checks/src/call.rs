@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use txgraph::{
-    AcyclicInsert, Config, Cycle, Endpoints, Error, Handle, Op, Reason, ShortestPathTree,
-    Transaction, traversal_words,
+    AcyclicInsert, Components, Config, Cycle, Endpoints, Error, Handle, Op, Reason,
+    ShortestPathTree, Transaction, traversal_words,
 };
 
 use crate::Witness;
@@ -60,6 +60,7 @@ pub enum Query {
     ShortestPathTree(u32),
     FindCycle,
     TopologicalOrder,
+    StronglyConnectedComponents,
 }
 
 /// One step of a closure.
@@ -94,7 +95,10 @@ pub enum Answer {
     /// Each vertex's cost. The witness has each vertex and then its parent, in the order given.
     Tree(BTreeMap<u32, u64>, Witness),
     Cycle(Witness),
-    Order(Witness),
+    /// The one order that the graph's contents give.
+    Order(Vec<u32>),
+    /// Each component in ascending order, and they too. The witness has their vertices as given.
+    Components(Vec<Vec<u32>>, Witness),
     Failed(Error),
 }
 
@@ -146,9 +150,12 @@ macro_rules! ask {
             Query::FindCycle => $reader
                 .find_cycle(&mut work($room))
                 .map(|found| found.map_or(Answer::Flag(false), cycle)),
-            Query::TopologicalOrder => $reader.topological_order(&mut work($room)).map(|order| {
-                order.map_or_else(cycle, |order| Answer::Order(Witness(order.to_vec())))
-            }),
+            Query::TopologicalOrder => $reader
+                .topological_order(&mut work($room))
+                .map(|order| order.map_or_else(cycle, |order| Answer::Order(order.to_vec()))),
+            Query::StronglyConnectedComponents => {
+                $reader.strongly_connected_components(&mut work($room)).map(components)
+            }
         }
     };
 }
@@ -259,6 +266,14 @@ fn cycle(cycle: Cycle<'_>) -> Answer {
 fn tree(tree: ShortestPathTree<'_>) -> Answer {
     let costs = tree.clone().map(|(v, _, cost)| (v, cost)).collect();
     Answer::Tree(costs, Witness(tree.flat_map(|(v, parent, _)| [v, parent]).collect()))
+}
+
+fn components(found: Components<'_>) -> Answer {
+    let mut sorted: Vec<_> = found.iter().map(<[u32]>::to_vec).collect();
+    let as_given = sorted.concat();
+    sorted.iter_mut().for_each(|component| component.sort_unstable());
+    sorted.sort_unstable();
+    Answer::Components(sorted, Witness(as_given))
 }
 
 fn inserted(outcome: AcyclicInsert<'_>) -> Answer {

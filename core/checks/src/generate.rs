@@ -121,7 +121,7 @@ impl Generator {
     /// Any read.
     pub fn query(&mut self) -> Query {
         let (v, w) = (self.key(), self.key());
-        match self.rng.u8(..16) {
+        match self.rng.u8(..17) {
             0 => Query::VertexValue(v),
             1 => Query::EdgeValue(v, w),
             2 | 3 => Query::Neighbors(v),
@@ -136,6 +136,7 @@ impl Generator {
             12 => Query::NextNeighbor(v, w),
             13 => Query::BreadthFirstIncoming(v),
             14 => Query::ShortestPathTree(v),
+            15 => Query::StronglyConnectedComponents,
             _ => Query::TopologicalOrder,
         }
     }

@@ -210,7 +210,10 @@ impl Model {
             Query::FindCycle => self.any_cycle().unwrap_or(Answer::Flag(false)),
             Query::TopologicalOrder if self.is_undirected() => return Err(Error::Unsupported),
             Query::TopologicalOrder => {
-                self.any_cycle().unwrap_or(Answer::Order(Witness::default()))
+                self.any_cycle().unwrap_or_else(|| Answer::Order(self.topological_order()))
+            }
+            Query::StronglyConnectedComponents => {
+                Answer::Components(self.components(), Witness::default())
             }
         })
     }

@@ -6,7 +6,7 @@ use txgraph::{Error, Op, Reason};
 
 use crate::{Answer, Model, Query, Step};
 
-/// The vertices of a path, cycle or order. Several can be right, so all witnesses compare equal,
+/// The vertices of a path, cycle, tree or list of components. Several can be right, so all witnesses compare equal,
 /// and [`Model::explains`] checks them against the graph. The model's own are empty.
 #[derive(Clone, Debug, Default)]
 pub struct Witness(pub Vec<u32>);
@@ -34,17 +34,55 @@ impl Model {
         order
     }
 
-    /// Of all that `from` reaches, by Bellman and Ford's method.
+    /// Of all that `from` reaches.
     pub(crate) fn least_costs(&self, from: u32) -> BTreeMap<u32, u64> {
-        let mut costs = BTreeMap::from([(from, 0)]);
+        self.best_paths(from).into_iter().map(|(v, (cost, _))| (v, cost)).collect()
+    }
+
+    /// The least cost of each, and the fewest edges at that cost, by Bellman and Ford's method.
+    fn best_paths(&self, from: u32) -> BTreeMap<u32, (u64, usize)> {
+        let mut best = BTreeMap::from([(from, (0, 0))]);
         for _ in self.contents() {
             for (v, w, x) in self.edges() {
-                if let Some(cost) = costs.get(&v).map(|cost| cost + u64::from(x)) {
-                    costs.entry(w).and_modify(|old| *old = cost.min(*old)).or_insert(cost);
+                if let Some(way) = best.get(&v).map(|(cost, hops)| (cost + u64::from(x), hops + 1))
+                {
+                    best.entry(w).and_modify(|old| *old = way.min(*old)).or_insert(way);
                 }
             }
         }
-        costs
+        best
+    }
+
+    /// For a graph without cycles: the reverse of the order in which a depth-first search finishes
+    /// the vertices, if it always takes the greatest key first.
+    pub(crate) fn topological_order(&self) -> Vec<u32> {
+        let mut finished = Vec::new();
+        self.contents().keys().rev().for_each(|&v| self.finish(v, &mut finished));
+        finished.reverse();
+        finished
+    }
+
+    fn finish(&self, v: u32, finished: &mut Vec<u32>) {
+        if !finished.contains(&v) {
+            let targets = self.contents().get(&v).into_iter().flat_map(|(_, edges)| edges.keys());
+            targets.rev().for_each(|&w| self.finish(w, finished));
+            finished.push(v);
+        }
+    }
+
+    /// By the definition: a key's component is all that it reaches, and that reaches it.
+    pub(crate) fn components(&self) -> Vec<Vec<u32>> {
+        let reach = |v| self.breadth_first(v, None).into_iter().map(|met| met.0).collect();
+        let reached: BTreeMap<u32, BTreeSet<u32>> =
+            self.all_keys().into_iter().map(|v| (v, reach(v))).collect();
+        let component = |v| reached[v].iter().copied().filter(|w| reached[w].contains(v)).collect();
+        let distinct: BTreeSet<Vec<u32>> = reached.keys().map(component).collect();
+        distinct.into_iter().collect()
+    }
+
+    /// The vertices, and the targets that are not vertices.
+    fn all_keys(&self) -> BTreeSet<u32> {
+        self.contents().keys().copied().chain(self.edges().map(|(_, w, _)| w)).collect()
     }
 
     pub(crate) fn any_cycle(&self) -> Option<Answer> {
@@ -71,15 +109,18 @@ impl Model {
             (Step::Read(Query::ShortestPath(from, to)), Answer::Path(cost, Witness(path))) => {
                 (path.first(), path.last()) == (Some(&from), Some(&to))
                     && self.cost_of(path) == Some(*cost)
+                    && self.best_paths(from)[&to] == (*cost, path.len() - 1)
             }
             (Step::Read(Query::ShortestPathTree(from)), Answer::Tree(costs, Witness(rows))) => {
                 let (rows, mut met) = (rows.as_chunks().0, BTreeSet::from([from]));
+                let best = self.best_paths(from);
                 let hangs_from_parent = |&[v, parent]: &[u32; 2]| {
                     met.contains(&parent)
                         && met.insert(v)
                         && self
                             .edge(parent, v)
                             .is_ok_and(|x| costs[&parent] + u64::from(x) == costs[&v])
+                        && best[&parent].1 + 1 == best[&v].1
                 };
                 rows.first() == Some(&[from, from])
                     && rows[1..].iter().all(hangs_from_parent)
@@ -97,9 +138,14 @@ impl Model {
                     && BTreeSet::from_iter(cycle).len() == cycle.len()
                     && !(self.is_undirected() && cycle.len() == 2)
             }
-            (_, Answer::Order(Witness(order))) => {
-                let targets = self.edges().map(|(_, w, _)| w);
-                let all: BTreeSet<_> = self.contents().keys().copied().chain(targets).collect();
+            (_, Answer::Components(components, Witness(order))) => {
+                let place = |v| order.iter().position(|&other| other == v);
+                let are_together =
+                    |v, w| components.iter().any(|keys| keys.contains(&v) && keys.contains(&w));
+                self.edges().all(|(v, w, _)| are_together(v, w) || place(v) < place(w))
+            }
+            (_, Answer::Order(order)) => {
+                let all = self.all_keys();
                 let place = |v| order.iter().position(|&other| other == v);
                 order.len() == all.len()
                     && all.iter().all(|v| order.contains(v))

@@ -82,18 +82,20 @@ impl Cursor {
     }
 }
 
-/// Yields a vertex's edges in the present. It finds the vertex again for each run.
+/// Yields one of a vertex's lists of edges in the present. It finds the vertex again for each run.
 pub(crate) struct NeighborCursor {
     vertex: u32,
+    kind: ListKind,
     cursor: Cursor,
     /// Whether halves could dangle when the run was copied.
     may_dangle: bool,
 }
 
 impl NeighborCursor {
+    /// Starts at the neighbour `from`, or the next above it.
     #[inline]
-    pub(crate) fn new(vertex: u32) -> Self {
-        Self { vertex, cursor: Cursor::new(0), may_dangle: false }
+    pub(crate) fn new(vertex: u32, kind: ListKind, from: u32) -> Self {
+        Self { vertex, kind, cursor: Cursor::new(from), may_dangle: false }
     }
 
     pub(crate) fn vertex(&self) -> u32 {
@@ -105,7 +107,7 @@ impl NeighborCursor {
         loop {
             match self.cursor.next_in_run() {
                 Some((key, value)) if self.may_dangle => {
-                    let half = Place::edge(self.vertex, key);
+                    let half = Place::key_in(self.kind, self.vertex, key);
                     if let Some(value) = checked::edge_value_of(store, half, value) {
                         return Some((key, value));
                     }
@@ -122,7 +124,7 @@ impl NeighborCursor {
         self.may_dangle = store.may_dangle();
         let vertex = store.vertex(self.vertex);
         if vertex.is_stored() {
-            self.cursor.next_run(store, &vertex.list(ListKind::Out))?;
+            self.cursor.next_run(store, &vertex.list(self.kind))?;
         } else {
             self.cursor.end();
         }
@@ -142,6 +144,16 @@ impl VertexCursor {
         let mut cursor = Cursor::new(0);
         cursor.end();
         Self { bucket: vertex_list::bucket(0), other_buckets: vertex_list::buckets(layout), cursor }
+    }
+
+    /// Starts after the place that `key` has or would have. That place depends only on the key.
+    pub(crate) fn after(layout: &Layout, key: u32) -> Self {
+        let root = vertex_list::bucket_of(layout, key);
+        Self {
+            bucket: vertex_list::bucket(root),
+            other_buckets: vertex_list::buckets_after(layout, root),
+            cursor: Cursor { next_key: key.checked_add(1), ..Cursor::new(0) },
+        }
     }
 
     pub(super) fn is_old(&self) -> bool {

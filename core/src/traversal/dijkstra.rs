@@ -1,4 +1,7 @@
 //! Dijkstra's algorithm, with a binary heap in two of the table's columns.
+//!
+//! Paths are ranked by their cost, and then by their number of edges. A row is *settled* once it has
+//! left the heap, and its best path is then known.
 
 use super::expand;
 use super::table::{KEY, NO_ROW, OWN, PARENT, Row, Table};
@@ -7,31 +10,42 @@ use crate::vertex_list::ListKind;
 
 const COST_LOW: usize = OWN;
 const COST_HIGH: usize = OWN + 1;
-/// In row `i`, the row at position `i` of the heap.
-const HEAP: usize = OWN + 2;
 /// This row's position in the heap.
-const POSITION: usize = OWN + 3;
-/// In place of that, once the row has left the heap: the row that left it next.
+const POSITION: usize = OWN + 2;
+/// In place of that, once the row is settled: the number of edges on its path.
+const HOPS: usize = POSITION;
+/// In place of that, once all rows are settled: the row that was settled next.
 pub(super) const NEXT_CHEAPEST: usize = POSITION;
+/// In row `i`, the row at position `i` of the heap.
+const HEAP: usize = OWN + 3;
+/// In the `i`th row from the end, the row that was the `i`th to be settled. No row is both in the
+/// heap and settled, so the two lists never meet.
+const SETTLED: usize = HEAP;
 
-/// Settles vertices from `start` outwards. If it meets the goal, it leaves a cheapest path at the
-/// start of `work`, and returns its length and cost.
+/// The start's row, which is its own parent.
+const START: u32 = 0;
+
+/// Settles vertices from `start` outwards. If it meets the goal, it leaves a best path at the start
+/// of `work`, and returns its length and cost.
 pub(super) fn search(
     attempt: &mut Attempt<'_, '_>,
     work: &mut [u32],
     start: u32,
     goal: Option<u32>,
 ) -> Result<Option<(usize, u64)>, Stop> {
-    let mut frontier = Frontier { table: Table::new(work), len: 0 };
-    frontier.offer(start, 0, 0)?;
-    let mut previous = 0;
+    let mut frontier = Frontier { table: Table::new(work), len: 0, settled: 0 };
+    frontier.offer(start, START, 0)?;
     while let Some(row) = frontier.pop() {
-        let (key, cost) = (frontier.table[row][KEY], frontier.cost(row));
+        let key = frontier.table[row][KEY];
+        let cost = frontier.cost(row);
         if goal == Some(key) {
-            return Ok(Some((frontier.table.path(0, row), cost)));
+            return Ok(Some((frontier.table.path(START, row), cost)));
         }
-        frontier.table[previous][NEXT_CHEAPEST] = row;
-        (frontier.table[row][NEXT_CHEAPEST], previous) = (NO_ROW, row);
+        frontier.count_hops(row);
+        // Only a tree is read in this order, and a search for one path need not touch those words.
+        if goal.is_none() {
+            frontier.list_as_settled(row);
+        }
         let mut room = Ok(());
         expand(attempt, key, ListKind::Out, &mut |next, value| {
             // Fewer than 2^32 edges of 32 bits each: no overflow.
@@ -40,6 +54,7 @@ pub(super) fn search(
         })?;
         room?;
     }
+    frontier.link_settled_rows();
     Ok(None)
 }
 
@@ -47,10 +62,12 @@ pub(super) fn cost_of(row: &Row) -> u64 {
     u64::from(row[COST_HIGH]) << 32 | u64::from(row[COST_LOW])
 }
 
-/// The rows that have been met and not yet expanded, cheapest first.
+/// The rows that have been met and not yet settled, best first.
 struct Frontier<'w> {
     table: Table<'w>,
     len: u32,
+    /// How many rows are in the [`SETTLED`] list.
+    settled: u32,
 }
 
 impl Frontier<'_> {
@@ -58,11 +75,17 @@ impl Frontier<'_> {
         cost_of(&self.table[row])
     }
 
-    /// Notes a way to `key`, if it is the cheapest so far. Costs never fall from one pop to the
-    /// next, so a row that has left the heap does not come back.
+    /// The lower, the better. A row in the heap has no room for its own hops, but its parent is
+    /// settled, and has just one fewer.
+    fn rank(&self, row: u32) -> (u64, u32) {
+        (self.cost(row), self.table[self.table[row][PARENT]][HOPS])
+    }
+
+    /// Notes a way to `key`, if it is the best so far. Ranks never fall from one pop to the next, so
+    /// a settled row does not come back.
     fn offer(&mut self, key: u32, parent: u32, cost: u64) -> Result<(), Stop> {
         let (row, mut at) = match self.table.find(key) {
-            Some(row) if self.cost(row) <= cost => return Ok(()),
+            Some(row) if self.rank(row) <= (cost, self.table[parent][HOPS]) => return Ok(()),
             Some(row) => (row, self.table[row][POSITION]),
             None => {
                 self.len += 1;
@@ -73,7 +96,7 @@ impl Frontier<'_> {
         self.table[row][COST_LOW] = cost as u32;
         self.table[row][COST_HIGH] = (cost >> 32) as u32;
         while let Some(above) = at.checked_sub(1).map(|at| at / 2)
-            && self.cost_at(above) > cost
+            && self.rank_at(above) > self.rank(row)
         {
             self.place(at, self.table[above][HEAP]);
             at = above;
@@ -84,25 +107,48 @@ impl Frontier<'_> {
 
     fn pop(&mut self) -> Option<u32> {
         self.len = self.len.checked_sub(1)?;
-        let (cheapest, last) = (self.table[0][HEAP], self.table[self.len][HEAP]);
+        let best = self.table[0][HEAP];
+        let last = self.table[self.len][HEAP];
         let mut at = 0;
         while at < self.len / 2 {
             let mut below = 2 * at + 1;
-            if below + 1 < self.len && self.cost_at(below + 1) < self.cost_at(below) {
+            if below + 1 < self.len && self.rank_at(below + 1) < self.rank_at(below) {
                 below += 1;
             }
-            if self.cost_at(below) >= self.cost(last) {
+            if self.rank_at(below) >= self.rank(last) {
                 break;
             }
             self.place(at, self.table[below][HEAP]);
             at = below;
         }
         self.place(at, last);
-        Some(cheapest)
+        Some(best)
     }
 
-    fn cost_at(&self, position: u32) -> u64 {
-        self.cost(self.table[position][HEAP])
+    fn count_hops(&mut self, row: u32) {
+        let parent = self.table[row][PARENT];
+        self.table[row][HOPS] = if row == START { 0 } else { self.table[parent][HOPS] + 1 };
+    }
+
+    fn list_as_settled(&mut self, row: u32) {
+        self.settled += 1;
+        let place = self.table.capacity() - self.settled;
+        self.table[place][SETTLED] = row;
+    }
+
+    /// Lets a tree be read from the start's row on, in the order in which the rows were settled.
+    fn link_settled_rows(&mut self) {
+        let end = self.table.capacity();
+        let mut next = NO_ROW;
+        for place in end - self.settled..end {
+            let row = self.table[place][SETTLED];
+            self.table[row][NEXT_CHEAPEST] = next;
+            next = row;
+        }
+    }
+
+    fn rank_at(&self, position: u32) -> (u64, u32) {
+        self.rank(self.table[position][HEAP])
     }
 
     fn place(&mut self, position: u32, row: u32) {

@@ -5,14 +5,16 @@
 //! from scanning a vertex twice, and it ends when that table is full.
 
 mod breadth;
+mod components;
 mod depth;
 mod dijkstra;
 mod repair;
 mod results;
+mod stack;
 mod table;
 mod transaction;
 
-pub use results::{AcyclicInsert, BreadthFirst, Cycle, Path, ShortestPathTree};
+pub use results::{AcyclicInsert, BreadthFirst, Components, Cycle, Path, ShortestPathTree};
 
 use self::repair::Question;
 use self::table::ROW_WORDS;
@@ -110,8 +112,9 @@ impl<'g> Handle<'g> {
         Ok(BreadthFirst::new(scratch, len))
     }
 
-    /// A path with the smallest sum of edge values, if `to` can be reached. From a vertex to itself,
-    /// that is the vertex alone, at no cost.
+    /// A path with the smallest sum of edge values, if `to` can be reached. Among such paths it is
+    /// one with the fewest edges, so edges need no values. From a vertex to itself, it is the vertex
+    /// alone, at no cost.
     ///
     /// This is Dijkstra's algorithm. It scans only vertices that cost no more than `to`.
     ///
@@ -129,7 +132,8 @@ impl<'g> Handle<'g> {
     }
 
     /// All that `from` reaches, cheapest first, each with the vertex before it on a cheapest path
-    /// and that path's cost. It starts with `(from, from, 0)`.
+    /// and that path's cost. Among the cheapest paths, that is one with the fewest edges. It starts
+    /// with `(from, from, 0)`.
     ///
     /// ```
     /// # use txgraph::{Op::*, StaticGraph, traversal_words};
@@ -162,8 +166,11 @@ impl<'g> Handle<'g> {
         Ok(self.traverse(scratch, |tx, work| tx.search_all(work))?.lend(scratch).err())
     }
 
-    /// All vertices, in some order in which every edge leads forwards, or else a cycle that rules
-    /// such an order out. It costs as much as [`Handle::find_cycle`].
+    /// All vertices, in an order in which every edge leads forwards, or else a cycle that rules
+    /// such an order out. It costs as much as [`Handle::find_cycle`], and a sort of the vertices.
+    ///
+    /// The result depends only on the vertices and edges, and not on the graph's capacity or on the
+    /// order in which they were inserted.
     ///
     /// # Errors
     ///
@@ -175,8 +182,33 @@ impl<'g> Handle<'g> {
         Ok(self.traverse(scratch, |tx, work| tx.order_all(work))?.lend(scratch))
     }
 
-    /// Adds v→w unless it would be on a [cycle](Handle::find_cycle), in one transaction. A refusal
-    /// names a cycle with the fewest edges, as `[v, w, ..]`, or `[v]` for a self-loop.
+    /// Divides the vertices into components: the largest sets in which each vertex reaches every
+    /// other. In an undirected graph these are the connected components.
+    ///
+    /// A vertex is on a cycle of a directed graph if its component has other vertices, or if it has a
+    /// self-loop. So in a wait-for graph one call finds every deadlock. It takes time linear in the
+    /// vertex capacity and the number of edges.
+    ///
+    /// ```
+    /// # use txgraph::{Op::*, StaticDiGraph, traversal_words};
+    /// # static GRAPH: StaticDiGraph<8, 8, 1> = StaticDiGraph::new();
+    /// # let (mut graph, mut scratch) = (GRAPH.handle()?, [0; traversal_words(8)]);
+    /// # graph.execute(&[InsertVertex(1), InsertVertex(2), InsertVertex(3)])?;
+    /// graph.execute(&[InsertEdge(1, 2), InsertEdge(2, 3), InsertEdge(3, 2)])?;
+    /// let components = graph.strongly_connected_components(&mut scratch)?;
+    /// assert!(components.iter().map(<[u32]>::len).eq([1, 2])); // 1 waits for a deadlocked pair
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    pub fn strongly_connected_components<'s>(
+        &mut self,
+        scratch: &'s mut [u32],
+    ) -> Result<Components<'s>, Error> {
+        let len = self.traverse(scratch, |tx, work| tx.find_components(work))?;
+        Ok(Components::new(scratch, len))
+    }
+
+    /// Adds v→w with value 0 unless it would be on a [cycle](Handle::find_cycle), in one transaction.
+    /// A refusal names a cycle with the fewest edges, as `[v, w, ..]`, or `[v]` for a self-loop.
     ///
     /// It needs scratch space only for what `w` reaches, and does not mind cycles that are there
     /// already. With checked endpoints it also searches back from `v`, and ends with whichever
@@ -195,7 +227,35 @@ impl<'g> Handle<'g> {
         w: u32,
         scratch: &'s mut [u32],
     ) -> Result<AcyclicInsert<'s>, Error> {
-        Ok(self.answer(scratch, Question::Insert { v, w })?.lend(scratch))
+        self.insert_edge_acyclic_with(v, w, 0, scratch)
+    }
+
+    /// [`Handle::insert_edge_acyclic`], with a value for the new edge. An edge that was there already
+    /// keeps its value.
+    ///
+    /// ```
+    /// # use txgraph::{Op::*, StaticDiGraph, traversal_words};
+    /// # static GRAPH: StaticDiGraph<8, 8, 1> = StaticDiGraph::new();
+    /// # let (mut graph, mut scratch) = (GRAPH.handle()?, [0; traversal_words(8)]);
+    /// # graph.execute(&[InsertVertex(1), InsertVertex(2)])?;
+    /// // Task 1 waits for task 2, which holds lock 70.
+    /// let outcome = graph.insert_edge_acyclic_with(1, 2, 70, &mut scratch)?;
+    /// assert_eq!(outcome, txgraph::AcyclicInsert::Inserted);
+    /// assert_eq!(graph.edge_value(1, 2), Some(70));
+    /// # Ok::<(), txgraph::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As `insert_edge_acyclic`.
+    pub fn insert_edge_acyclic_with<'s>(
+        &mut self,
+        v: u32,
+        w: u32,
+        value: u32,
+        scratch: &'s mut [u32],
+    ) -> Result<AcyclicInsert<'s>, Error> {
+        Ok(self.answer(scratch, Question::Insert { v, w, value })?.lend(scratch))
     }
 
     fn traverse<T>(

@@ -12,7 +12,7 @@ use crate::{Error, Op, Reason};
 #[derive(Clone, Copy)]
 pub(super) enum Question {
     Reachable { from: u32, to: u32 },
-    Insert { v: u32, w: u32 },
+    Insert { v: u32, w: u32, value: u32 },
 }
 
 /// For `Reachable`, `Refused` means that there is a path.
@@ -90,7 +90,7 @@ impl Question {
                 look_up(attempt, Place::value(from))??;
                 search.run(attempt, ListKind::Out, from, Some(to))
             }
-            Self::Insert { v, w } => match look_up(attempt, Place::edge(v, w))? {
+            Self::Insert { v, w, .. } => match look_up(attempt, Place::edge(v, w))? {
                 Ok(_) => Err(Reason::EdgeExists.into()),
                 Err(Reason::EdgeMissing) => search.connect(attempt, w, v),
                 Err(missing_vertex) => Err(missing_vertex.into()),
@@ -102,7 +102,7 @@ impl Question {
     fn is_still_open(self, attempt: &mut Attempt<'_, '_>) -> bool {
         let makes_sense = match self {
             Self::Reachable { from, .. } => attempt.apply(&Op::FindVertex(from)).is_ok(),
-            Self::Insert { v, w } => is_new_edge(attempt, v, w) == Ok(true),
+            Self::Insert { v, w, .. } => is_new_edge(attempt, v, w) == Ok(true),
         };
         makes_sense && attempt.validate().is_ok()
     }
@@ -116,7 +116,7 @@ impl Question {
                 attempt.validate()?;
                 is_there?;
             }
-            Self::Insert { v, w } => match attempt.apply(&Op::InsertEdge(v, w)) {
+            Self::Insert { v, w, value } => match attempt.apply(&Op::InsertEdgeWith(v, w, value)) {
                 Ok(()) => attempt.commit()?,
                 Err(Stop::Abort(Reason::EdgeExists)) => return Ok(Verdict::AlreadyPresent),
                 // A full graph, or a lookup in a cancelled snapshot, may be true of no instant.

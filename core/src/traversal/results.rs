@@ -1,6 +1,6 @@
 //! What traversals return. All of it borrows from the caller's words.
 
-use core::iter::FusedIterator;
+use core::iter::{self, FusedIterator};
 use core::{fmt, slice};
 
 use super::breadth::DEPTH;
@@ -43,7 +43,7 @@ impl<'s> Path<'s> {
 
 impl fmt::Display for Path<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let arrows = core::iter::once("").chain(core::iter::repeat(" -> "));
+        let arrows = iter::once("").chain(iter::repeat(" -> "));
         arrows.zip(self.vertices).try_for_each(|(arrow, v)| write!(f, "{arrow}{v}"))
     }
 }
@@ -74,12 +74,42 @@ impl fmt::Display for Cycle<'_> {
 
 impl core::error::Error for Cycle<'_> {}
 
+/// The result of
+/// [`Handle::strongly_connected_components`](crate::Handle::strongly_connected_components).
+#[derive(Clone, Copy)]
+pub struct Components<'s> {
+    /// Each component's size, followed by its vertices.
+    words: &'s [u32],
+}
+
+impl<'s> Components<'s> {
+    pub(super) fn new(work: &'s [u32], len: usize) -> Self {
+        Self { words: &work[..len] }
+    }
+
+    /// Each component's vertices, in no particular order. An edge between two components leads from
+    /// the earlier to the later.
+    pub fn iter(&self) -> impl Iterator<Item = &'s [u32]> + Clone + use<'s> {
+        let mut rest = self.words;
+        iter::from_fn(move || {
+            let size = *rest.split_off_first()?;
+            rest.split_off(..size as usize)
+        })
+    }
+}
+
+impl fmt::Debug for Components<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
+
 /// The outcome of [`Handle::insert_edge_acyclic`](crate::Handle::insert_edge_acyclic).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use = "the edge may have been refused"]
 #[non_exhaustive]
 pub enum AcyclicInsert<'s> {
-    /// The edge was added, with value 0.
+    /// The edge was added.
     Inserted,
     /// The edge was there already, whether or not it is on a cycle. Nothing changed.
     AlreadyPresent,

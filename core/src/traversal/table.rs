@@ -121,6 +121,19 @@ impl<'w> Table<'w> {
         len
     }
 
+    /// Keeps a word of a result, which may have two for each row. They overwrite the index, so no key
+    /// can be found afterwards.
+    pub(super) fn set_aside(&mut self, at: usize, word: u32) {
+        self.rows[at / 2][BUCKET + at % 2] = word;
+    }
+
+    /// Moves the words that were set aside to the start, which leaves the table unusable.
+    pub(super) fn gather(&mut self, len: usize) {
+        for at in 0..len {
+            self.rows.as_flattened_mut()[at] = self.rows[at / 2][BUCKET + at % 2];
+        }
+    }
+
     /// Not the vertex list's hash: vertices arrive in that one's order, and would crowd together.
     #[inline(always)]
     fn bucket_of(&self, key: u32) -> u32 {

@@ -5,8 +5,11 @@
 
 use super::breadth::Search;
 use super::depth::Found;
-use super::{AcyclicInsert, BreadthFirst, Cycle, Path, ShortestPathTree, depth, dijkstra};
+use super::stack::AS_STORED;
+use super::{AcyclicInsert, BreadthFirst, Components, Cycle, Path, ShortestPathTree};
+use super::{components, depth, dijkstra};
 use crate::engine::{Attempt, Stop};
+use crate::sort::sort;
 use crate::vertex_list::ListKind;
 use crate::{Endpoints, Error, Op, Reason, Transaction};
 
@@ -79,11 +82,31 @@ impl Transaction<'_, '_> {
         Ok(self.order_all(work)?.lend(work))
     }
 
+    /// As [`Handle::strongly_connected_components`](crate::Handle::strongly_connected_components).
+    pub fn strongly_connected_components<'w>(
+        &mut self,
+        work: &'w mut [u32],
+    ) -> Result<Components<'w>, Error> {
+        let len = self.find_components(work)?;
+        Ok(Components::new(work, len))
+    }
+
     /// As [`Handle::insert_edge_acyclic`](crate::Handle::insert_edge_acyclic).
     pub fn insert_edge_acyclic<'w>(
         &mut self,
         v: u32,
         w: u32,
+        work: &'w mut [u32],
+    ) -> Result<AcyclicInsert<'w>, Error> {
+        self.insert_edge_acyclic_with(v, w, 0, work)
+    }
+
+    /// As [`Handle::insert_edge_acyclic_with`](crate::Handle::insert_edge_acyclic_with).
+    pub fn insert_edge_acyclic_with<'w>(
+        &mut self,
+        v: u32,
+        w: u32,
+        value: u32,
         work: &'w mut [u32],
     ) -> Result<AcyclicInsert<'w>, Error> {
         let verdict = self.observe(|attempt| {
@@ -93,7 +116,7 @@ impl Transaction<'_, '_> {
             let mut search = Search::new(work);
             match search.connect(attempt, w, v)? {
                 Some(row) => Ok(Verdict::Refused(search.table.cycle(row))),
-                None => attempt.apply(&Op::InsertEdge(v, w)).map(|()| Verdict::Inserted),
+                None => attempt.apply(&Op::InsertEdgeWith(v, w, value)).map(|()| Verdict::Inserted),
             }
         })?;
         Ok(verdict.lend(work))
@@ -126,13 +149,19 @@ impl Transaction<'_, '_> {
     }
 
     pub(super) fn search_all(&mut self, work: &mut [u32]) -> Result<Found, Error> {
-        self.observe(|attempt| depth::search(attempt, work))
+        self.observe(|attempt| depth::search(attempt, work, AS_STORED))
+    }
+
+    pub(super) fn find_components(&mut self, work: &mut [u32]) -> Result<usize, Error> {
+        self.observe(|attempt| components::search(attempt, work))
     }
 
     pub(super) fn order_all(&mut self, work: &mut [u32]) -> Result<Found, Error> {
         match self.endpoints() {
             Endpoints::Undirected => Err(Error::Unsupported),
-            Endpoints::Unchecked | Endpoints::Directed => self.search_all(work),
+            Endpoints::Unchecked | Endpoints::Directed => {
+                self.observe(|attempt| depth::search(attempt, work, sort))
+            }
         }
     }
 }

@@ -101,13 +101,14 @@ fn a_cycle_that_existed_at_no_instant_is_never_reported() {
 
 fn traverse(handle: &mut Handle<'_>, which: u64, v: u32, w: u32) -> String {
     let scratch = &mut [0; SCRATCH];
-    match which % 7 {
+    match which % 8 {
         0 => format!("{:?}", handle.reachable(v, w, scratch)),
         1 => format!("{:?}", handle.breadth_first(v, scratch)),
         2 => format!("{:?}", handle.shortest_path(v, w, scratch)),
         3 => format!("{:?}", handle.find_cycle(scratch)),
         4 => format!("{:?}", handle.breadth_first_incoming(v, scratch)),
         5 => format!("{:?}", handle.shortest_path_tree(v, scratch)),
+        6 => format!("{:?}", handle.strongly_connected_components(scratch)),
         _ => format!("{:?}", handle.topological_order(scratch)),
     }
 }

@@ -46,6 +46,13 @@ fn apply<Kind: EdgeType>(graph: &mut GraphMap<u32, u32, Kind>, op: Op) -> Option
 fn assert_alike<Kind: EdgeType>(ours: &mut Handle<'_>, theirs: &GraphMap<u32, u32, Kind>) {
     assert_eq!(ours.vertex_count(), Ok(theirs.node_count()));
     assert_eq!(ours.edge_count(), Ok(theirs.edge_count()));
+    let smaller_first =
+        |(v, w, &x)| if Kind::is_directed() || v <= w { (v, w, x) } else { (w, v, x) };
+    let mut expected: Vec<_> = theirs.all_edges().map(smaller_first).collect();
+    let mut edges: Vec<_> = ours.iter_edges().collect();
+    expected.sort_unstable();
+    edges.sort_unstable();
+    assert_eq!(edges, expected);
     let out = &mut [(0, 0); ROOM];
     for v in theirs.nodes() {
         let listed = |direction| {
@@ -58,6 +65,7 @@ fn assert_alike<Kind: EdgeType>(ours: &mut Handle<'_>, theirs: &GraphMap<u32, u3
         let (outgoing, incoming) = (listed(Direction::Outgoing), listed(Direction::Incoming));
         assert_eq!(ours.neighbors(v, out), Ok(&*outgoing));
         assert_eq!(ours.in_neighbors(v, out), Ok(&*incoming));
+        assert_eq!(Vec::from_iter(ours.iter_in_neighbors(v).unwrap()), incoming);
         assert_eq!((ours.degree(v), ours.in_degree(v)), (Ok(outgoing.len()), Ok(incoming.len())));
     }
 }

@@ -22,6 +22,9 @@ fn exercise(handle: &mut Handle<'_>, ops: &[Op]) -> usize {
         black_box((handle.reachable(v, 0, words).is_ok(), handle.breadth_first(v, words).is_ok()));
         black_box((handle.shortest_path(v, 0, words).is_ok(), handle.find_cycle(words).is_ok()));
         black_box(handle.topological_order(words).is_ok());
+        black_box(handle.strongly_connected_components(words).is_ok());
+        black_box((handle.iter_edges().count(), handle.next_vertex(Some(v))));
+        black_box(handle.iter_in_neighbors(v).map(Iterator::count).is_ok());
         black_box(handle.insert_edge_acyclic(0, v, words).is_ok());
     }
     commits

@@ -154,12 +154,35 @@ fn paths_orders_and_refusals_need_true_witnesses() {
         explains(Call::Read(Query::ShortestPath(1, 7)), Answer::Path(cost, witness(path)))
     };
     assert!(path(0, &[1, 2, 7]) && !path(4, &[1, 7]) && !path(0, &[1, 7]) && !path(0, &[2, 7]));
-    let order =
-        |order| explains(Call::Read(Query::TopologicalOrder), Answer::Order(witness(order)));
+    let order = |order: &[u32]| {
+        explains(Call::Read(Query::TopologicalOrder), Answer::Order(order.to_vec()))
+    };
     assert!(order(&[1, 2, 7]) && !order(&[1, 7, 2]) && !order(&[2, 7]));
     let refusal = |cycle| explains(Call::InsertAcyclic(2, 1), Answer::Cycle(witness(cycle)));
     assert!(refusal(&[2, 1]) && !refusal(&[1, 2]) && !refusal(&[2, 1, 7]));
     assert!(!explains(Call::InsertAcyclic(2, 1), Answer::Flag(true)));
+}
+
+#[test]
+fn detours_and_wrong_components_are_refused() {
+    let edges = [InsertEdge(1, 2), InsertEdge(2, 7), InsertEdge(1, 7), InsertEdge(2, 1)];
+    let explains = |query, answer| {
+        graph_after(&edges).explains(&Call::Read(query), &Outcome::Answered(answer))
+    };
+    let path = |path| explains(Query::ShortestPath(1, 7), Answer::Path(0, Witness(path)));
+    assert!(path(vec![1, 7]) && !path(vec![1, 2, 7]));
+
+    let costs = [(1, 0), (2, 0), (7, 0)];
+    let tree =
+        |rows| explains(Query::ShortestPathTree(1), Answer::Tree(costs.into(), Witness(rows)));
+    assert!(tree(vec![1, 1, 2, 1, 7, 1]) && !tree(vec![1, 1, 2, 1, 7, 2]));
+
+    let components = |sets, order| {
+        explains(Query::StronglyConnectedComponents, Answer::Components(sets, Witness(order)))
+    };
+    assert!(components(vec![vec![1, 2], vec![7]], vec![2, 1, 7]));
+    assert!(!components(vec![vec![1, 2], vec![7]], vec![7, 2, 1]));
+    assert!(!components(vec![vec![1, 2, 7]], vec![1, 2, 7]));
 }
 
 #[test]

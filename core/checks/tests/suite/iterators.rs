@@ -1,6 +1,7 @@
 //! The weakly consistent iterators, with a writer between their steps and beside them.
 
 use std::collections::BTreeSet;
+use std::iter;
 
 use fastrand::Rng;
 use txgraph_checks::for_each_seed;
@@ -30,7 +31,14 @@ fn check_pass(handle: &mut Handle<'_>, between: &mut dyn FnMut()) {
     assert!(edges.is_sorted() && edges.iter().all(|&(w, x)| x == !w), "{edges:?}");
     let targets = edges.into_iter().map(|(w, _)| w).collect();
     let vertices: Vec<_> = handle.iter_vertices().inspect(|_| between()).collect();
-    for seen in [targets, vertices] {
+    let all_edges: Vec<_> = handle.iter_edges().inspect(|_| between()).collect();
+    assert!(all_edges.iter().all(|&(v, w, x)| (v, x) == (0, !w)), "{all_edges:?}");
+    let all_targets = all_edges.into_iter().map(|(_, w, _)| w).collect();
+    let stepped = iter::successors(handle.next_vertex(None), |&v| {
+        between();
+        handle.next_vertex(Some(v))
+    });
+    for seen in [targets, vertices, all_targets, stepped.collect()] {
         let mut rest = BTreeSet::from_iter(seen.iter().copied());
         assert_eq!(rest.len(), seen.len(), "a key repeats in {seen:?}");
         for index in (0..KEYS).step_by(3) {
