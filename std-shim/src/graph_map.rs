@@ -1,13 +1,12 @@
 //! To and from petgraph's `GraphMap`.
 
-use std::fmt;
 use std::hash::BuildHasher;
 
 use petgraph::EdgeType;
 use petgraph::graphmap::GraphMap;
-use txgraph::{Abort, BuildError, Config, Endpoints, Error, Reason};
+use txgraph::{Config, Endpoints, Error};
 
-use crate::{HeapGraph, Snapshot};
+use crate::{HeapGraph, ImportError, Snapshot};
 
 impl Snapshot {
     /// The graph as a `DiGraphMap` or an `UnGraphMap`, with the edges' values as weights.
@@ -33,7 +32,7 @@ impl Snapshot {
     ///
     /// `Unsupported` if one of the graph and `Ty` is directed and the other is not.
     pub fn to_graph_map<Ty: EdgeType>(&self) -> Result<GraphMap<u32, u32, Ty>, Error> {
-        if !same_direction::<Ty>(self.endpoints()) {
+        if Ty::is_directed() == (self.endpoints() == Endpoints::Undirected) {
             return Err(Error::Unsupported);
         }
         let mut map = GraphMap::with_capacity(self.vertices().len(), self.edges().len());
@@ -58,53 +57,8 @@ impl HeapGraph {
         config: Config,
         map: &GraphMap<u32, u32, Ty, S>,
     ) -> Result<Self, ImportError> {
-        if !same_direction::<Ty>(config.endpoints()) {
-            return Err(ImportError::DirectionDiffers);
-        }
-        let graph = Self::new(config).map_err(ImportError::Build)?;
-        let mut handle = graph.handle().expect("a new graph has a free handle");
-        let mut fill = || -> Result<(), Abort> {
-            for v in map.nodes() {
-                handle.insert_vertex(v)?;
-            }
-            for (v, w, &value) in map.all_edges() {
-                handle.insert_edge(v, w)?;
-                handle.set_edge_value(v, w, value)?;
-            }
-            Ok(())
-        };
-        fill().map_err(|abort| ImportError::DoesNotFit(abort.reason()))?;
-        drop(handle);
-        Ok(graph)
+        let vertices = map.nodes().map(|v| (v, 0));
+        let edges = map.all_edges().map(|(v, w, &value)| (v, w, value));
+        Self::import(config, Ty::is_directed(), vertices, edges)
     }
 }
-
-fn same_direction<Ty: EdgeType>(endpoints: Endpoints) -> bool {
-    Ty::is_directed() == (endpoints != Endpoints::Undirected)
-}
-
-/// Why [`HeapGraph::from_graph_map`] failed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ImportError {
-    /// The empty graph could not be built.
-    Build(BuildError),
-    /// One of the map and the [`Config`] is directed and the other is not.
-    DirectionDiffers,
-    /// The map is larger than the [`Config`] allows: `VerticesFull` or `EdgesFull`.
-    DoesNotFit(Reason),
-}
-
-impl fmt::Display for ImportError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Build(error) => error.fmt(f),
-            Self::DirectionDiffers => {
-                f.write_str("the map and the graph must be both directed or both undirected")
-            }
-            Self::DoesNotFit(reason) => write!(f, "the map does not fit: {reason}"),
-        }
-    }
-}
-
-impl std::error::Error for ImportError {}

@@ -1,5 +1,6 @@
 //! txgraph on hosts with `std`: a [`HeapGraph`] with threads to work on it, an [`OwnedHandle`] to
-//! store, a [`Snapshot`] of a whole graph, and a [`HeapAddressTable`].
+//! store, a [`Snapshot`] of a whole graph from which another can be
+//! [built](HeapGraph::from_snapshot), and a [`HeapAddressTable`].
 //!
 //! Everything in [`txgraph`] is re-exported, and its front page is the guide.
 //!
@@ -15,6 +16,7 @@ mod dot;
 #[cfg(feature = "petgraph")]
 mod graph_map;
 mod heap;
+mod import;
 mod owned;
 mod snapshot;
 mod words;
@@ -22,9 +24,8 @@ mod words;
 pub use address_table::HeapAddressTable;
 #[cfg(feature = "dot")]
 pub use dot::Dot;
-#[cfg(feature = "petgraph")]
-pub use graph_map::ImportError;
 pub use heap::HeapGraph;
+pub use import::ImportError;
 pub use owned::OwnedHandle;
 pub use snapshot::Snapshot;
 pub use txgraph::*;

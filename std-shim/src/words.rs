@@ -22,6 +22,10 @@ impl ZeroedWords {
         self.0
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.len() * size_of::<Word>()
+    }
+
     /// Asks for huge pages within the first `bytes`. The first two megabytes or more keep small
     /// pages, so that a graph that stays small stays cheap.
     #[cfg(all(target_os = "linux", not(miri)))]
@@ -29,7 +33,7 @@ impl ZeroedWords {
         const HUGE_PAGE: usize = 2 << 20;
         let start = self.0.as_ptr().cast::<u8>();
         let skip = HUGE_PAGE + start.align_offset(HUGE_PAGE);
-        let len = bytes.min(self.0.len() * size_of::<Word>()).saturating_sub(skip);
+        let len = bytes.min(self.bytes()).saturating_sub(skip);
         if len >= HUGE_PAGE {
             // SAFETY: the range is inside our allocation, and this advice changes no contents.
             // A kernel that refuses it only leaves the graph slower.

@@ -2,7 +2,9 @@
 
 use std::thread;
 
-use txgraph_std::{AcyclicInsert, Config, Endpoints, Error, HeapGraph, Reason, traversal_words};
+use txgraph_std::{
+    AcyclicInsert, Config, Endpoints, Error, HeapGraph, Op, Reason, traversal_words,
+};
 
 use crate::{KINDS, graph_of};
 
@@ -35,6 +37,7 @@ fn an_empty_graph_needs_no_scratch() {
     let mut graph = graph.handle().unwrap();
     assert_eq!(graph.find_cycle(&mut []), Ok(None));
     assert_eq!(graph.topological_order(&mut []), Ok(Ok(&[][..])));
+    assert_eq!(graph.strongly_connected_components(&mut []).unwrap().iter().count(), 0);
     assert_eq!(traversal_words(usize::MAX), usize::MAX);
 }
 
@@ -53,6 +56,9 @@ fn any_scratch_gives_the_answer_or_says_that_it_is_too_small() {
                 graph.breadth_first(0, words).map(|visits| visits.eq((0..LEN).zip(0..))),
                 graph.shortest_path(0, LEN - 1, words).map(|path| path.unwrap().cost() == 69),
                 graph.find_cycle(words).map(|cycle| cycle.is_none()),
+                graph
+                    .strongly_connected_components(words)
+                    .map(|all| all.iter().flatten().count() == 70),
             ];
             for right in right {
                 let short = len < traversal_words(LEN as usize);
@@ -71,6 +77,34 @@ fn a_small_search_leaves_the_rest_of_a_large_scratch_alone() {
     let path = graph.handle().unwrap().shortest_path(0, 99, &mut words).unwrap();
     assert_eq!(path.map(|path| path.cost()), Some(99));
     assert!(words.iter().filter(|&&word| word != 0xDEAD_BEEF).count() <= traversal_words(100));
+}
+
+#[test]
+fn a_path_over_edges_without_values_takes_no_detour() {
+    let graph = graph_of(Endpoints::Directed, 7, []);
+    let mut handle = graph.handle().unwrap();
+    for (v, w) in [(0, 1), (0, 2), (0, 6), (1, 5), (2, 3), (5, 3)] {
+        assert_eq!(handle.insert_edge(v, w), Ok(true));
+    }
+    let mut scratch = graph.scratch();
+    let path = handle.shortest_path(0, 3, &mut scratch).unwrap().unwrap();
+    assert_eq!(path.vertices(), [0, 2, 3]);
+}
+
+#[test]
+fn an_order_depends_on_neither_the_capacity_nor_the_order_of_inserts() {
+    let order = |capacity, keys: Vec<u32>| {
+        let graph = HeapGraph::new(Config::new(capacity, 100, 1)).unwrap();
+        let mut handle = graph.handle().unwrap();
+        for v in keys {
+            handle.execute(&[Op::InsertVertex(v), Op::InsertEdge(v, 3 * v + 1)]).unwrap();
+        }
+        handle.topological_order(&mut graph.scratch()).unwrap().unwrap().to_vec()
+    };
+    let expected = order(50, (0..50).collect());
+    for capacity in [50, 51, 300, 10_000] {
+        assert_eq!(order(capacity, (0..50).rev().collect()), expected);
+    }
 }
 
 #[test]
@@ -99,6 +133,8 @@ fn a_long_path_needs_little_stack() {
         assert!(in_order(graph.shortest_path(0, LEN - 1, words).unwrap().unwrap().vertices()));
         graph.insert_edge(LEN - 1, 0).unwrap();
         assert_eq!(graph.find_cycle(words).unwrap().unwrap().vertices().len(), LEN as usize);
+        let components = graph.strongly_connected_components(words).unwrap();
+        assert!(components.iter().map(<[u32]>::len).eq([LEN as usize]));
     };
     thread::Builder::new().stack_size(64 << 10).spawn(search).unwrap().join().unwrap();
 }

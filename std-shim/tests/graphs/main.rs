@@ -2,9 +2,12 @@
 
 mod edge_cases;
 mod interop;
+mod iterators;
+mod memory;
 mod oracle;
 mod owned;
 mod races;
+mod restore;
 
 use fastrand::Rng;
 use petgraph::EdgeType;

@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use petgraph::algo::{dijkstra, has_path_connecting, is_cyclic_directed, is_cyclic_undirected};
+use petgraph::algo::{
+    dijkstra, has_path_connecting, is_cyclic_directed, is_cyclic_undirected, kosaraju_scc,
+};
 use petgraph::graphmap::GraphMap;
 use petgraph::{Directed, EdgeType, Undirected};
 use txgraph_std::{
-    AcyclicInsert, Config, Endpoints, Error, HeapGraph, Reason, Snapshot, Transaction,
+    AcyclicInsert, Components, Config, Endpoints, Error, HeapGraph, Reason, Snapshot, Transaction,
     traversal_words,
 };
 
@@ -19,6 +21,23 @@ type Map<Ty> = GraphMap<u32, u32, Ty>;
 
 fn distances<Ty: EdgeType>(map: &Map<Ty>, from: u32) -> BTreeMap<u32, u32> {
     dijkstra(map, from, None, |_| 1).into_iter().collect()
+}
+
+/// The least cost of all that `from` reaches, and the fewest edges at that cost.
+fn best_paths<Ty: EdgeType>(map: &Map<Ty>, from: u32) -> BTreeMap<u32, (u64, usize)> {
+    // No path has 256 edges, so the low byte counts them.
+    let ranks = dijkstra(map, from, None, |(_, _, &value)| u64::from(value) << 8 | 1);
+    ranks.into_iter().map(|(v, rank)| (v, (rank >> 8, rank as usize % 256))).collect()
+}
+
+fn assert_are_components<Ty: EdgeType>(map: &Map<Ty>, found: Components<'_>) {
+    let as_set = |keys: &[u32]| BTreeSet::from_iter(keys.iter().copied());
+    let expected: BTreeSet<_> = kosaraju_scc(map).iter().map(|keys| as_set(keys)).collect();
+    assert_eq!(BTreeSet::from_iter(found.iter().map(as_set)), expected);
+    assert_eq!(found.iter().flatten().count(), map.node_count());
+    let ranked = found.iter().zip(0..).flat_map(|(keys, rank)| keys.iter().map(move |v| (v, rank)));
+    let rank: BTreeMap<_, _> = ranked.collect();
+    assert!(map.all_edges().all(|(v, w, _)| rank[&v] <= rank[&w]));
 }
 
 fn assert_is_cycle<Ty: EdgeType>(map: &Map<Ty>, cycle: &[u32]) {
@@ -49,7 +68,15 @@ macro_rules! compare {
             assert_eq!((stops.first(), stops.last()), (Some(&from), Some(&to)));
             let cost = stops.windows(2).map(|edge| u64::from(map[(edge[0], edge[1])]));
             assert_eq!(cost.sum::<u64>(), path.cost());
+            assert_eq!(best_paths(map, from)[&to], (path.cost(), stops.len() - 1));
         }
+
+        let mut tree = BTreeMap::new();
+        for (v, parent, cost) in $graph.shortest_path_tree(from, words)? {
+            let hops = if v == from { 0 } else { tree.get(&parent).map(|&(_, n)| n + 1).unwrap() };
+            tree.insert(v, (cost, hops));
+        }
+        assert_eq!(tree, best_paths(map, from));
 
         let words = &mut $words[..traversal_words(map.node_count())];
         let cyclic =
@@ -57,6 +84,8 @@ macro_rules! compare {
         let cycle = $graph.find_cycle(words)?;
         assert_eq!(cycle.is_some(), cyclic);
         cycle.inspect(|cycle| assert_is_cycle(map, cycle.vertices()));
+
+        assert_are_components(map, $graph.strongly_connected_components(words)?);
 
         match $graph.topological_order(words) {
             Err(Error::Unsupported) if !map.is_directed() => {}
@@ -79,10 +108,10 @@ fn assert_is_order_or_cycle<Ty: EdgeType>(map: &Map<Ty>, found: Result<&[u32], &
 }
 
 /// Checks the outcome of an acyclic insert, and makes the same change to `map`.
-fn follow<Ty: EdgeType>(map: &mut Map<Ty>, v: u32, w: u32, outcome: AcyclicInsert<'_>) {
+fn follow<Ty: EdgeType>(map: &mut Map<Ty>, v: u32, w: u32, value: u32, outcome: AcyclicInsert<'_>) {
     match (map.contains_edge(v, w), distances(map, w).get(&v), outcome) {
         (true, _, AcyclicInsert::AlreadyPresent) => {}
-        (false, None, AcyclicInsert::Inserted) => _ = map.add_edge(v, w, 0),
+        (false, None, AcyclicInsert::Inserted) => _ = map.add_edge(v, w, value),
         (false, Some(&back), AcyclicInsert::Refused(cycle)) => {
             let cycle = cycle.vertices();
             assert_eq!((cycle.len(), cycle[0], cycle[1 % cycle.len()]), (back as usize + 1, v, w));
@@ -103,14 +132,16 @@ fn check_seed<Ty: EdgeType + Clone>(kind: Endpoints, seed: u64) -> Result<(), Er
     let graph = HeapGraph::from_graph_map(config, &map).unwrap();
     let mut handle = graph.handle().unwrap();
     let mut words: Vec<_> = (0..traversal_words(64)).map(|_| rng.u32(..)).collect();
-    let mut reads = vec![0; Transaction::scratch_words(7 * 66)];
+    let mut reads = vec![0; Transaction::scratch_words(9 * 66)];
     let mut keys: Vec<_> = map.nodes().collect();
 
     for _ in 0..4 {
         let [from, to, v, w] = [(); 4].map(|()| keys[rng.usize(..keys.len())]);
         compare!(handle, &map, from, to, words);
         let enough = traversal_words(distances(&map, w).len());
-        follow(&mut map, v, w, handle.insert_edge_acyclic(v, w, &mut words[..enough])?);
+        let value = rng.u32(..3);
+        let outcome = handle.insert_edge_acyclic_with(v, w, value, &mut words[..enough])?;
+        follow(&mut map, v, w, value, outcome);
 
         // The next changes are seen first from inside their transaction.
         let gone =
@@ -123,7 +154,7 @@ fn check_seed<Ty: EdgeType + Clone>(kind: Endpoints, seed: u64) -> Result<(), Er
                 remove_vertex(&mut map, kind, gone, &keys);
                 assert_eq!(tx.reachable(gone, to, &mut words), Err(Reason::VertexMissing.into()));
             }
-            follow(&mut map, v, w, tx.insert_edge_acyclic(v, w, &mut words)?);
+            follow(&mut map, v, w, value, tx.insert_edge_acyclic_with(v, w, value, &mut words)?);
             compare!(tx, &map, from, to, words);
             Ok(map)
         })?;

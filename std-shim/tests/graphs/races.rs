@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use txgraph_std::{
-    AcyclicInsert, Endpoints, Error, Handle, HeapGraph, Op, Snapshot, Transaction, traversal_words,
+    AcyclicInsert, Config, Endpoints, Error, Handle, HeapGraph, Op, Snapshot, Transaction,
+    traversal_words,
 };
 
 use crate::{KINDS, graph_of};
@@ -115,7 +116,10 @@ impl Drop for Leave<'_> {
 
 fn assert_is_a_line(graph: &mut Handle<'_>, words: &mut [u32], len: usize) {
     assert_eq!(graph.find_cycle(words), Ok(None));
-    if graph.config().endpoints() != Endpoints::Undirected {
+    let components = graph.strongly_connected_components(words).unwrap().iter().count();
+    let is_undirected = graph.config().endpoints() == Endpoints::Undirected;
+    assert_eq!(components, if is_undirected { 1 } else { len });
+    if !is_undirected {
         let order = graph.topological_order(words).unwrap().unwrap();
         assert!(order.len() == len && order.windows(2).all(|pair| pair[1] == next(pair[0])));
     }
@@ -161,4 +165,30 @@ fn a_ring_with_one_missing_edge_always_holds_together() {
         assert_eq!(path.map(|path| path.cost()), Some(u64::from(RING / 2)));
         assert_eq!(Snapshot::take(graph).unwrap().edges().len(), RING as usize - 1);
     });
+}
+
+#[test]
+fn a_snapshot_finishes_while_a_writer_adds_vertices_without_a_pause() {
+    const MOST: u32 = 20_000;
+    let graph = HeapGraph::new(Config::new(10 * MOST as usize, 10 * MOST as usize, 2)).unwrap();
+    let reading = AtomicUsize::new(1);
+    let done = graph.run(2, |thread, graph| {
+        if thread == 0 {
+            // The first round inserts vertices with an edge each, and later rounds set values.
+            for v in (0..MOST).cycle().take_while(|_| reading.load(Ordering::Relaxed) > 0) {
+                let inserted = graph.execute(&[Op::InsertVertex(v), Op::InsertEdge(v, 0)]);
+                inserted.or_else(|_| graph.set_edge_value(v, 0, v)).unwrap();
+            }
+            return;
+        }
+        let _leave = Leave(&reading);
+        graph.set_attempt_limit(NonZeroU32::new(2));
+        let mut len = 0;
+        while len < MOST {
+            let snapshot = Snapshot::take(graph).unwrap();
+            len = snapshot.vertices().len() as u32;
+            assert!(snapshot.edges().map(|(v, ..)| v).eq(0..len));
+        }
+    });
+    done.unwrap();
 }
