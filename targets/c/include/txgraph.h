@@ -243,6 +243,38 @@ typedef struct txgraph_config {
 } txgraph_config;
 
 /**
+ * An edge.
+ */
+typedef struct txgraph_edge {
+  /**
+   * The vertex that it leaves.
+   */
+  uint32_t vertex;
+  /**
+   * The vertex that it enters.
+   */
+  uint32_t target;
+  /**
+   * Its value.
+   */
+  uint32_t value;
+} txgraph_edge;
+
+/**
+ * The far end of an edge.
+ */
+typedef struct txgraph_neighbor {
+  /**
+   * The vertex at that end.
+   */
+  uint32_t vertex;
+  /**
+   * The edge's value.
+   */
+  uint32_t value;
+} txgraph_neighbor;
+
+/**
  * Is told of an inversion. It may be null. It must return, and cannot use the checker that calls it.
  */
 typedef void (*txgraph_report)(void *context, const struct txgraph_inversion *inversion);
@@ -300,20 +332,6 @@ typedef struct txgraph_op {
    */
   uint32_t value;
 } txgraph_op;
-
-/**
- * The far end of an edge.
- */
-typedef struct txgraph_neighbor {
-  /**
-   * The vertex at that end.
-   */
-  uint32_t vertex;
-  /**
-   * The edge's value.
-   */
-  uint32_t value;
-} txgraph_neighbor;
 
 /**
  * A vertex that a search has met.
@@ -392,6 +410,20 @@ typedef struct txgraph_order {
    */
   size_t length;
 } txgraph_order;
+
+/**
+ * Vertices that all reach each other.
+ */
+typedef struct txgraph_component {
+  /**
+   * In no particular order. Points into the scratch space of the call that found it.
+   */
+  const uint32_t *vertices;
+  /**
+   * How many vertices there are.
+   */
+  size_t length;
+} txgraph_component;
 
 /**
  * The call succeeded.
@@ -580,6 +612,39 @@ txgraph_status txgraph_release(struct txgraph_handle *handle);
  */
 txgraph_status txgraph_set_attempt_limit(struct txgraph_handle *handle,
                                          uint32_t limit);
+
+/**
+ * Finds the vertex that follows `*after` in the graph's own fixed order, or the first if `after` is
+ * null. The result is `TXGRAPH_VERTEX_MISSING` if there is none.
+ *
+ * `*after` need not be a vertex, so a loop may change the graph. `after` and `next` may point to the
+ * same variable. A whole pass takes time linear in the vertex capacity.
+ */
+txgraph_status txgraph_next_vertex(struct txgraph_handle *handle,
+                                   const uint32_t *after,
+                                   uint32_t *next);
+
+/**
+ * Lists all edges in one pass, which writers cannot restart. An undirected edge appears once, from
+ * its smaller end.
+ *
+ * The list has each edge that is there throughout the call, and may have those that come or go
+ * meanwhile. `capacity` and `*count` are as for `txgraph_neighbors`.
+ */
+txgraph_status txgraph_iter_edges(struct txgraph_handle *handle,
+                                  struct txgraph_edge *edges,
+                                  size_t capacity,
+                                  size_t *count);
+
+/**
+ * Lists the edges that enter a vertex, by ascending source, in one pass like `txgraph_iter_edges`.
+ * A missing vertex has none. It needs checked endpoints.
+ */
+txgraph_status txgraph_iter_in_neighbors(struct txgraph_handle *handle,
+                                         uint32_t vertex,
+                                         struct txgraph_neighbor *neighbors,
+                                         size_t capacity,
+                                         size_t *count);
 
 /**
  * Stores in `*bytes` how much memory `txgraph_lock_order_init` needs.
@@ -900,6 +965,7 @@ txgraph_status txgraph_shortest_path_tree(struct txgraph_handle *handle,
 
 /**
  * Finds a path from `from` to `to` with the least sum of edge values, or gives `TXGRAPH_NO_PATH`.
+ * Among such paths it is one with the fewest edges.
  */
 txgraph_status txgraph_shortest_path(struct txgraph_handle *handle,
                                      uint32_t from,
@@ -917,7 +983,8 @@ txgraph_status txgraph_find_cycle(struct txgraph_handle *handle,
                                   struct txgraph_cycle *cycle);
 
 /**
- * Orders all vertices so that every edge leads forwards. The graph must not be undirected.
+ * Orders all vertices so that every edge leads forwards. The graph must not be undirected. The
+ * order depends only on the vertices and edges.
  *
  * On `TXGRAPH_HAS_CYCLE`, `*cycle` gets a cycle that rules out an order, unless `cycle` is null.
  */
@@ -926,6 +993,20 @@ txgraph_status txgraph_topological_order(struct txgraph_handle *handle,
                                          size_t words,
                                          struct txgraph_order *order,
                                          struct txgraph_cycle *cycle);
+
+/**
+ * Lists the largest sets in which each vertex reaches every other. An edge between two of them leads
+ * from the earlier to the later.
+ *
+ * In a wait-for graph, each that has several vertices or a self-loop is a deadlock. `capacity` and
+ * `*count` are as for `txgraph_breadth_first`.
+ */
+txgraph_status txgraph_strongly_connected_components(struct txgraph_handle *handle,
+                                                     uint32_t *scratch,
+                                                     size_t words,
+                                                     struct txgraph_component *components,
+                                                     size_t capacity,
+                                                     size_t *count);
 
 /**
  * Adds the edge from `vertex` to `target`, with value 0, unless it would close a cycle.
@@ -943,6 +1024,17 @@ txgraph_status txgraph_insert_edge_acyclic(struct txgraph_handle *handle,
                                            uint32_t *scratch,
                                            size_t words,
                                            struct txgraph_cycle *cycle);
+
+/**
+ * As `txgraph_insert_edge_acyclic`, with a value for the new edge.
+ */
+txgraph_status txgraph_insert_edge_acyclic_with(struct txgraph_handle *handle,
+                                                uint32_t vertex,
+                                                uint32_t target,
+                                                uint32_t value,
+                                                uint32_t *scratch,
+                                                size_t words,
+                                                struct txgraph_cycle *cycle);
 
 #ifdef __cplusplus
 }  // extern "C"

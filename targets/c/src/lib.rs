@@ -8,6 +8,7 @@
 
 pub mod graph;
 pub mod handle;
+mod iter;
 mod loan;
 pub mod lock_order;
 pub mod op;

@@ -23,7 +23,7 @@ type Pair = (u32, u32);
 // The graph writes pairs straight into C's array, and Rust does not promise a tuple's layout.
 const _: () = assert!(size_of::<Pair>() == size_of::<Neighbor>() && offset_of!(Pair, 0) == 0);
 
-unsafe fn answer<T>(
+pub(crate) unsafe fn answer<T>(
     handle: *mut CHandle,
     out: *mut T,
     query: impl FnOnce(&mut Handle<'static>) -> Result<T, Status>,
@@ -69,6 +69,16 @@ pub(crate) fn report_length(
 ) -> Result<(), Status> {
     count.write(length);
     if length <= capacity { Ok(()) } else { Err(TXGRAPH_BUFFER_TOO_SMALL) }
+}
+
+/// Copies as many results as fit, and counts them all.
+pub(crate) fn copy<T>(results: impl Iterator<Item = T>, items: &mut [T]) -> usize {
+    results.fold(0, |index, result| {
+        if let Some(item) = items.get_mut(index) {
+            *item = result;
+        }
+        index + 1
+    })
 }
 
 /// Reads a vertex's value.

@@ -5,6 +5,7 @@ use core::mem::MaybeUninit;
 use txgraph::{AcyclicInsert, Cycle, Error, Handle, traversal_words};
 
 use crate::handle::{CHandle, Session};
+use crate::query::copy;
 use crate::status::{self, Status};
 use crate::status::{TXGRAPH_EDGE_EXISTS, TXGRAPH_HAS_CYCLE, TXGRAPH_NO_PATH, TXGRAPH_WOULD_CYCLE};
 use crate::{pointer, query};
@@ -47,6 +48,15 @@ pub struct CPath {
 #[repr(C)]
 pub struct Order {
     /// Points into the scratch space of the call that found it.
+    pub vertices: *const u32,
+    /// How many vertices there are.
+    pub length: usize,
+}
+
+/// Vertices that all reach each other.
+#[repr(C)]
+pub struct Component {
+    /// In no particular order. Points into the scratch space of the call that found it.
     pub vertices: *const u32,
     /// How many vertices there are.
     pub length: usize,
@@ -104,16 +114,6 @@ unsafe fn list<T>(
             query::report_length(length, capacity, count)
         })
     }
-}
-
-/// Copies as many results as fit, and counts them all.
-fn copy<T>(results: impl Iterator<Item = T>, items: &mut [T]) -> usize {
-    results.fold(0, |index, result| {
-        if let Some(item) = items.get_mut(index) {
-            *item = result;
-        }
-        index + 1
-    })
 }
 
 fn visit((vertex, depth): (u32, u32)) -> Visit {
@@ -214,6 +214,7 @@ pub unsafe extern "C" fn txgraph_shortest_path_tree(
 }
 
 /// Finds a path from `from` to `to` with the least sum of edge values, or gives `TXGRAPH_NO_PATH`.
+/// Among such paths it is one with the fewest edges.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn txgraph_shortest_path(
     handle: *mut CHandle,
@@ -255,7 +256,8 @@ pub unsafe extern "C" fn txgraph_find_cycle(
     }
 }
 
-/// Orders all vertices so that every edge leads forwards. The graph must not be undirected.
+/// Orders all vertices so that every edge leads forwards. The graph must not be undirected. The
+/// order depends only on the vertices and edges.
 ///
 /// On `TXGRAPH_HAS_CYCLE`, `*cycle` gets a cycle that rules out an order, unless `cycle` is null.
 #[unsafe(no_mangle)]
@@ -278,6 +280,29 @@ pub unsafe extern "C" fn txgraph_topological_order(
     }
 }
 
+/// Lists the largest sets in which each vertex reaches every other. An edge between two of them leads
+/// from the earlier to the later.
+///
+/// In a wait-for graph, each that has several vertices or a self-loop is a deadlock. `capacity` and
+/// `*count` are as for `txgraph_breadth_first`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_strongly_connected_components(
+    handle: *mut CHandle,
+    scratch: *mut u32,
+    words: usize,
+    components: *mut Component,
+    capacity: usize,
+    count: *mut usize,
+) -> Status {
+    let component = |keys: &[u32]| Component { vertices: keys.as_ptr(), length: keys.len() };
+    // SAFETY: the caller's pointers, under the contract in `pointer`. Any bytes make a component.
+    unsafe {
+        list(handle, (scratch, words), (components, capacity), count, |graph, scratch, items| {
+            Ok(copy(graph.strongly_connected_components(scratch)?.iter().map(component), items))
+        })
+    }
+}
+
 /// Adds the edge from `vertex` to `target`, with value 0, unless it would close a cycle.
 ///
 /// The search and the insert are one transaction. It works in `scratch`, which has `words` items and
@@ -296,10 +321,26 @@ pub unsafe extern "C" fn txgraph_insert_edge_acyclic(
     cycle: *mut CCycle,
 ) -> Status {
     // SAFETY: the caller's pointers, under the contract in `pointer`.
+    unsafe { txgraph_insert_edge_acyclic_with(handle, vertex, target, 0, scratch, words, cycle) }
+}
+
+/// As `txgraph_insert_edge_acyclic`, with a value for the new edge.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn txgraph_insert_edge_acyclic_with(
+    handle: *mut CHandle,
+    vertex: u32,
+    target: u32,
+    value: u32,
+    scratch: *mut u32,
+    words: usize,
+    cycle: *mut CCycle,
+) -> Status {
+    // SAFETY: the caller's pointers, under the contract in `pointer`.
     unsafe {
         traverse(handle, (scratch, words), |graph, scratch| {
             let cycle = pointer::optional_output(cycle)?;
-            match graph.insert_edge_acyclic(vertex, target, scratch).map_err(status::of_error)? {
+            let outcome = graph.insert_edge_acyclic_with(vertex, target, value, scratch);
+            match outcome.map_err(status::of_error)? {
                 AcyclicInsert::Inserted => Ok(()),
                 AcyclicInsert::AlreadyPresent => Err(TXGRAPH_EDGE_EXISTS),
                 AcyclicInsert::Refused(found) => Err(blame(found, cycle, TXGRAPH_WOULD_CYCLE)),

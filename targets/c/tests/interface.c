@@ -136,6 +136,37 @@ static void a_graph_is_walked_and_cleared(void) {
     CHECK(txgraph_edge_count(handle, &count) == TXGRAPH_OK && count == 0);
 }
 
+static void a_graph_is_listed_and_drained(void) {
+    txgraph_handle *handle = fresh_graph(TXGRAPH_DIRECTED);
+    txgraph_edge edges[2];
+    txgraph_neighbor sources[2];
+    size_t count;
+    COMMITS(OP(INSERT_VERTEX, 0), OP(INSERT_VERTEX, UINT32_MAX),
+            OP(INSERT_EDGE_WITH, 0, .target = 0, .value = 70),
+            OP(INSERT_EDGE_WITH, UINT32_MAX, .target = 0, .value = 80));
+    CHECK(txgraph_iter_edges(handle, NULL, 0, &count) == TXGRAPH_BUFFER_TOO_SMALL && count == 2);
+    OK(txgraph_iter_edges(handle, edges, 2, &count));
+    CHECK(count == 2 && edges[0].vertex != edges[1].vertex);
+    for (size_t i = 0; i < 2; i++)
+        CHECK(edges[i].target == 0 && edges[i].value == (edges[i].vertex == 0 ? 70 : 80));
+    OK(txgraph_iter_in_neighbors(handle, 0, sources, 2, &count));
+    CHECK(count == 2 && sources[0].value == 70 && sources[1].vertex == UINT32_MAX);
+    CHECK(txgraph_iter_in_neighbors(handle, 5, sources, 2, &count) == TXGRAPH_OK && count == 0);
+
+    uint32_t vertex;
+    size_t drained = 0;
+    CHECK(txgraph_next_vertex(handle, (void *)((char *)edges + 1), &vertex) == TXGRAPH_BAD_POINTER);
+    txgraph_status status = txgraph_next_vertex(handle, NULL, &vertex);
+    for (; status == TXGRAPH_OK; status = txgraph_next_vertex(handle, &vertex, &vertex)) {
+        COMMITS(OP(DELETE_VERTEX, vertex));
+        drained++;
+    }
+    CHECK(status == TXGRAPH_VERTEX_MISSING && drained == 2);
+
+    handle = fresh_graph(TXGRAPH_UNCHECKED);
+    CHECK(txgraph_iter_in_neighbors(handle, 0, sources, 2, &count) == TXGRAPH_UNSUPPORTED);
+}
+
 static void each_op_runs_on_its_own(void) {
     txgraph_handle *handle = fresh_graph(TXGRAPH_UNCHECKED);
     /* More than one batch. Each edge is inserted twice, and then deleted. */
@@ -288,6 +319,11 @@ static void bad_pointers_are_refused(void) {
         txgraph_set_attempt_limit(NULL, 1),
         txgraph_next_neighbor(NULL, 1, 0, found),
         txgraph_next_neighbor(handle, 1, 0, NULL),
+        txgraph_next_vertex(NULL, NULL, &value),
+        txgraph_next_vertex(handle, NULL, NULL),
+        txgraph_iter_edges(handle, NULL, 1, &count),
+        txgraph_iter_edges(handle, NULL, 0, NULL),
+        txgraph_iter_in_neighbors(NULL, 1, found, 1, &count),
         txgraph_clear(NULL),
     };
     for (size_t i = 0; i < COUNT(null_pointers); i++)
@@ -309,6 +345,7 @@ void check_interface(void) {
     every_op_commits_and_aborts();
     whole_lists_of_edges_are_replaced();
     a_graph_is_walked_and_cleared();
+    a_graph_is_listed_and_drained();
     each_op_runs_on_its_own();
     reads_see_the_graph();
     lists_are_counted_and_say_what_room_they_need();

@@ -121,6 +121,32 @@ static void cycles_are_refused_and_named(void) {
     COMMITS(OP(FIND_EDGE, 1, .target = 2), OP(FIND_EDGE, 2, .target = 3), OP(NO_EDGES_FROM, 3));
 }
 
+static void an_acyclic_insert_takes_a_value(void) {
+    txgraph_handle *handle = fresh_graph(TXGRAPH_DIRECTED);
+    txgraph_cycle cycle;
+    COMMITS(OP(INSERT_VERTEX, 1), OP(INSERT_VERTEX, 2));
+    OK(txgraph_insert_edge_acyclic_with(handle, 1, 2, 70, scratch, WORDS, NULL));
+    CHECK(txgraph_insert_edge_acyclic_with(handle, 1, 2, 8, scratch, WORDS, NULL) ==
+          TXGRAPH_EDGE_EXISTS);
+    CHECK(txgraph_insert_edge_acyclic_with(handle, 2, 1, 9, scratch, WORDS, &cycle) ==
+          TXGRAPH_WOULD_CYCLE);
+    CHECK(cycle.length == 2);
+    COMMITS(OP(EDGE_IS, 1, .target = 2, .value = 70), OP(NO_EDGES_FROM, 2));
+}
+
+static void components_come_in_the_order_of_their_edges(void) {
+    txgraph_handle *handle = triangle();
+    txgraph_component found[2] = {[1] = {NULL, UNTOUCHED}};
+    size_t count;
+    COMMITS(OP(INSERT_EDGE, 1, .target = 2));
+    CHECK(txgraph_strongly_connected_components(handle, scratch, WORDS, found, 1, &count) ==
+          TXGRAPH_BUFFER_TOO_SMALL);
+    CHECK(count == 2 && found[1].length == UNTOUCHED);
+    OK(txgraph_strongly_connected_components(handle, scratch, WORDS, found, 2, &count));
+    CHECK(count == 2 && found[0].length == 1 && found[0].vertices[0] == 3);
+    CHECK(found[1].length == 2 && found[1].vertices[0] * found[1].vertices[1] == 1 * 2);
+}
+
 static void bad_pointers_change_nothing(void) {
     txgraph_handle *handle = triangle();
     void *misaligned = (char *)scratch + 1;
@@ -150,6 +176,9 @@ static void bad_pointers_change_nothing(void) {
         txgraph_topological_order(NULL, scratch, WORDS, &order, NULL),
         txgraph_topological_order(handle, NULL, WORDS, &order, NULL),
         txgraph_topological_order(handle, scratch, WORDS, NULL, NULL),
+        txgraph_strongly_connected_components(NULL, scratch, WORDS, NULL, 0, &count),
+        txgraph_strongly_connected_components(handle, scratch, WORDS, NULL, 1, &count),
+        txgraph_insert_edge_acyclic_with(handle, 3, 1, 7, NULL, WORDS, NULL),
         txgraph_insert_edge_acyclic(NULL, 3, 1, scratch, WORDS, NULL),
         txgraph_insert_edge_acyclic(handle, 3, 1, NULL, WORDS, NULL),
     };
@@ -174,5 +203,7 @@ void check_traversals(void) {
     one_search_gives_every_route();
     a_graph_has_an_order_or_a_cycle();
     cycles_are_refused_and_named();
+    an_acyclic_insert_takes_a_value();
+    components_come_in_the_order_of_their_edges();
     bad_pointers_change_nothing();
 }
