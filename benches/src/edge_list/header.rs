@@ -110,10 +110,8 @@ impl Sample<'_> {
     }
 
     fn has_column_words(&self, index: usize) -> bool {
-        let is_column_word = |field| {
-            let stem = stem(field);
-            [&SOURCE_WORDS[..], &TARGET_WORDS, &NOUNS].concat().contains(&stem.as_str())
-        };
+        let words = [&SOURCE_WORDS[..], &TARGET_WORDS, &NOUNS].concat();
+        let is_column_word = |field| words.contains(&stem(field).as_str());
         self.rows[index].ends(self.columns).into_iter().all(is_column_word)
             && !self.recurs(index, self.columns)
     }
@@ -173,9 +171,10 @@ fn letters(field: &str) -> String {
     field.chars().filter(|c| c.is_alphabetic()).flat_map(char::to_lowercase).collect()
 }
 
-/// `from` for `FromNodeId`, and `node` for `node_2` and `nodeB`.
+/// `from` for `FromNodeId`, `node` for `node_2` and `nodeB`, and `end` for Neo4j's `:END_ID(Store)`.
 fn stem(field: &str) -> String {
-    let mut stem = letters(field);
+    let opens_group = |c| field.contains(':') && "(（".contains(c);
+    let mut stem = letters(field.split(opens_group).next().unwrap_or(field));
     if stem.strip_suffix(['a', 'b']).is_some_and(|noun| NOUNS.contains(&noun)) {
         stem.pop();
     }

@@ -47,6 +47,9 @@ impl Shape<'_> {
     pub fn check_columns(&self, is_bipartite: bool) -> Result<(), Fault> {
         let (line, [source, target], reason) = match self.header.zip(self.ends_by_header()) {
             Some((_, [0, 1])) => return Ok(()),
+            Some((header, _)) if self.is_matrix_under(header) => {
+                refuse!(header.line, "this looks like a matrix; write one edge in each row")
+            }
             Some((header, columns)) => (header.line, columns, "by this header"),
             None => match self.ends_by_values().filter(|_| !is_bipartite) {
                 Some((columns, reason)) => (self.rows[0].line, columns, reason),
@@ -78,6 +81,14 @@ impl Shape<'_> {
         header::named_ends(header)
             .or_else(|| header::paired_ends(header).filter(is_likely))
             .or_else(|| header.field(0).is_empty().then_some([1, 2]))
+    }
+
+    /// Whether the cells only say yes or no, or the columns have the names of the rows.
+    fn is_matrix_under(&self, header: &Row) -> bool {
+        let has_flags =
+            |row: &Row| row.fields.iter().skip(1).all(|x| ["0", "1", "-1"].contains(&x));
+        let is_square = header.fields.iter().skip(1).eq(self.rows.iter().map(|row| row.field(0)));
+        header::named_ends(header).is_none() && (is_square || self.rows.iter().all(has_flags))
     }
 
     /// Whether the third column belongs with one of the first two, more than they do together.

@@ -186,3 +186,18 @@ fn a_long_line_is_refused_without_being_read() {
     refuse(format!("1,2,\"{}", "text\n".repeat(MAX_LINE_BYTES / 4)), "", Some(1), "limit of");
     refuse(format!("1,2{}", ",\"\n\"".repeat(100)), "", Some(1), "span several lines");
 }
+
+#[test]
+fn a_neo4j_header_names_the_ends() {
+    let file = ":START_ID(Person),since,:END_ID(Town)\nann,may,ayr\nbob,june,ayr\nann,may,ely\n";
+    refuse(file, "", Some(1), "pass --columns 1,3");
+    let list = read(file.as_bytes(), "--columns 1,3").unwrap();
+    assert_eq!((list.vertex_count(), list.edges().len()), (4, 3));
+}
+
+#[test]
+fn a_matrix_is_called_one() {
+    refuse(",p,q,r\nann,1,0,-1\nbob,-1,1,0\ncy,0,-1,1\n", "", Some(1), "looks like a matrix");
+    refuse(",ann,bob,cy\nann,0,5,2\nbob,5,0,7\ncy,2,7,0\n", "", Some(1), "looks like a matrix");
+    refuse(",source,target\n0,0,1\n1,1,0\n2,1,1\n", "", Some(1), "pass --columns 2,3");
+}
