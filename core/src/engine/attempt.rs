@@ -267,14 +267,15 @@ impl<'a, 'g> Attempt<'a, 'g> {
     /// Forgets a read, unless it is of a scan whose evidence is unchanged. If it was of a scan,
     /// returns the vertex to scan again. The last read takes its place.
     pub(crate) fn take_stale_scan(&mut self, index: u32) -> Option<u32> {
-        let read = self.view.reads.get(index);
-        let is_scan =
-            read.subject.is_whole_list() || read.subject == Subject::VERTEX && read.answer.is_err();
-        if is_scan && read.evidence.is_unchanged(self.view.memory()) {
+        let memory = self.view.memory();
+        let reads = &mut self.view.reads;
+        let is_scan = reads.is_scan(index);
+        if is_scan && reads.evidence(index).is_unchanged(memory) {
             return None;
         }
-        self.view.reads.remove(index);
-        is_scan.then_some(read.vertex)
+        let vertex = reads.get(index).vertex;
+        reads.remove(index);
+        is_scan.then_some(vertex)
     }
 }
 

@@ -138,13 +138,14 @@ fn validate_reads(
 fn forgive_own_bumps(reads: &mut ReadSet<'_>, own_changes: &mut OwnChanges<'_>) {
     let memory = own_changes.memory();
     for index in 0..reads.len() {
-        let mut read = reads.get(index);
-        let counter = &mut read.evidence.version;
+        let counter = reads.evidence(index).version;
         let now = memory.observe(counter.addr);
-        if read.subject.is_whole_list() && now != *counter && own_changes.undo(now) == counter.word
-        {
-            *counter = now;
-            reads.set(index, &read);
+        if now != counter && own_changes.undo(now) == counter.word {
+            let mut read = reads.get(index);
+            if read.subject.is_whole_list() {
+                read.evidence.version = now;
+                reads.set(index, &read);
+            }
         }
     }
     if let Some(sum) = &mut reads.vertex_changes {

@@ -186,6 +186,15 @@ impl<'a> ReadSet<'a> {
         }
     }
 
+    /// Whether a read is of a whole list, or of the absence of a vertex, which has no lists.
+    #[inline]
+    pub(super) fn is_scan(&self, index: u32) -> bool {
+        let (entry, _) = self.records(index);
+        let subject = Subject(tag(&entry.source_and_subject));
+        subject.is_whole_list()
+            || subject == Subject::VERTEX && tag(&entry.target_and_outcome) != PRESENT
+    }
+
     pub(super) fn get(&self, index: u32) -> Read {
         let (entry, details) = self.records(index);
         let answer = match tag(&entry.target_and_outcome) {
