@@ -91,15 +91,16 @@ check_rtic() { application rtic; }
 check_embassy() { application embassy; }
 
 declare -A limits=(
-    [execute_flash]=36864
-    [execute_stack]=1536
+    [execute_flash]=35840
+    [execute_stack]=1504
     # Larger constants take wider instructions, and that is all that may grow.
     [larger_graph]=64
     [second_graph]=512
+    [history_feature]=128
 )
 
 check_footprint() {
-    local probes=target/$cortex_m3/release none execute small large two stack
+    local probes=target/$cortex_m3/release none execute small large two stack with_feature
     cross $cortex_m3 build --package footprint
     none=$(flash_bytes $probes/no_graph)
     execute=$(($(flash_bytes $probes/execute_only) - none))
@@ -110,12 +111,16 @@ check_footprint() {
     echo "larger_graph=$((large - small)) second_graph=$((two - small))"
     stack=$(boot $cortex_m3 --package footprint --bin stack_depth)
     echo "$stack"
-
     bss_bytes $probes/large_graph GRAPH >&2
+    cross $cortex_m3 build --package footprint --bin execute_only --features txgraph/history
+    with_feature=$(($(flash_bytes $probes/execute_only) - none))
+    echo "history_feature=$((with_feature - execute))"
+
     at_most "the flash of execute" "$execute" "${limits[execute_flash]}"
     at_most "the stack of execute" "${stack#*=}" "${limits[execute_stack]}"
     at_most "the flash added by a larger graph" $((large - small)) "${limits[larger_graph]}"
     at_most "the flash added by a second graph" $((two - small)) "${limits[second_graph]}"
+    at_most "the flash added by unused history" $((with_feature - execute)) "${limits[history_feature]}"
 }
 
 # Any counts pass. Only a wrong answer or an inexact clock fails.

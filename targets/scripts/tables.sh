@@ -33,6 +33,7 @@ execute_flash Flash of `execute` with all it calls
 with_handles The same, with taking and dropping a handle
 larger_graph Flash added by 512 times the edges
 second_graph Flash added by a second graph of another size
+history_feature Flash added by the `history` feature, if no graph asks for history
 execute_stack Stack of `execute`, while helping and being helped
 ROWS
 }

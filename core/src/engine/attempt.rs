@@ -1,6 +1,6 @@
 //! One attempt at a transaction. Until it commits, dropping it leaves no trace.
 
-use super::place::{Place, Subject};
+use super::place::Place;
 use super::room::{self, Room};
 use super::scan::{self, Visit};
 use super::view::View;

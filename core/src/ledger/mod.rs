@@ -27,9 +27,8 @@ use crate::memory::layout::Layout;
 const MAX_SLACK: i32 = 256;
 
 /// How often a handle backs off before it takes an exact sum. To the checkers that would only add
-/// steps, and on a microcontroller the other handle is seldom running.
-const BACK_OFFS: u32 =
-    if cfg!(any(txgraph_hooks, txgraph_loom)) || usize::BITS < 64 { 0 } else { 4 };
+/// steps.
+const BACK_OFFS: u32 = if cfg!(any(txgraph_hooks, txgraph_loom)) { 0 } else { 4 };
 /// The longest back-off, for each handle that the graph has.
 const PAUSES_PER_HANDLE: u32 = 32;
 
@@ -151,6 +150,7 @@ impl<'g> Ledger<'g> {
     fn find_room(&mut self, participant: &Participant<'g>, resource: Resource, need: i32) -> bool {
         let memory = participant.memory();
         let mut key_changes = None;
+        #[allow(clippy::reversed_empty_ranges, reason = "the checkers never back off")]
         for _ in 0..BACK_OFFS {
             if self.raise_quota(participant, resource, need) {
                 return true;
