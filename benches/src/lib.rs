@@ -16,7 +16,8 @@ pub mod replay;
 pub mod report;
 pub mod scale;
 #[cfg(txgraph_sim)]
-mod simulator;
+#[doc(hidden)] // Only the tests of its model use it.
+pub mod simulator;
 pub mod stall;
 mod studies;
 mod sweep;

@@ -137,7 +137,7 @@ fn each_contender_runs_what_it_can_and_gets_a_ratio_within_its_interval() {
 #[test]
 fn the_large_studies_end_and_name_their_baselines() {
     let rows = rows("compare --workloads x10 --quick --runs 1 --millis 1");
-    assert_eq!(rows.len(), 2 * (7 + 3) + 2 + 3 + 1 + 1);
+    assert_eq!(rows.len(), 2 * (7 + 3) + 1 + 2 + 3 + 1 + 1);
     for row in &rows {
         assert!(row["baseline"].is_string() && number(row, "baseline_ops_per_second") > 0.0);
         assert_eq!(row["time_ratio"].is_null(), number(row, "starved_runs") == 1.0, "{row}");
@@ -226,7 +226,9 @@ fn report_fills_every_section_and_keeps_the_prose() {
     let page = read(folder, pages[0]);
     assert!(page.contains(&ratios) && ratios.contains("| rmat/delete "));
     let links = page.split("](plots/").skip(1);
-    let plots: Vec<_> = links.filter_map(|rest| rest.split_once(')')).collect();
+    let mut plots: Vec<_> = links.filter_map(|rest| rest.split_once(')')).collect();
+    // `benches/many-cores` draws those.
+    plots.retain(|(file, _)| !file.ends_with("-simulated.svg"));
     assert_eq!(plots.len(), 4);
     for (file, _) in plots {
         let plot = fs::read_to_string(folder.join("docs/plots").join(file)).unwrap();

@@ -6,11 +6,9 @@
 //! order of their virtual times, and the host's speed has no part in the result.
 
 mod line;
-mod machine;
-mod prices;
-mod scheduler;
-#[cfg(test)]
-mod tests;
+pub mod machine;
+pub mod prices;
+pub mod scheduler;
 mod waits;
 
 use std::time::Duration;

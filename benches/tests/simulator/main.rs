@@ -2,7 +2,9 @@
 
 #![cfg(txgraph_sim)]
 
+#[path = "../binary/mod.rs"]
 mod binary;
+mod model;
 
 use std::fs;
 use std::path::Path;

@@ -3,10 +3,10 @@
 use crossbeam_utils::CachePadded;
 use txgraph_pool::sync::{Word, fence};
 
-use super::machine::Machine;
-use super::prices::{COPY, LOCKED, NANOSECOND, SHARED_ACCESS, Time};
-use super::scheduler::{self, spend};
-use super::waits::Waits;
+use txgraph_bench::simulator::Waits;
+use txgraph_bench::simulator::machine::Machine;
+use txgraph_bench::simulator::prices::{COPY, LOCKED, NANOSECOND, SHARED_ACCESS, Time};
+use txgraph_bench::simulator::scheduler::{self, spend};
 
 const TRANSFER: Time = 60 * NANOSECOND;
 /// By this time, whatever a test did at the start has settled.
