@@ -28,8 +28,9 @@ fn the_formula_and_its_examples() {
         let handle = grouped(rate(bytes(0, 0, 2 * STEP, 1)) - op);
         let formula = format!("{vertex} V + {edge} E + H ({handle} + {op} K)");
         assert!(MEMORY.contains(&formula), "{formula}");
-        let summary = format!("edge reserves {edge} bytes and a vertex {vertex}");
-        assert!(endpoints != Endpoints::Unchecked || README.contains(&summary), "{summary}");
+        let (kind, summary) = (format!("| `{endpoints:?}`"), format!("| {edge}, {vertex} |"));
+        let is_its_row = |line: &str| line.starts_with(&kind) && line.ends_with(&summary);
+        assert!(README.lines().any(is_its_row), "{kind} {summary}");
     }
     for (vertices, edges, handles) in [(32, 64, 2), (256, 1024, 4), (65_536, 1_000_000, 64)] {
         let bytes = grouped(Config::new(vertices, edges, handles).bytes().unwrap());
