@@ -143,9 +143,10 @@ impl Vertex {
         memory.word(vertex.list(ListKind::Value).root).store(Link::empty_after(vertex.0.word).0);
         for &kind in ListKind::of_edges(memory.layout().endpoints()) {
             let list = vertex.list(kind);
-            let empty = Link::empty_after(memory.word(list.counter()).load());
-            memory.word(list.counter()).store(empty.0);
-            memory.word(list.root).store(empty.0);
+            // Such a writer may also bump the counter now, and a plain store would lose that bump
+            // (invariant 14).
+            let count = memory.counter(list.counter()).bump();
+            memory.word(list.root).store(Link::empty_after(count).0);
         }
         if memory.layout().endpoints().are_checked() {
             memory.word(slot + KEY).store(key);

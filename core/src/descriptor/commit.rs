@@ -101,11 +101,12 @@ pub(super) fn release_links(
     is_committed: bool,
 ) {
     let memory = slots.memory();
-    // Backwards, since the last claim's parent is still protected.
+    // Backwards only to save a fence, since the last claim's parent is still protected.
     for (offset, claim) in this_try.claims().before(claimed).iter_backwards() {
         let parent = claim.parent().addr;
         // A helper may have released the link, and its directory may since have become a run with a
-        // key that equals our mark. No directory is retired with a mark in it (invariant 5).
+        // key that equals our mark. If it is no directory, our mark is no longer in the graph
+        // (invariant 5).
         if claim.swaps() && (parent == 0 || slots.protect_directory(parent)) {
             let outcome = claim.outcome(is_committed);
             memory.word(claim.link()).compare_and_swap(this_try.mark(offset).0, outcome.0);

@@ -86,10 +86,11 @@ impl<'r, 'g> Published<'r, 'g> {
             if !self.bump_header(old_node) {
                 return offset;
             }
-            // A late bump does no harm: a counter stays a counter when its slot is reused.
+            // A late bump does no harm: a counter stays a counter when its slot is reused
+            // (invariant 14).
             match counter {
                 0 => {}
-                _ if must_count => self.memory.counter(counter).bump(),
+                _ if must_count => _ = self.memory.counter(counter).bump(),
                 _ => self.memory.counter(counter).make_dirty(),
             }
         }

@@ -96,6 +96,7 @@ fn carry_through(slots: &mut Slots<'_>, this_try: &Published<'_, '_>) -> Option<
     // A reader sees a mark, or has read its version before the bump.
     after_update();
     if this_try.bump_versions() == this_try.end() && this_try.bump_guards() {
+        // Whoever sees that it has committed also sees the bumps (invariant 3).
         after_update();
         this_try.decide(true);
     }

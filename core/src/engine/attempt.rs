@@ -121,14 +121,14 @@ impl<'a, 'g> Attempt<'a, 'g> {
         }
     }
 
-    /// Whether all that the attempt was told has stayed true from then until now.
-    pub(super) fn is_unchanged(&mut self) -> Result<bool, Conflict> {
+    /// Says whether all that the attempt was told has stayed true from then until now.
+    pub(super) fn refresh_once(&mut self) -> Result<bool, Conflict> {
         if self.is_in_snapshot() {
             return self.view.store.check_snapshot().map(|()| true);
         } else if self.is_read_only() && self.view.reads.is_empty() {
             return Ok(true);
         }
-        Ok(refresh::is_unchanged(&mut self.view)? && self.has_kept_its_room()?)
+        Ok(refresh::refresh_once(&mut self.view)? && self.has_kept_its_room()?)
     }
 
     /// The room was there before the reads were checked, and must have stayed until after.
@@ -264,12 +264,12 @@ impl<'a, 'g> Attempt<'a, 'g> {
         self.view.reads.deletions = None;
     }
 
-    /// Forgets a read, unless it is of a scan whose evidence is unchanged. If it was of a scan,
-    /// returns the vertex to scan again. The last read takes its place.
-    pub(crate) fn take_stale_scan(&mut self, index: u32) -> Option<u32> {
+    /// Forgets a read, unless it is of a scan whose evidence is unchanged. The last read takes its
+    /// place. If that forgets a scan, returns the vertex to scan again.
+    pub(crate) fn forget_unless_current_scan(&mut self, index: u32) -> Option<u32> {
         let memory = self.view.memory();
         let reads = &mut self.view.reads;
-        let is_scan = reads.is_scan(index);
+        let is_scan = reads.shows_all_neighbors(index);
         if is_scan && reads.evidence(index).is_unchanged(memory) {
             return None;
         }

@@ -132,7 +132,8 @@ fn validate_reads(
 }
 
 /// A try that was rolled back may have bumped the counters of lists that the attempt has scanned.
-/// Scans cannot be asked again, so those bumps must not pass for the changes of others.
+/// Scans cannot be asked again, so those bumps must not pass for the changes of others. No bump is
+/// ever lost (invariant 14), so a counter that is ahead by just our bump has had no other.
 #[cold]
 #[inline(never)]
 fn forgive_own_bumps(reads: &mut ReadSet<'_>, own_changes: &mut OwnChanges<'_>) {

@@ -20,7 +20,7 @@ pub(crate) fn execute(worker: &mut Worker<'_>, ops: &[Op]) -> Result<(), Abort> 
             }
             // The earlier ops may have looked before some commit, and this one after it. The abort is
             // exact only if what they saw was still true when this one looked.
-            Err((index, Stop::Abort(reason))) => match attempt.is_unchanged() {
+            Err((index, Stop::Abort(reason))) => match attempt.refresh_once() {
                 Ok(true) => return Err(Abort::new(index, reason)),
                 Ok(false) => {
                     retry.after_neighbors(attempt);

@@ -188,7 +188,7 @@ impl<'a> ReadSet<'a> {
 
     /// Whether a read is of a whole list, or of the absence of a vertex, which has no lists.
     #[inline]
-    pub(super) fn is_scan(&self, index: u32) -> bool {
+    pub(super) fn shows_all_neighbors(&self, index: u32) -> bool {
         let (entry, _) = self.records(index);
         let subject = Subject(tag(&entry.source_and_subject));
         subject.is_whole_list()

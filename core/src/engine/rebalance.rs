@@ -55,7 +55,8 @@ fn rebalance(worker: &mut Worker<'_>, place: Place, mut vertex: Vertex, goal: Go
     // A list that changes hands while we look for it makes us look again.
     while may_have_ended {
         may_have_ended = dead_list::any(worker.memory(), &mut |dead| {
-            { job }.run(worker, &dead.list(kind)).is_err()
+            let mut job_for_this_list = job;
+            job_for_this_list.run(worker, &dead.list(kind)).is_err()
         });
     }
 }

@@ -27,7 +27,7 @@ pub(super) fn refresh(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
         return view.store.check_snapshot().map(|()| true);
     }
     for _ in 0..PASSES {
-        if is_unchanged(view)? {
+        if refresh_once(view)? {
             return Ok(true);
         }
     }
@@ -36,7 +36,7 @@ pub(super) fn refresh(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
 
 /// Makes one pass, and says whether that found all the evidence unchanged.
 #[inline]
-pub(super) fn is_unchanged(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
+pub(super) fn refresh_once(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
     Ok(refresh_hot(view)? && (view.reads.is_empty() || refresh_cold(view)?))
 }
 
@@ -99,7 +99,8 @@ fn ask_again(view: &mut View<'_, '_>, index: u32) -> Result<(), Conflict> {
 }
 
 /// A scan is not made again. But its vertex's header also changes when a deletion is rolled back, or
-/// its other list is cleared, and the same slot with the same counter still has the same list.
+/// its other list is cleared, and the same slot with the same counter still has the same list
+/// (invariant 14).
 fn renew_scan(store: &mut Store<'_, '_>, old: &Read) -> Result<Read, Conflict> {
     let vertex = store.vertex(old.vertex);
     let counter = old.evidence.version;

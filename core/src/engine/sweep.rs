@@ -21,8 +21,9 @@ pub(super) fn commit_and_sweep(attempt: &mut Attempt<'_, '_>) -> Result<(), Conf
     let sweepers = attempt.view.memory().shared::<SWEEPERS>();
     let leaves_dangling_halves = attempt.layout().endpoints().are_checked();
     if leaves_dangling_halves {
-        // Before the commit, so that no half dangles while the count is zero (invariant 10).
         sweepers.fetch_add(1);
+        // A scan that sees the commit also sees the count, so no half dangles while that is zero
+        // (invariant 10).
         after_update();
     }
     let outcome = commit::commit(attempt);

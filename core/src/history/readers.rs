@@ -71,6 +71,7 @@ pub(crate) fn stands(memory: Memory<'_>, snapshot: &Snapshot) -> bool {
 pub(super) fn cancel_oldest(memory: Memory<'_>) {
     if let Some(oldest) = all(memory).min_by_key(|reader| reader.instant) {
         oldest.ticket_word.compare_and_swap(oldest.ticket, oldest.ticket & !STANDS);
+        // A reader that finds one of its nodes reused also finds that it has been cancelled.
         after_update();
     }
 }
@@ -110,6 +111,7 @@ impl Start {
             && memory
                 .shared::<GATE>()
                 .compare_and_swap(self.gate.0, self.gate.next().with_readers(true).0);
+        // A try sees the gate move and fails, or our searches meet its marks and decide it.
         after_update();
         if is_taken {
             announcement.ticket.fetch_or(IS_TAKEN);

@@ -160,7 +160,8 @@ impl Run {
         self.has_values |= value != 0;
     }
 
-    /// Keeps only the keys that are `wanted`. It must fit in a line.
+    /// Keeps only the keys that are `wanted`, of a run that fits in a line. If their values are all
+    /// zero, it becomes a run of keys alone.
     pub(super) fn retain(&mut self, wanted: &dyn Fn(u32) -> bool) {
         let mut kept = 0;
         let mut has_values = false;

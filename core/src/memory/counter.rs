@@ -2,7 +2,7 @@
 //!
 //! If every write to a long list added to its counter, writers of different runs would all meet at
 //! that word. So a counter has a *dirty* bit, which says that it has moved since any scan began, and
-//! need not move again. A counter only grows, until it wraps.
+//! need not move again. A counter only grows until it wraps, and only by atomic updates (invariant 14).
 
 use txgraph_pool::sync::{Word, after_update};
 
@@ -19,10 +19,10 @@ record! {
 }
 
 impl ChangeCounter {
-    /// Moves it by exactly [`ONE_CHANGE`].
+    /// Moves it by exactly [`ONE_CHANGE`], and returns what it was.
     #[inline(always)]
-    pub(crate) fn bump(&self) {
-        self.word.fetch_add(ONE_CHANGE);
+    pub(crate) fn bump(&self) -> u32 {
+        self.word.fetch_add(ONE_CHANGE)
     }
 
     /// Makes it differ from what any scan has found so far. The caller has marked its links.

@@ -92,7 +92,8 @@ impl<'w> Search<'w> {
     /// on from there. Says whether it still does not, even with edges that have gone since.
     pub(super) fn repair(&mut self, attempt: &mut Attempt<'_, '_>) -> bool {
         for index in (0..attempt.reads()).rev() {
-            if let Some(row) = attempt.take_stale_scan(index).and_then(|v| self.table.find(v))
+            if let Some(row) =
+                attempt.forget_unless_current_scan(index).and_then(|v| self.table.find(v))
                 && self.scan(attempt, row) != Ok(None)
             {
                 return false;

@@ -15,7 +15,8 @@ pub(super) enum Question {
     Insert { v: u32, w: u32, value: u32 },
 }
 
-/// For `Reachable`, `Refused` means that there is a path.
+/// For `Reachable`, the verdict is that on an edge from `to` to `from`, which is not really inserted:
+/// `Refused` means that there is a path, and `Inserted` that there is none.
 pub(super) fn answer(
     attempt: &mut Attempt<'_, '_>,
     mut retry: Retry,

@@ -140,3 +140,26 @@ fn a_slot_leaves_and_returns_between_two_steps() {
     }
     println!("returning slots: {runs} schedules");
 }
+
+/// The stopped call has scanned the list that it writes, so after its rollback it allows for one bump
+/// of its own. If that bump hid the one that marks the slot's reuse, it would trust its old scan.
+#[test]
+fn a_late_bump_does_not_hide_the_reuse_of_a_vertex() {
+    let late = execute(&[NoEdgesFrom(1), InsertEdge(1, 1)]);
+    let rebuild = execute(&[InsertVertex(1), InsertEdge(1, 2)]);
+    let mut runs = 0;
+    for endpoints in ENDPOINTS {
+        let run = |stops: [u64; 2]| {
+            let config = Config::new(4, 8, 2).with_max_ops(2).with_endpoints(endpoints);
+            let mut stage = Stage::new(config, &[InsertVertex(1), InsertVertex(2)]);
+            let late_finished = stage.stop(0, &late, stops[0]);
+            stage.run(1, &execute(&[DeleteVertex(1)]));
+            let rebuilt = stage.stop(1, &rebuild, stops[1]);
+            stage.actors[0].advance(1);
+            stage.end();
+            [late_finished, rebuilt]
+        };
+        runs += explained(|| format!("{endpoints:?}"), || at_two_steps(1, run));
+    }
+    println!("late bumps: {runs} schedules");
+}
