@@ -25,6 +25,39 @@
 //! from the `txgraph-std` crate. All three give out the same `Handle`, and a function
 //! can take any of them as a [`GraphRef`].
 //!
+//! # Interrupts
+//!
+//! A handler uses the graph like any thread, with a handle of its own, and nobody masks interrupts.
+//! It can keep that handle, or take one each time it runs, since taking and dropping one never waits.
+//!
+//! A long search in the main loop starts again whenever the handler changes what it has read. To be
+//! sure that it finishes, give the graph [history](#consistency): enable the `history` feature, and
+//! set the type's last parameter.
+//!
+//! ```
+//! # #[cfg(feature = "history")] {
+//! use txgraph::{Op::*, StaticDiGraph, traversal_words};
+//!
+//! // Vertices, edges, handles, ops in a transaction, levels of history.
+//! static ROUTES: StaticDiGraph<64, 256, 2, 16, 1> = StaticDiGraph::new();
+//!
+//! fn on_link_change() { // the interrupt handler
+//!     let mut routes = ROUTES.handle().expect("one handle is for this handler");
+//!     _ = routes.execute(&[DeleteEdge(1, 3), InsertEdgeWith(2, 3, 10)]);
+//! }
+//!
+//! let (mut routes, mut scratch) = (ROUTES.handle()?, [0; traversal_words(64)]);
+//! routes.execute(&[1, 2, 3].map(InsertVertex))?;
+//! routes.execute(&[InsertEdgeWith(1, 2, 5), InsertEdgeWith(1, 3, 20)])?;
+//!
+//! // Wherever the interrupt lands, the search sees the old link or the new one.
+//! # on_link_change();
+//! let route = routes.shortest_path(1, 3, &mut scratch)?.expect("there is always a route");
+//! assert!(matches!(route.cost(), 15 | 20));
+//! # }
+//! # Ok::<(), Box<dyn core::error::Error>>(())
+//! ```
+//!
 //! # Op lists
 //!
 //! [`Handle::execute`] applies a list of [`Op`]s at one instant. If one op's need is not met, none
@@ -98,7 +131,7 @@
 //!
 //! So far an edge has belonged to its source, and its target could be any key. In a graph declared
 //! [`Directed`](Endpoints::Directed) or [`Undirected`](Endpoints::Undirected), an edge needs both
-//! its vertices and goes with either, at twice the memory per edge. [`StaticDiGraph`] and
+//! its vertices and is deleted with either, at twice the memory per edge. [`StaticDiGraph`] and
 //! [`StaticUnGraph`] are static graphs of those two kinds.
 //!
 //! ```
@@ -117,33 +150,41 @@
 //!
 //! # Deadlock detection
 //!
-//! Let an edge mean "waits for", and a deadlock is a cycle. [`Handle::insert_edge_acyclic`] searches
-//! and inserts in one transaction, so of several racing waits that would close a cycle together,
-//! exactly one is refused.
+//! Let tasks and locks be vertices. An edge from a task means "waits for", an edge from a lock means
+//! "is held by", and a deadlock is a cycle. [`Handle::insert_edge_acyclic`] searches and inserts in
+//! one transaction, so of several racing waits that would close a cycle together, exactly one is
+//! refused.
 //!
 //! ```
 //! use txgraph::{AcyclicInsert, Op::*, StaticDiGraph, traversal_words};
 //!
-//! const TASKS: usize = 32;
-//! static WAITS: StaticDiGraph<TASKS, TASKS, 4> = StaticDiGraph::new();
+//! static WAITS: StaticDiGraph<32, 32, 4> = StaticDiGraph::new();
 //!
 //! let mut waits = WAITS.handle()?;
-//! let mut scratch = [0; traversal_words(TASKS)];
-//! waits.execute(&[InsertVertex(1), InsertVertex(2), InsertVertex(3)])?;
+//! let mut scratch = [0; traversal_words(32)];
+//! let (first, second, disk, net) = (1, 2, 70, 71);
+//! waits.execute(&[first, second, disk, net].map(InsertVertex))?;
+//! waits.execute(&[InsertEdge(disk, first), InsertEdge(net, second)])?;
 //!
-//! assert_eq!(waits.insert_edge_acyclic(1, 2, &mut scratch)?, AcyclicInsert::Inserted);
-//! assert_eq!(waits.insert_edge_acyclic(2, 3, &mut scratch)?, AcyclicInsert::Inserted);
-//!
-//! let AcyclicInsert::Refused(cycle) = waits.insert_edge_acyclic(3, 1, &mut scratch)? else {
-//!     panic!("task 3 must not wait for task 1");
+//! assert_eq!(waits.insert_edge_acyclic(first, net, &mut scratch)?, AcyclicInsert::Inserted);
+//! let AcyclicInsert::Refused(cycle) = waits.insert_edge_acyclic(second, disk, &mut scratch)? else {
+//!     panic!("this wait would deadlock");
 //! };
-//! assert_eq!(cycle.vertices(), [3, 1, 2]);
+//! assert_eq!(cycle.vertices(), [second, disk, first, net]);
+//!
+//! // The refused task gives up its lock. The other stops waiting and takes it, at one instant.
+//! waits.remove_edge(net, second);
+//! waits.execute(&[NoEdgesFrom(net), DeleteEdge(first, net), InsertEdge(net, first)])?;
 //! # Ok::<(), Box<dyn core::error::Error>>(())
 //! ```
 //!
-//! [`insert_edge_acyclic_with`](Handle::insert_edge_acyclic_with) also gives the edge a value, such as
-//! the lock that is wanted. If waits are inserted unchecked,
-//! [`strongly_connected_components`](Handle::strongly_connected_components) finds all deadlocks at once.
+//! An edge must go when it stops being true, or it can cause a false refusal. So remove a lock's edge
+//! before you unlock it. Edges straight from task to task also work, but then whoever unlocks must
+//! first remove the edges of all who wait for that lock.
+//!
+//! If waits are inserted without a check,
+//! [`strongly_connected_components`](Handle::strongly_connected_components) finds all deadlocks at once:
+//! they are the components with several vertices, or with a self-loop.
 //!
 //! If locks are known by their addresses, a [`StaticAddressTable`] gives each a vertex id.
 //! To check the order in which locks are taken, use [`lock_order`].
@@ -170,7 +211,7 @@
 //! | `neighbors`, `degree` and their `in_` forms | that vertex or its edges | starts again | yes |
 //! | `vertices` | the set of vertices | starts again | yes |
 //! | `breadth_first`, `shortest_path` and their kin | a vertex that it has scanned, or its edges | starts again | yes |
-//! | `reachable`, `insert_edge_acyclic` | the same | scans only what changed, unless it has found a path | yes |
+//! | `reachable`, `insert_edge_acyclic` | the same | scans only what changed, or starts again if it had found a path | yes |
 //! | `find_cycle`, `topological_order`, `strongly_connected_components` | the set of vertices, or any edge | starts again | yes |
 //! | `vertex_count`, `edge_count` | anything | starts again | yes |
 //! | the `iter_` calls, `next_vertex` | nothing | | no need |
@@ -178,13 +219,16 @@
 //! Some conflicts are wider. `DeleteEdgesFrom(v)` and `DeleteEdgesTo(v)` conflict with all that
 //! names `v`. An insert into a nearly full graph conflicts with every other writer.
 //!
+//! A graph with *history* keeps old versions of its nodes while somebody reads them. `HeapGraph::new`
+//! adds history if it can get the memory, and [`Graph::has_history`] says whether it did. Other graphs
+//! need the `history` feature, and then ask for it with `Config::with_history` or with the last
+//! parameter of [`StaticGraph`].
+//!
 //! **With history, a call that only reads starts again at most once,** at any rate of writes, because
-//! it then reads one instant of the past. An op list that only reads may first try three more
-//! times in the present, unless its handle has an attempt limit. The exception is when writers replace so much of a nearly
-//! full graph during that one call that they [need the room](Config::history) of its old versions.
-//! That can restart a closure too, whatever its keys.
-//! `HeapGraph::new` adds history if it can get the memory, and [`Graph::has_history`] says whether it
-//! did. Other graphs ask for history with the `history` feature.
+//! it then reads one instant of the past. An op list that only reads may first try three more times
+//! in the present, unless its handle has an attempt limit. The exception is when writers replace so
+//! much of a nearly full graph during that one call that its old versions fill
+//! [their room](Config::history). Then the call starts again, whatever it has read.
 //!
 //! **Calls that write, and all calls without history, can be starved.** One that takes a time *t*
 //! starts to suffer at about 1/*t* conflicting writes a second, and at ten times that hardly ever

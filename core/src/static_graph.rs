@@ -19,9 +19,9 @@ use crate::{Config, GraphRef, Handle, NoFreeHandle, Usage};
 /// use txgraph::{StaticGraph, endpoints::Directed};
 ///
 /// static ROUTES: StaticGraph<256, 1024, 4> = StaticGraph::new();
-/// static WAITS: StaticGraph<32, 32, 2, Directed, 4> = StaticGraph::new();
+/// static WAITS: StaticGraph<32, 32, 2, Directed, 4> = StaticGraph::new(); // 4 ops
 /// # #[cfg(feature = "history")]
-/// static LINKS: StaticGraph<64, 256, 2, Directed, 16, 1> = StaticGraph::new(); // with history
+/// static LINKS: StaticGraph<64, 256, 2, Directed, 16, 1> = StaticGraph::new(); // 16 ops, history
 /// ```
 ///
 /// An impossible capacity does not compile:
@@ -126,7 +126,8 @@ impl<
         Self(StaticStorage::new())
     }
 
-    /// Takes one of the graph's handles. Each thread, core or interrupt level needs its own.
+    /// Takes one of the graph's handles. Each thread, core or interrupt level needs its own. This
+    /// never waits, so an interrupt handler may call it.
     ///
     /// # Errors
     ///

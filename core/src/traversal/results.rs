@@ -49,6 +49,9 @@ impl fmt::Display for Path<'_> {
 }
 
 /// A cycle. It is displayed as `1 -> 2 -> 3 -> 1`.
+///
+/// Its edges may have gone by the time that the call returns. To get their values as well, search in
+/// a [closure](crate::Handle::transact), and read them there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cycle<'s> {
     vertices: &'s [u32],
@@ -87,8 +90,8 @@ impl<'s> Components<'s> {
         Self { words: &work[..len] }
     }
 
-    /// Each component's vertices, in no particular order. An edge between two components leads from
-    /// the earlier to the later.
+    /// The components, in an order in which each edge between two of them leads forwards. The
+    /// vertices within one are in no particular order.
     pub fn iter(&self) -> impl Iterator<Item = &'s [u32]> + Clone + use<'s> {
         let mut rest = self.words;
         iter::from_fn(move || {

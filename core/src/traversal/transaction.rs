@@ -19,7 +19,8 @@ use crate::{Endpoints, Error, Op, Reason, Transaction};
 /// transaction's own scratch space. To be frugal: for one that meets `n` vertices,
 /// [`traversal_words(n)`](crate::traversal_words) is enough for `work`, and it counts as `n + 2`
 /// calls in [`Transaction::scratch_words`]. Once its result has been dropped, the next traversal can
-/// use the same `work`.
+/// use the same `work`. A result borrows `work`, so it cannot leave the closure: copy out what you
+/// need.
 impl Transaction<'_, '_> {
     /// As [`Handle::reachable`](crate::Handle::reachable).
     pub fn reachable(&mut self, from: u32, to: u32, work: &mut [u32]) -> Result<bool, Error> {
