@@ -16,6 +16,8 @@ pub(crate) enum Outcome {
     /// No link has changed, but the claims before this offset have bumped their counters.
     RolledBack {
         bumped: u32,
+        /// Whether it has also bumped the request's extra counter, if there is one.
+        has_bumped_extra: bool,
     },
 }
 
@@ -45,11 +47,11 @@ fn commit_optimistically<'g>(
     let slots = &mut participant.slots;
     let (claimed, has_all_links) = claim_links(slots, &this_try);
     let bumped = if has_all_links { this_try.bump_versions() } else { 0 };
-    let is_valid =
-        bumped == this_try.end() && this_try.bump_guards() && this_try.validate(Some(validate));
+    let has_bumped_extra = bumped == this_try.end() && this_try.bump_guards();
+    let is_valid = has_bumped_extra && this_try.validate(Some(validate));
     let is_committed = this_try.decide(is_valid);
     release_links(slots, &this_try, claimed, is_committed);
-    if is_committed { Outcome::Committed } else { Outcome::RolledBack { bumped } }
+    if is_committed { Outcome::Committed } else { Outcome::RolledBack { bumped, has_bumped_extra } }
 }
 
 /// Marks the links, until one has changed. Returns the offset before which claims may have placed

@@ -103,8 +103,9 @@ impl<'r, 'g> Published<'r, 'g> {
         let word = self.memory.word(slot);
         loop {
             let header = Header(word.load());
-            // The slot cannot be retired while the try is undecided. So the header is of the right
-            // life, and a late CAS finds another version.
+            // The slot cannot be retired while a try that can still commit is undecided. So the header
+            // is of the right life, and a late CAS finds another version. A try whose vertex has been
+            // swept may bump a later life, which only makes others search again.
             if !self.is_undecided() {
                 return false;
             }

@@ -76,9 +76,12 @@ fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<bool, Conflict> {
             }
             Ok(true)
         }
-        Outcome::RolledBack { bumped } => {
+        Outcome::RolledBack { bumped, has_bumped_extra } => {
             let own_changes = &mut OwnChanges::new(worker.memory(), claims).until(bumped);
             forgive_own_bumps(reads, own_changes);
+            if is_deletion && has_bumped_extra {
+                reads.deletions = reads.deletions.map(|count| count.wrapping_add(ONE_CHANGE));
+            }
             shadows.discard(worker.slots());
             Ok(false)
         }

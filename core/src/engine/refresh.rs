@@ -140,9 +140,12 @@ fn locate_again(store: &mut Store<'_, '_>, write: &Write) -> Result<(), Conflict
 /// Says whether there was no need to look at the lists.
 fn refresh_deletions(view: &mut View<'_, '_>) -> Result<bool, Conflict> {
     let deletions = view.store.deletions();
-    // A deletion can come between a snapshot's reading of the count and its instant.
+    // A deletion can come between a snapshot's reading of the count and its instant, but the present
+    // count includes it. Taking a snapshot fails all tries, so a needless conflict here is a livelock.
     let is_count_exact = !(view.store.is_in_snapshot() && view.store.may_dangle());
-    if is_count_exact && view.reads.deletions == Some(deletions) {
+    let at_most =
+        if is_count_exact { deletions } else { Store::new(view.store.worker).deletions() };
+    if view.reads.deletions == Some(at_most) {
         return Ok(true);
     }
     let may_dangle = view.store.may_dangle();

@@ -8,6 +8,7 @@ mod aborts;
 mod actor;
 mod commutativity;
 mod crossings;
+mod dangling;
 mod explorer;
 mod histories;
 mod hook;
