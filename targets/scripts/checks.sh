@@ -160,8 +160,11 @@ check_defmt() {
 # server PROFILE QEMU_CPU THREADS CARGO_ARGUMENT...: a short run of the benchmark, with no timing.
 server() {
     local target=x86_64-unknown-linux-gnu
+    # The libraries are optimised as usual. For the benchmark and what it uses, that takes minutes.
     with_rust_for $target cargo build --locked --release --manifest-path ../Cargo.toml \
-        --package txgraph-bench --config "servers/$1.toml" "${@:4}"
+        --package txgraph-bench --config "servers/$1.toml" --config 'profile.release.lto = "off"' \
+        --config 'profile.release.package.txgraph-bench.opt-level = 0' \
+        --config 'profile.release.package."*".opt-level = 0' "${@:4}"
     timeout 180 qemu-x86_64 -cpu "$2" "$CARGO_TARGET_DIR/$target/release/txgraph-bench" \
         compare --workloads paper-a-4 --contenders txgraph,boosting,norec --threads "$3" \
         --runs 1 --millis 20 >&2
