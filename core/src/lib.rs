@@ -233,7 +233,8 @@
 //! **Calls that write, and all calls without history, can be starved.** One that takes a time *t*
 //! starts to suffer at about 1/*t* conflicting writes a second, and at ten times that hardly ever
 //! finishes: for a search of a millisecond, a thousand and ten thousand. An accepted
-//! `insert_edge_acyclic` repeats only its last check, and bears about a hundred times as many.
+//! `insert_edge_acyclic` repeats only its last check, which looks at each vertex that it has met but
+//! not at their edges, and so bears many times as many.
 //!
 //! [`Handle::set_attempt_limit`] sets the cap, past which a call fails with
 //! [`Error::TooManyAttempts`]. The iterators are weakly consistent instead: they yield all that
