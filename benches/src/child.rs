@@ -19,7 +19,7 @@ pub struct Record {
 }
 
 impl Record {
-    /// NaN if the run was void.
+    /// NaN if the binary, which may be another commit's, has left its one run out.
     pub fn rate(&self) -> f64 {
         if self.runs == 0 { f64::NAN } else { self.ops_per_second }
     }

@@ -129,9 +129,9 @@ fn each_contender_runs_what_it_can_and_gets_a_ratio_within_its_interval() {
     ];
     assert_eq!(Vec::from_iter(labels), expected);
     assert_eq!(rows[1]["baseline"], "txgraph");
-    // A loaded machine can void so many of these short runs that no interval is left.
     let ratios = ["time_ratio_low", "time_ratio", "time_ratio_high"].map(|f| rows[1][f].as_f64());
     assert!(ratios[1].is_some() && ratios.iter().flatten().is_sorted(), "{}", rows[1]);
+    assert!(rows.iter().all(|row| row["runs"] == 9));
 }
 
 #[test]

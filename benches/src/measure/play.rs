@@ -19,9 +19,6 @@ const LONGEST_PHASE: Duration = Duration::from_secs(120);
 /// Deletes cannot repeat, and are sampled for this many times the usual duration.
 const DRAIN_DURATIONS: u32 = 5;
 
-/// How often a void run is made again before its round goes without it.
-const RERUNS: usize = 2;
-
 pub struct Player<'a> {
     pub bench: &'a Bench,
     pub script: &'a Script,
@@ -37,12 +34,7 @@ struct Pass {
 
 impl Player<'_> {
     pub fn throughput(&self, results: &mut [Runs]) -> anyhow::Result<()> {
-        let mut pass = self.pass(false)?;
-        for _ in 0..RERUNS {
-            if pass.samples.iter().any(|(_, sample)| sample.is_void()) {
-                pass = self.pass(false)?;
-            }
-        }
+        let pass = self.pass(false)?;
         results[0].bytes_per_edge = pass.bytes_per_edge;
         pass.samples.iter().for_each(|(phase, sample)| results[*phase].add_throughput(sample));
         Ok(())

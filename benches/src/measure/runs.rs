@@ -9,7 +9,7 @@ use crate::contenders::Contender;
 
 #[derive(Default)]
 pub struct Runs {
-    /// One for each round, as are the transactions. A void run has NaN.
+    /// One for each round, as are the transactions.
     ops_per_second: Vec<f64>,
     transactions_per_second: Vec<f64>,
     transactions: f64,
@@ -25,9 +25,8 @@ pub struct Runs {
 
 impl Runs {
     pub fn add_throughput(&mut self, sample: &Sample) {
-        let unless_void = |rate| if sample.is_void() { f64::NAN } else { rate };
-        self.ops_per_second.push(unless_void(sample.per_second(|t| t.ops)));
-        self.transactions_per_second.push(unless_void(sample.per_second(|t| t.transactions)));
+        self.ops_per_second.push(sample.per_second(|t| t.ops));
+        self.transactions_per_second.push(sample.per_second(|t| t.transactions));
         self.transactions += sample.total(|t| t.transactions);
         self.commits += sample.total(|t| t.commits);
     }

@@ -26,8 +26,6 @@ pub struct Run<'a> {
 /// What one thread got done before the time was up.
 #[derive(Default)]
 pub struct Tally {
-    /// Whether the thread had a CPU at all before the time was up.
-    got_going: bool,
     pub transactions: u64,
     pub commits: u64,
     /// In committed transactions. A scan counts one for each edge.
@@ -44,12 +42,6 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// Whether the system kept a CPU from the run throughout, so that it says nothing of the graph.
-    pub fn is_void(&self) -> bool {
-        let going = self.tallies.iter().filter(|tally| tally.got_going).count();
-        going < self.tallies.len().min(super::cpus())
-    }
-
     pub fn total(&self, count: impl Fn(&Tally) -> u64) -> f64 {
         self.tallies.iter().map(count).sum::<u64>() as f64
     }
@@ -64,6 +56,7 @@ impl Sample {
 struct Signals {
     ready: AtomicUsize,
     go: AtomicBool,
+    going: AtomicUsize,
     stop: AtomicBool,
 }
 
@@ -87,13 +80,18 @@ impl Run<'_> {
             };
             let threads: Vec<_> = streams.iter().enumerate().map(spawn).collect();
             drop(running);
-            while signals.ready.load(Ordering::Relaxed) < threads.len()
-                && !threads.iter().any(|thread| thread.is_finished())
-            {
-                thread::sleep(Duration::from_micros(100));
-            }
+            let wait_for = |count: &AtomicUsize, least| {
+                while count.load(Ordering::Relaxed) < least
+                    && !threads.iter().any(|thread| thread.is_finished())
+                {
+                    thread::sleep(Duration::from_micros(100));
+                }
+            };
+            wait_for(&signals.ready, threads.len());
             let start = Instant::now();
             signals.go.store(true, Ordering::Relaxed);
+            // A loaded machine can keep a thread waiting for longer than a short run lasts.
+            wait_for(&signals.going, threads.len().min(super::cpus()));
             // Nothing is ever sent: this returns early once every sender is gone.
             let _ = all_done.recv_timeout(self.limit);
             signals.stop.store(true, Ordering::Relaxed);
@@ -130,7 +128,7 @@ impl Run<'_> {
             while !signals.go.load(Ordering::Relaxed) {
                 thread::yield_now();
             }
-            tally.got_going = !signals.stop.load(Ordering::Relaxed);
+            signals.going.fetch_add(1, Ordering::Relaxed);
             self.stream(&mut *worker, stream, &signals.stop, &mut tally);
             Instant::now()
         });
@@ -165,19 +163,5 @@ impl Run<'_> {
                 return;
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_run_is_void_if_its_thread_never_got_going() {
-        let sample = |got_going| Sample {
-            tallies: vec![Tally { got_going, ..Tally::default() }],
-            elapsed: Duration::from_millis(1),
-        };
-        assert!(sample(false).is_void() && !sample(true).is_void());
     }
 }
