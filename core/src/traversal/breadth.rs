@@ -23,7 +23,7 @@ pub(super) struct Search<'w> {
     goal: Option<u32>,
     /// The first row that has not been scanned.
     next: u32,
-    /// Whether it has edges that no read vouches for, so that a path through them means nothing.
+    /// Whether it has edges that no read validates, so that a path through them means nothing.
     pub(super) is_doubtful: bool,
 }
 
