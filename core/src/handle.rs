@@ -35,7 +35,7 @@ impl<'g> Handle<'g> {
         let config = self.worker.memory().layout().config();
         match *ops {
             [Op::FindEdge(v, w)] if !config.endpoints().are_checked() => {
-                self.edge(v, w).map(drop).map_err(|reason| Abort::new(0, reason))
+                self.edge(v, w).into_result().map(drop).map_err(|reason| Abort::new(0, reason))
             }
             _ if ops.len() > config.max_ops() => {
                 Err(Abort::new(config.max_ops(), Reason::TooManyOps))
@@ -74,7 +74,7 @@ impl<'g> Handle<'g> {
 
     /// Whether the vertex is in the graph.
     pub fn contains_vertex(&mut self, v: u32) -> bool {
-        self.look_up(Place::vertex(self.worker.memory().layout(), v)).is_ok()
+        self.look_up(Place::vertex(self.worker.memory().layout(), v)).exists()
     }
 
     /// Whether v→w is in the graph.
@@ -84,12 +84,12 @@ impl<'g> Handle<'g> {
 
     /// The vertex's value, if the vertex is in the graph.
     pub fn vertex_value(&mut self, v: u32) -> Option<u32> {
-        self.look_up(Place::value(v)).ok()
+        self.look_up(Place::value(v)).into_value()
     }
 
     /// The value of v→w, if the edge is in the graph.
     pub fn edge_value(&mut self, v: u32, w: u32) -> Option<u32> {
-        self.edge(v, w).ok()
+        self.edge(v, w).into_value()
     }
 
     /// Sets a vertex's value.

@@ -148,12 +148,12 @@ impl<'a, 'g> Transaction<'a, 'g> {
 
     /// As [`Handle::vertex_value`].
     pub fn vertex_value(&mut self, v: u32) -> Result<Option<u32>, Error> {
-        Ok(self.observe(|attempt| attempt.read(Place::value(v)))?.ok())
+        Ok(self.observe(|attempt| attempt.read(Place::value(v)))?.into_value())
     }
 
     /// As [`Handle::edge_value`].
     pub fn edge_value(&mut self, v: u32, w: u32) -> Result<Option<u32>, Error> {
-        Ok(self.observe(|attempt| attempt.read(Place::edge(v, w)))?.ok())
+        Ok(self.observe(|attempt| attempt.read(Place::edge(v, w)))?.into_value())
     }
 
     /// As [`Handle::set_vertex_value`].

@@ -115,7 +115,7 @@ pub(crate) fn find(
     let bucket = bucket(bucket_of(memory.layout(), key));
     // A deletion bumps the run before the vertex. So if the run is unchanged after we have read the
     // vertex's header, any deletion bumps that header later.
-    let read_header = |slot: Option<Addr>| memory.observe(slot.unwrap_or(0));
+    let read_header = |slot| memory.observe(slot);
     let (found, mut header) = mdlist::find_and(memory, &bucket, snapshot, key, read_header)?;
     if snapshot.is_some() && found.position.is_old() {
         // The vertex may have been deleted since the snapshot, and its header would not show that.

@@ -2,9 +2,11 @@
 
 use txgraph_pool::sync::Word;
 
+use crate::memory::archive::Disposal;
 use crate::memory::layout::block;
 use crate::memory::node::{Header, Link, Position};
 use crate::memory::record::{Flag, Observation, Record, record};
+use crate::memory::slots::Slots;
 use crate::memory::{Addr, Memory, Observed, sizing};
 
 /// Says that a claim changes no link. It is a mark, to which no link is ever released. `after == before`
@@ -141,6 +143,18 @@ impl Claim {
     #[inline]
     pub(super) fn bumps_guard(&self) -> bool {
         self.bumps_guard.get()
+    }
+
+    /// After a commit: gives back the node that the link named, if there was one.
+    #[inline(always)]
+    pub(crate) fn retire_old_node(&self, slots: &mut Slots<'_>, disposal: Disposal) {
+        let node = self.before().node();
+        if node != 0 {
+            if cfg!(debug_assertions) {
+                slots.assert_unreachable(self.link.get(), self.parent());
+            }
+            slots.retire(node, disposal);
+        }
     }
 
     /// Whether the link, its parent and its node are all as they were found.

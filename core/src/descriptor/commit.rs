@@ -13,12 +13,15 @@ pub(crate) type Validate<'a> = &'a dyn Fn(&mut OwnChanges<'_>) -> bool;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Outcome {
     Committed,
-    /// No link has changed, but the claims before this offset have bumped their counters.
+    /// No link has changed, but the claims before this offset have bumped their counters. It is
+    /// [`Outcome::ALL_BUMPS`] if the request's extra counter has been bumped as well.
     RolledBack {
         bumped: u32,
-        /// Whether it has also bumped the request's extra counter, if there is one.
-        has_bumped_extra: bool,
     },
+}
+
+impl Outcome {
+    pub(crate) const ALL_BUMPS: u32 = u32::MAX;
 }
 
 /// Changes all the links of `request` at one instant, or none of them.
@@ -46,12 +49,14 @@ fn commit_optimistically<'g>(
     let this_try = Published::publish(participant, request);
     let slots = &mut participant.slots;
     let (claimed, has_all_links) = claim_links(slots, &this_try);
-    let bumped = if has_all_links { this_try.bump_versions() } else { 0 };
-    let has_bumped_extra = bumped == this_try.end() && this_try.bump_guards();
-    let is_valid = has_bumped_extra && this_try.validate(Some(validate));
+    let mut bumped = if has_all_links { this_try.bump_versions() } else { 0 };
+    if bumped == this_try.end() && this_try.bump_guards() {
+        bumped = Outcome::ALL_BUMPS;
+    }
+    let is_valid = bumped == Outcome::ALL_BUMPS && this_try.validate(Some(validate));
     let is_committed = this_try.decide(is_valid);
     release_links(slots, &this_try, claimed, is_committed);
-    if is_committed { Outcome::Committed } else { Outcome::RolledBack { bumped, has_bumped_extra } }
+    if is_committed { Outcome::Committed } else { Outcome::RolledBack { bumped } }
 }
 
 /// Marks the links, until one has changed. Returns the offset before which claims may have placed

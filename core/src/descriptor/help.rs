@@ -61,12 +61,13 @@ fn help_once(participant: &mut Participant<'_>, link: Addr) -> Option<Addr> {
     let word = memory.word(link);
     let mark = Link(word.load());
     let (tag, offset) = Tag::of(memory, mark)?;
-    let descriptor = || Descriptor::of(memory, memory.layout().block(tag.owner(memory)));
+    let pins = tag.pins(memory);
+    let descriptor = || Descriptor::of(memory, memory.layout().block(pins.owner()));
     if let Some(obstacle) = decide_for(participant, descriptor()) {
         return Some(obstacle);
     }
 
-    tag.pin(memory);
+    pins.pin();
     // The hazard pointer keeps the word a link (invariant 5). If the mark is still there, the pin
     // came in time, so the mark cannot go and come back (invariant 6). If the CAS finds it too, the
     // owner has not begun another try, and the outcome is this claim's.
@@ -79,7 +80,7 @@ fn help_once(participant: &mut Participant<'_>, link: Addr) -> Option<Addr> {
         word.compare_and_swap(mark.0, outcome.0);
         participant.slots.assert_not_freed(parent);
     }
-    tag.unpin(memory);
+    pins.unpin();
     None
 }
 

@@ -2,7 +2,7 @@
 
 use txgraph_pool::sync::{after_update, before_rewrite};
 
-use super::tag::Tag;
+use super::tag::{Pins, Tag};
 use super::{Descriptor, Gate, Request, help};
 use crate::memory::Memory;
 use crate::memory::layout::shared::GATE;
@@ -18,6 +18,7 @@ pub(crate) struct Participant<'g> {
     descriptor: &'g Descriptor,
     /// Ours, and pinned by nobody who has seen one of its marks.
     tag: Tag,
+    pins: &'g Pins,
     /// Failed tries since the last commit that would end serial mode.
     failures: u8,
     helps: u64,
@@ -27,13 +28,14 @@ impl<'g> Participant<'g> {
     pub(crate) fn new(slots: Slots<'g>, handle: u32) -> Self {
         let descriptor = Descriptor::of(slots.memory(), slots.block());
         let tag = Tag::acquire(slots.memory(), handle);
-        Self { slots, descriptor, tag, failures: 0, helps: 0 }
+        let pins = tag.pins(slots.memory());
+        Self { slots, descriptor, tag, pins, failures: 0, helps: 0 }
     }
 
     /// Gives back all that it holds.
     pub(crate) fn leave(&mut self) {
         self.slots.flush();
-        self.tag.unpin(self.memory());
+        self.pins.unpin();
     }
 
     #[inline(always)]
@@ -98,7 +100,7 @@ impl<'g> Participant<'g> {
         self.slots.unprotect();
         // We see a helper's pin, or it sees that our marks have gone (invariant 6).
         after_update();
-        if self.tag.pins(self.memory()) != 1 {
+        if self.pins.count() != 1 {
             self.change_tag();
         }
         // A helper that sees the next try's claims must also see that this one was decided.
@@ -112,8 +114,9 @@ impl<'g> Participant<'g> {
 
     #[cold]
     fn change_tag(&mut self) {
-        let handle = self.tag.owner(self.memory());
-        self.tag.unpin(self.memory());
+        let handle = self.pins.owner();
+        self.pins.unpin();
         self.tag = Tag::acquire(self.memory(), handle);
+        self.pins = self.tag.pins(self.memory());
     }
 }

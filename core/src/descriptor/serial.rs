@@ -19,7 +19,7 @@ pub(super) fn commit<'g>(
     request: &Request<'g>,
     validate: Validate<'_>,
 ) -> Outcome {
-    const FAILED: Outcome = Outcome::RolledBack { bumped: 0, has_bumped_extra: false };
+    const FAILED: Outcome = Outcome::RolledBack { bumped: 0 };
     let memory = participant.memory();
     // An optimistic try that has missed the start of serial mode has bumped where we see it, even
     // if it was another handle that started the mode.

@@ -9,10 +9,10 @@ use txgraph_pool::sync::{Word, after_update};
 
 use crate::memory::Memory;
 use crate::memory::node::Link;
+use crate::memory::record::record;
 
 /// A mark's payload is the tag above the claim's offset among its descriptor's claims.
 const OFFSET_BITS: u32 = 17;
-/// A tag's word is the number of its last owner's handle above its pins. The owner holds one pin.
 const PIN_BITS: u32 = 16;
 const PINS: u32 = (1 << PIN_BITS) - 1;
 
@@ -36,9 +36,9 @@ impl Tag {
     pub(super) fn acquire(memory: Memory<'_>, handle: u32) -> Self {
         loop {
             for tag in (0..count(memory)).map(Self) {
-                let old = tag.word(memory).load();
-                if old & PINS == 0 && tag.word(memory).compare_and_swap(old, handle << PIN_BITS | 1)
-                {
+                let word = &tag.pins(memory).word;
+                let old = word.load();
+                if old & PINS == 0 && word.compare_and_swap(old, handle << PIN_BITS | 1) {
                     return tag;
                 }
             }
@@ -51,30 +51,39 @@ impl Tag {
         Link::mark(self.0 << OFFSET_BITS | offset)
     }
 
-    /// The handle that owns it, or last did.
-    pub(super) fn owner(self, memory: Memory<'_>) -> u32 {
-        self.word(memory).load() >> PIN_BITS
+    #[inline]
+    pub(super) fn pins(self, memory: Memory<'_>) -> &Pins {
+        memory.record(memory.layout().tags() + self.0)
+    }
+}
+
+record! {
+    /// A tag's word: the number of its last owner's handle, above its pins. The owner holds one pin.
+    pub(super) struct Pins {
+        word: Word,
+    }
+}
+
+impl Pins {
+    /// The handle that owns the tag, or last did.
+    pub(super) fn owner(&self) -> u32 {
+        self.word.load() >> PIN_BITS
     }
 
-    pub(super) fn pin(self, memory: Memory<'_>) {
-        self.word(memory).fetch_add(1);
+    pub(super) fn pin(&self) {
+        self.word.fetch_add(1);
         // The owner sees our pin, or we see that its mark has gone.
         after_update();
     }
 
-    pub(super) fn unpin(self, memory: Memory<'_>) {
-        self.word(memory).fetch_add(1u32.wrapping_neg());
+    pub(super) fn unpin(&self) {
+        self.word.fetch_add(1u32.wrapping_neg());
     }
 
     /// The owner's pin included.
     #[inline]
-    pub(super) fn pins(self, memory: Memory<'_>) -> u32 {
-        self.word(memory).load() & PINS
-    }
-
-    #[inline]
-    fn word(self, memory: Memory<'_>) -> &Word {
-        memory.word(memory.layout().tags() + self.0)
+    pub(super) fn count(&self) -> u32 {
+        self.word.load() & PINS
     }
 }
 
@@ -85,5 +94,5 @@ fn count(memory: Memory<'_>) -> u32 {
 /// How many handles own or pin a tag.
 #[cfg(feature = "audit")]
 pub(crate) fn count_pins(memory: Memory<'_>) -> u32 {
-    (0..count(memory)).map(|tag| Tag(tag).pins(memory)).sum()
+    (0..count(memory)).map(|tag| Tag(tag).pins(memory).count()).sum()
 }

@@ -42,10 +42,7 @@ fn links_and_parity_change_together_or_not_at_all() {
         }
 
         let stale = [links[0], Observed { word: ONE_CHANGE, ..links[1] }];
-        assert!(
-            swap(participant, stale, after, true)
-                == Outcome::RolledBack { bumped: 0, has_bumped_extra: false }
-        );
+        assert!(swap(participant, stale, after, true) == Outcome::RolledBack { bumped: 0 });
         assert!(swap(participant, links, after, false) != Outcome::Committed);
         assert_eq!(state(participant), ([0, 0], 0));
 

@@ -13,8 +13,7 @@ use super::place::{Place, Subject};
 use super::read::Read;
 use super::room::Room;
 use super::view::View;
-use super::{Answer, Attempt, Conflict, Stop, Store, commit};
-use crate::Reason;
+use super::{Answer, Attempt, Conflict, Presence, Stop, Store, commit};
 use crate::ledger::Resource;
 use crate::mdlist::Run;
 use crate::memory::node::Position;
@@ -91,13 +90,15 @@ impl CheckedEndpoints for HalfEdges {
         };
         let near = &attempt.view.look_at(edge);
         let far = &attempt.view.look_at(&mirror);
-        let outcome = match edit.check(Subject::EDGE, answer_of(near, far)) {
-            Ok(()) => admit(attempt, near, far, edit),
-            Err(reason) => Err(Stop::Abort(reason)),
+        let presence = answer_of(near, far).presence;
+        let outcome = if presence == edit.need {
+            admit(attempt, near, far, edit)
+        } else {
+            Err(presence.reason().into())
         };
         if outcome.is_ok() {
-            attempt.view.put(edge, near, edit.value());
-            attempt.view.put(&mirror, far, edit.value());
+            attempt.view.put(edge, near, edit.value);
+            attempt.view.put(&mirror, far, edit.value);
         } else {
             rely_on_halves(&mut attempt.view, edge, near, far)?;
         }
@@ -146,7 +147,9 @@ impl CheckedEndpoints for HalfEdges {
         }
         let batch = HALVES_PER_SWEEP.min(memory.layout().max_ops() as usize);
         for start in (0..run.len()).step_by(batch) {
-            while remove_dangling_mirrors(attempt, v, kind, &run, start..start + batch).is_err() {}
+            while log_dangling_mirrors(attempt, v, kind, &run, start..start + batch).is_err()
+                || !attempt.is_read_only() && commit::commit(attempt).is_err()
+            {}
         }
         let weight =
             run.entries().map(|(key, _)| Place::key_in(kind, v, key).weight(endpoints)).sum();
@@ -157,17 +160,15 @@ impl CheckedEndpoints for HalfEdges {
 /// The value of the edge that a stored half belongs to, unless that half dangles.
 pub(super) fn edge_value_of(store: &mut Store<'_, '_>, half: Place, value: u32) -> Option<u32> {
     match half.mirror(store.endpoints()) {
-        Some(mirror) => store.locate(&mirror).answer.ok(),
+        Some(mirror) => store.locate(&mirror).answer.into_value(),
         None => Some(value),
     }
 }
 
 #[inline(always)]
 fn answer_of(near: &Lookup, far: &Lookup) -> Answer {
-    match (near.answer, far.answer) {
-        (near, Ok(_)) | (near @ Err(Reason::VertexMissing), _) => near,
-        (_, missing) => missing,
-    }
+    let is_near_decisive = far.exists() || near.answer.presence == Presence::VertexMissing;
+    if is_near_decisive { near.answer } else { far.answer }
 }
 
 fn rely_on_halves(
@@ -194,13 +195,15 @@ fn admit(
     edit: Edit,
 ) -> Result<(), Stop> {
     let new_writes = near.new_writes() + far.new_writes();
-    let replaces_half = near.answer.is_ok() != far.answer.is_ok();
+    let replaces_half = near.exists() != far.exists();
     let room = Room { resource: Resource::Edges, replaces_half };
-    attempt.admit(new_writes != 0, new_writes, matches!(edit, Edit::Insert(_)).then_some(room))
+    attempt.admit(new_writes != 0, new_writes, edit.is_insert().then_some(room))
 }
 
-/// One attempt at removing the mirrors of some of the halves in a dead run of `v`.
-fn remove_dangling_mirrors(
+/// Starts an attempt at removing the mirrors of some of the halves in a dead run of `v`. It is out of
+/// line, so that its lookups are off the stack during the commit.
+#[inline(never)]
+fn log_dangling_mirrors(
     attempt: &mut Attempt<'_, '_>,
     v: u32,
     kind: ListKind,
@@ -211,7 +214,7 @@ fn remove_dangling_mirrors(
     let view = &mut attempt.view;
     let place = Place::vertex(view.memory().layout(), v);
     let owner = &view.look_at(&place);
-    if owner.answer.is_err() {
+    if !owner.exists() {
         view.rely_on(&place, owner)?;
     }
     for (key, _) in indices.map_while(|index| run.get(index)) {
@@ -219,17 +222,17 @@ fn remove_dangling_mirrors(
         let Some(mirror) = half.mirror(view.store.endpoints()) else { continue };
         // If `v` is there, the edge may have been inserted again since its old list ended. An insert
         // writes both halves, so a read of this one shows that the mirror still dangles.
-        if owner.answer.is_ok() {
+        if owner.exists() {
             let own_half = &view.look_at(&half);
-            if own_half.answer.is_ok() {
+            if own_half.exists() {
                 continue;
             }
             view.rely_on(&half, own_half)?;
         }
         let lookup = &view.look_at(&mirror);
-        if lookup.answer.is_ok() {
+        if lookup.exists() {
             view.put(&mirror, lookup, None);
         }
     }
-    if attempt.is_read_only() { Ok(()) } else { Ok(commit::commit(attempt)?) }
+    Ok(())
 }

@@ -1,12 +1,14 @@
 //! Committing an attempt's writes, over as many tries as its neighbours force.
 
 use super::read_set::ReadSet;
-use super::shadows::Shadows;
+use super::shadows::{self, Shadows};
+use super::view::View;
 use super::write::Fact;
 use super::write_set::WriteSet;
-use super::{Attempt, Conflict, rebalance, refresh};
+use super::{Attempt, Conflict, Store, rebalance, refresh};
 use crate::descriptor::{Claims, Outcome, OwnChanges, Request};
-use crate::ledger::{Growth, Resource};
+use crate::ledger::Resource;
+use crate::memory::Memory;
 use crate::memory::layout::shared::{DELETIONS, SWEEPERS};
 use crate::memory::node::ONE_CHANGE;
 use crate::vertex_list;
@@ -15,7 +17,7 @@ use crate::vertex_list;
 pub(super) fn commit(attempt: &mut Attempt<'_, '_>) -> Result<(), Conflict> {
     // Ending a list takes back the room that deletes from it had made, until it is swept.
     if attempt.view.ends_lists() {
-        attempt.reserve(Resource::Edges, attempt.view.growth()[Resource::Edges as usize])?;
+        attempt.reserve(Resource::Edges, attempt.view.growth.amounts[Resource::Edges as usize])?;
     }
     loop {
         let refreshed = match try_once(attempt) {
@@ -41,48 +43,40 @@ fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<bool, Conflict> {
     if !attempt.has_room_under(gate)? {
         return Ok(false);
     }
-    let ends_lists = attempt.view.ends_lists();
-    let replaces_lists = attempt.view.replaces_lists();
-    let amounts = attempt.view.growth();
-    let worker = &mut *attempt.view.store.worker;
-    let writes = &attempt.view.writes;
-    let reads = &mut attempt.view.reads;
-
-    let shadows = Shadows::build(worker, writes, replaces_lists);
+    let view = &mut attempt.view;
+    let replaces_lists = view.replaces_lists();
+    let shadows = Shadows::build(view.store.worker, &view.writes, replaces_lists);
     if !shadows.is_complete() {
-        shadows.discard(worker.slots());
+        shadows::discard(view.store.worker.slots(), &view.writes);
         return Ok(false);
     }
+    view.growth.dead_vertices = shadows.dead_vertices();
 
-    let claims = Claims::of(writes.all());
+    let ends_lists = view.ends_lists();
+    let View { store: Store { worker, .. }, reads, writes, growth, .. } = view;
     let is_deletion = ends_lists && worker.features.checked.is_some();
     let request = Request {
-        claims,
+        claims: Claims::of(writes.all()),
         gate,
         needs_owner: ends_lists || !reads.is_empty(),
         ends_serial_mode: true,
         extra_counter: if is_deletion { DELETIONS } else { 0 },
     };
-    let growth = Growth { amounts, dead_vertices: shadows.dead_vertices(), changes_keys: true };
-    attempt.reservation.cover(&mut worker.ledger, &worker.participant, &amounts);
-    let outcome = worker.commit(&request, &growth, &|own_changes| {
+    attempt.reservation.cover(&mut worker.ledger, &worker.participant, &growth.amounts);
+    let outcome = worker.commit(&request, growth, &|own_changes| {
         validate_ended_lists(writes, own_changes) && validate_reads(reads, own_changes, is_deletion)
     });
 
     match outcome {
         Outcome::Committed => {
-            if shadows.retire_old_runs(worker.slots()) {
+            if shadows::retire_old_runs(worker.slots(), writes) {
                 rebalance::rebalance_each(worker, writes, Fact::IsUnbalanced);
             }
             Ok(true)
         }
-        Outcome::RolledBack { bumped, has_bumped_extra } => {
-            let own_changes = &mut OwnChanges::new(worker.memory(), claims).until(bumped);
-            forgive_own_bumps(reads, own_changes);
-            if is_deletion && has_bumped_extra {
-                reads.deletions = reads.deletions.map(|count| count.wrapping_add(ONE_CHANGE));
-            }
-            shadows.discard(worker.slots());
+        Outcome::RolledBack { bumped } => {
+            forgive_own_bumps(worker.memory(), reads, &request, bumped);
+            shadows::discard(worker.slots(), writes);
             Ok(false)
         }
     }
@@ -139,8 +133,16 @@ fn validate_reads(
 /// ever lost (invariant 14), so a counter that is ahead by just our bump has had no other.
 #[cold]
 #[inline(never)]
-fn forgive_own_bumps(reads: &mut ReadSet<'_>, own_changes: &mut OwnChanges<'_>) {
-    let memory = own_changes.memory();
+fn forgive_own_bumps(
+    memory: Memory<'_>,
+    reads: &mut ReadSet<'_>,
+    request: &Request<'_>,
+    bumped: u32,
+) {
+    let own_changes = &mut OwnChanges::new(memory, request.claims).until(bumped);
+    if request.extra_counter == DELETIONS && bumped == Outcome::ALL_BUMPS {
+        reads.deletions = reads.deletions.map(|count| count.wrapping_add(ONE_CHANGE));
+    }
     for index in 0..reads.len() {
         let counter = reads.evidence(index).version;
         let now = memory.observe(counter.addr);

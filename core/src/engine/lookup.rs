@@ -1,10 +1,7 @@
 //! What has been found at a place.
 
-use core::hint::select_unpredictable;
-
-use super::Answer;
 use super::write::WriteNumber;
-use crate::Reason;
+use super::{Answer, Presence};
 use crate::mdlist::Found;
 use crate::memory::node::{Header, Position};
 use crate::vertex_list::Vertex;
@@ -20,11 +17,10 @@ pub(super) enum Source {
 }
 
 /// What is at a place and, if the store has said so, where that was at one instant.
-#[derive(Clone, Copy)]
 pub(super) struct Lookup {
     pub(super) source: Source,
-    /// With checked endpoints, this is only half of the answer about an edge. For a stored vertex,
-    /// the value is its slot.
+    /// With checked endpoints, this is only half of the answer about an edge. The value of a stored
+    /// vertex is its slot here.
     pub(super) answer: Answer,
     /// The vertex that the place is, or belongs to.
     pub(super) vertex: Vertex,
@@ -39,21 +35,24 @@ impl Lookup {
     /// What a cancelled snapshot gives. Its evidence is never unchanged, so it is looked up again.
     pub(super) const CANCELLED: Self = Self {
         position: Position { node_header: Header::NEVER, ..Position::NONE },
-        ..Self::nowhere(Source::Store, Err(Reason::VertexMissing))
+        ..Self::nowhere(Source::Store, Answer::without_value(Presence::VertexMissing))
     };
 
     #[inline(always)]
-    pub(super) fn stored(vertex: Vertex, found: Found, missing: Reason) -> Self {
-        let Found { position, rank, value } = found;
-        // Whether a key is there is hard to predict, and a lone lookup need not branch on it.
-        let answer = select_unpredictable(value.is_some(), Ok(value.unwrap_or(0)), Err(missing));
-        Self { source: Source::Store, answer, vertex, position, rank }
+    pub(super) fn stored(vertex: Vertex, found: Found, presence: Presence) -> Self {
+        let Found { position, rank, value, .. } = found;
+        Self { source: Source::Store, answer: Answer { presence, value }, vertex, position, rank }
     }
 
     /// An answer that no search has given.
     #[inline]
     pub(super) const fn nowhere(source: Source, answer: Answer) -> Self {
         Self { source, answer, vertex: Vertex::NONE, position: Position::NONE, rank: 0 }
+    }
+
+    #[inline]
+    pub(super) fn exists(&self) -> bool {
+        self.answer.exists()
     }
 
     #[inline]

@@ -12,6 +12,7 @@
 //! *tries* at committing as its neighbours force. It ends in a [`Conflict`] only if an answer that
 //! it was given has changed.
 
+mod answer;
 mod attempt;
 mod checked;
 mod commit;
@@ -41,6 +42,7 @@ mod worker;
 mod write;
 mod write_set;
 
+pub(crate) use answer::{Answer, Presence};
 pub(crate) use attempt::Attempt;
 pub(crate) use count::count;
 pub(crate) use cursor::{NeighborCursor, VertexCursor};
@@ -54,9 +56,6 @@ pub(crate) use worker::Worker;
 
 use crate::Reason;
 use crate::ledger::Overtaken;
-
-/// What is at a [`Place`]: its value, or else `VertexMissing` or `EdgeMissing`.
-pub(crate) type Answer = Result<u32, Reason>;
 
 /// Something that the attempt was told is no longer true.
 #[derive(Clone, Copy, Debug)]

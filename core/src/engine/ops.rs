@@ -5,6 +5,7 @@
 //!
 //! A write relies on whether its key and its vertex are there, and not on the key's old value.
 
+use super::Presence::{self, EdgeExists, EdgeMissing, VertexExists, VertexMissing};
 use super::lookup::Lookup;
 use super::place::{Place, Subject};
 use super::room::Room;
@@ -13,32 +14,17 @@ use super::{Answer, Attempt, Stop, scan};
 use crate::vertex_list::ListKind;
 use crate::{Op, Reason};
 
-/// What an op does to its place.
+/// What an op needs of its place, and what it puts there.
 #[derive(Clone, Copy)]
-pub(super) enum Edit {
-    Insert(u32),
-    Set(u32),
-    Remove,
+pub(super) struct Edit {
+    pub(super) need: Presence,
+    pub(super) value: Option<u32>,
 }
 
 impl Edit {
-    /// Whether its need is met by what is there.
     #[inline]
-    pub(super) fn check(self, subject: Subject, answer: Answer) -> Result<(), Reason> {
-        match (self, answer) {
-            (Self::Insert(_), Ok(_)) => need_absent(subject, answer),
-            (Self::Insert(_), Err(reason)) if reason == subject.missing() => Ok(()),
-            _ => answer.map(drop),
-        }
-    }
-
-    /// What the place holds afterwards.
-    #[inline]
-    pub(super) fn value(self) -> Option<u32> {
-        match self {
-            Self::Insert(value) | Self::Set(value) => Some(value),
-            Self::Remove => None,
-        }
+    pub(super) fn is_insert(self) -> bool {
+        !self.need.exists()
     }
 }
 
@@ -48,15 +34,15 @@ pub(super) fn apply(attempt: &mut Attempt<'_, '_>, op: &Op) -> Result<(), Stop> 
     let layout = attempt.layout();
     let vertex = |v| Place::vertex(layout, v);
     let incoming = || ListKind::incoming(layout.endpoints()).ok_or(Reason::Unsupported);
-    let (place, edit) = match *op {
-        Op::InsertVertex(v) => (vertex(v), Edit::Insert(0)),
-        Op::InsertVertexWith(v, value) => (vertex(v), Edit::Insert(value)),
-        Op::DeleteVertex(v) => (vertex(v), Edit::Remove),
-        Op::SetVertex(v, value) => (Place::value(v), Edit::Set(value)),
-        Op::InsertEdge(v, w) => (Place::edge(v, w), Edit::Insert(0)),
-        Op::InsertEdgeWith(v, w, value) => (Place::edge(v, w), Edit::Insert(value)),
-        Op::DeleteEdge(v, w) => (Place::edge(v, w), Edit::Remove),
-        Op::SetEdge(v, w, value) => (Place::edge(v, w), Edit::Set(value)),
+    let (place, need, value) = match *op {
+        Op::InsertVertex(v) => (vertex(v), VertexMissing, Some(0)),
+        Op::InsertVertexWith(v, value) => (vertex(v), VertexMissing, Some(value)),
+        Op::DeleteVertex(v) => (vertex(v), VertexExists, None),
+        Op::SetVertex(v, value) => (Place::value(v), VertexExists, Some(value)),
+        Op::InsertEdge(v, w) => (Place::edge(v, w), EdgeMissing, Some(0)),
+        Op::InsertEdgeWith(v, w, value) => (Place::edge(v, w), EdgeMissing, Some(value)),
+        Op::DeleteEdge(v, w) => (Place::edge(v, w), EdgeExists, None),
+        Op::SetEdge(v, w, value) => (Place::edge(v, w), EdgeExists, Some(value)),
 
         Op::FindVertex(v) => return expect(attempt, vertex(v), Need::Present),
         Op::NoVertex(v) => return expect(attempt, vertex(v), Need::Absent),
@@ -70,7 +56,7 @@ pub(super) fn apply(attempt: &mut Attempt<'_, '_>, op: &Op) -> Result<(), Stop> 
         Op::DeleteEdgesFrom(v) => return clear_list(attempt, ListKind::Out, v),
         Op::DeleteEdgesTo(v) => return clear_list(attempt, incoming()?, v),
     };
-    write(attempt, &place, edit)
+    write(attempt, &place, Edit { need, value })
 }
 
 /// Returns what is at a place, and relies on that.
@@ -104,14 +90,17 @@ pub(super) fn write_one(
     edit: Edit,
 ) -> Result<(), Stop> {
     let lookup = &attempt.view.look_at(place);
-    let outcome = match edit.check(place.subject, lookup.answer) {
-        Ok(()) => admit(attempt, place, lookup, edit),
+    let presence = lookup.answer.presence;
+    let outcome = if presence == edit.need {
+        admit(attempt, place, lookup, edit)
+    } else if attempt.may_go_on_after_abort {
+        Err(presence.reason().into())
+    } else {
         // The lookup was true at one instant as it is, and an op list ends here.
-        Err(reason) if !attempt.may_go_on_after_abort => return Err(reason.into()),
-        Err(reason) => Err(reason.into()),
+        return Err(presence.reason().into());
     };
     match outcome {
-        Ok(()) => attempt.view.put(place, lookup, edit.value()),
+        Ok(()) => attempt.view.put(place, lookup, edit.value),
         Err(_) => attempt.view.rely_on(place, lookup)?,
     }
     outcome
@@ -134,7 +123,7 @@ fn admit(
         return Ok(());
     }
     let new_writes = lookup.new_writes();
-    let room = matches!(edit, Edit::Insert(_)).then_some(Room::for_one(place.resource()));
+    let room = edit.is_insert().then_some(Room::for_one(place.resource()));
     attempt.admit(new_writes != 0, new_writes, room)
 }
 
@@ -149,20 +138,16 @@ enum Need {
 fn expect(attempt: &mut Attempt<'_, '_>, place: Place, need: Need) -> Result<(), Stop> {
     let answer = read(attempt, place)?;
     match need {
-        Need::Present => _ = answer?,
-        Need::Absent => need_absent(place.subject, answer)?,
-        Need::Value(value) if answer? == value => {}
-        Need::Value(_) => return Err(Reason::ValueDiffers.into()),
-    }
-    Ok(())
-}
-
-#[inline]
-fn need_absent(subject: Subject, answer: Answer) -> Result<(), Reason> {
-    match answer {
-        Ok(_) if subject == Subject::VERTEX => Err(Reason::VertexExists),
-        Ok(_) => Err(Reason::EdgeExists),
-        Err(_) => Ok(()),
+        Need::Absent if !answer.exists() => Ok(()),
+        Need::Present if answer.exists() => Ok(()),
+        Need::Value(value) if answer.exists() => {
+            if answer.value == value {
+                Ok(())
+            } else {
+                Err(Reason::ValueDiffers.into())
+            }
+        }
+        _ => Err(answer.presence.reason().into()),
     }
 }
 
@@ -178,16 +163,17 @@ fn expect_no_edges(attempt: &mut Attempt<'_, '_>, kind: ListKind, v: u32) -> Res
 fn clear_list(attempt: &mut Attempt<'_, '_>, kind: ListKind, v: u32) -> Result<(), Stop> {
     // The write replaces whatever the list holds in the present.
     attempt.view.store.leave_snapshot();
-    let place = Place::whole_list(kind, v);
-    let lookup = &attempt.view.look_at(&place);
+    let place = &Place::whole_list(kind, v);
+    let lookup = &attempt.view.look_at(place);
     let is_new = lookup.is_stored();
-    let outcome = match lookup.answer {
-        Ok(_) => attempt.admit(is_new, is_new.into(), None),
-        Err(reason) => Err(Stop::Abort(reason)),
+    let outcome = if lookup.exists() {
+        attempt.admit(is_new, is_new.into(), None)
+    } else {
+        Err(Reason::VertexMissing.into())
     };
     match outcome {
-        Ok(()) => attempt.view.clear_list(&place, lookup),
-        Err(_) => attempt.view.rely_on(&place, lookup)?,
+        Ok(()) => attempt.view.clear_list(place, lookup),
+        Err(_) => attempt.view.rely_on(place, lookup)?,
     }
     outcome
 }

@@ -1,10 +1,11 @@
 //! What a read or a write is about.
 
+use super::Presence;
+use crate::Endpoints;
 use crate::ledger::Resource;
 use crate::mdlist::MdList;
 use crate::memory::layout::Layout;
 use crate::vertex_list::{ListKind, Vertex, bucket_of};
-use crate::{Endpoints, Reason};
 
 /// The sort of thing that a [`Place`] is. It is four bits, so that records can pack it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,10 +30,14 @@ impl Subject {
         self.0 & Self::WHOLE_LIST != 0
     }
 
-    /// Why an op that needs it fails, if it is not there and its vertex is.
+    /// What it is to be there or not, if it is a vertex or its vertex is there.
     #[inline]
-    pub(super) fn missing(self) -> Reason {
-        if self == Self::VERTEX { Reason::VertexMissing } else { Reason::EdgeMissing }
+    pub(super) fn presence(self, exists: bool) -> Presence {
+        if self.0 <= Self::VALUE.0 {
+            Presence::of_vertex(exists)
+        } else {
+            Presence::of_edge(exists)
+        }
     }
 
     /// The list of `vertex` that it is, or is in. This makes no sense for a vertex itself.

@@ -1,9 +1,8 @@
 //! One entry of the read log: a question, the answer that it got, and the evidence for that.
 
-use super::Answer;
 use super::lookup::Lookup;
 use super::place::{Place, Subject};
-use crate::Reason;
+use super::{Answer, Presence};
 use crate::descriptor::OwnChanges;
 use crate::memory::layout::Layout;
 use crate::memory::node::Header;
@@ -88,7 +87,7 @@ impl Read {
         let is_there = lookup.vertex.is_stored();
         let version = if is_there { Observed::NOTHING } else { lookup.position.version() };
         let evidence = Evidence::new(lookup.vertex, Vertex::NONE, version);
-        let answer = if is_there { Ok(0) } else { Err(Reason::VertexMissing) };
+        let answer = Answer::without_value(Presence::of_vertex(is_there));
         Self { subject: Subject::VERTEX, vertex: v, key: 0, answer, evidence }
     }
 
@@ -101,7 +100,7 @@ impl Read {
         }
         // One missing half shows that the edge is missing. If both are there, the far one can only
         // go with the near one, or with its own list, which bumps its vertex (invariant 10).
-        let is_far_decisive = near.answer.is_ok() && far.answer.is_err();
+        let is_far_decisive = near.exists() && !far.exists();
         let decisive = if is_far_decisive { far } else { near };
         let is_old =
             |lookup: &Lookup| lookup.position.is_old() || lookup.vertex.0.word == Header::NEVER.0;
@@ -121,7 +120,13 @@ impl Read {
     pub(super) fn of_scan(v: u32, kind: ListKind, vertex: Vertex, counter: Observed) -> Self {
         let subject = Place::whole_list(kind, v).subject;
         let evidence = Evidence::new(vertex, Vertex::NONE, counter);
-        Self { subject, vertex: v, key: 0, answer: Ok(0), evidence }
+        Self {
+            subject,
+            vertex: v,
+            key: 0,
+            answer: Answer::without_value(Presence::VertexExists),
+            evidence,
+        }
     }
 
     /// What was asked about.

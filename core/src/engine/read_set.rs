@@ -2,10 +2,9 @@
 
 use txgraph_pool::sync::Word;
 
-use super::Stop;
 use super::place::Subject;
 use super::read::{Evidence, Read};
-use crate::Reason;
+use super::{Answer, Presence, Stop};
 use crate::memory::record::{Record, as_words, record};
 use crate::memory::{Observed, sizing};
 
@@ -14,7 +13,7 @@ record! {
     /// below 2^30, which leaves four bits beside it.
     struct Entry {
         source_and_subject: Word,
-        target_and_outcome: Word,
+        target_and_presence: Word,
         vertex_headers: Word,
         version_addr: Word,
         version_word: Word,
@@ -34,11 +33,6 @@ const _: () = assert!(Entry::WORDS + Details::WORDS == sizing::READ);
 
 /// The words that each read of a search takes.
 pub(crate) const SEARCH_READ: usize = Entry::WORDS as usize;
-
-// An entry's outcome.
-const PRESENT: u32 = 0;
-const VERTEX_MISSING: u32 = 1;
-const EDGE_MISSING: u32 = 2;
 
 /// How many of the latest reads a new one is compared with, once room is short.
 const RECENT: u32 = 4;
@@ -180,7 +174,7 @@ impl<'a> ReadSet<'a> {
     pub(super) fn evidence(&self, index: u32) -> Evidence {
         let (entry, _) = self.records(index);
         Evidence {
-            vertices: [address(&entry.source_and_subject), address(&entry.target_and_outcome)],
+            vertices: [address(&entry.source_and_subject), address(&entry.target_and_presence)],
             vertex_headers: entry.vertex_headers.get(),
             version: Observed { addr: entry.version_addr.get(), word: entry.version_word.get() },
         }
@@ -192,15 +186,15 @@ impl<'a> ReadSet<'a> {
         let (entry, _) = self.records(index);
         let subject = Subject(tag(&entry.source_and_subject));
         subject.is_whole_list()
-            || subject == Subject::VERTEX && tag(&entry.target_and_outcome) != PRESENT
+            || subject == Subject::VERTEX
+                && tag(&entry.target_and_presence) == Presence::VertexMissing as u32
     }
 
     pub(super) fn get(&self, index: u32) -> Read {
         let (entry, details) = self.records(index);
-        let answer = match tag(&entry.target_and_outcome) {
-            PRESENT => Ok(details.map_or(0, |details| details.value.get())),
-            VERTEX_MISSING => Err(Reason::VertexMissing),
-            _ => Err(Reason::EdgeMissing),
+        let answer = Answer {
+            presence: Presence::from_bits(tag(&entry.target_and_presence)),
+            value: details.map_or(0, |details| details.value.get()),
         };
         Read {
             subject: Subject(tag(&entry.source_and_subject)),
@@ -214,21 +208,16 @@ impl<'a> ReadSet<'a> {
     #[inline]
     pub(super) fn set(&mut self, index: u32, read: &Read) {
         let (entry, details) = self.records(index);
-        let outcome = match read.answer {
-            Ok(_) => PRESENT,
-            Err(Reason::VertexMissing) => VERTEX_MISSING,
-            Err(_) => EDGE_MISSING,
-        };
         let Evidence { vertices: [source, target], vertex_headers, version } = read.evidence;
         entry.source_and_subject.set(source << ADDRESS_SHIFT | read.subject.0);
-        entry.target_and_outcome.set(target << ADDRESS_SHIFT | outcome);
+        entry.target_and_presence.set(target << ADDRESS_SHIFT | read.answer.presence as u32);
         entry.vertex_headers.set(vertex_headers);
         entry.version_addr.set(version.addr);
         entry.version_word.set(version.word);
         entry.vertex.set(read.vertex);
         if let Some(details) = details {
             details.key.set(read.key);
-            details.value.set(read.answer.unwrap_or(0));
+            details.value.set(read.answer.value);
         }
     }
 

@@ -123,7 +123,7 @@ fn locate_again(store: &mut Store<'_, '_>, write: &Write) -> Result<(), Conflict
         return Err(Conflict);
     };
     let has_its_vertex = lookup.vertex.is_stored() || place.subject == Subject::VERTEX;
-    let has_same_key = lookup.answer.is_ok() == write.is(Fact::WasPresent);
+    let has_same_key = lookup.exists() == write.is(Fact::WasPresent);
     if !has_its_vertex || !has_same_key {
         return Err(Conflict);
     }

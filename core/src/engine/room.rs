@@ -28,7 +28,7 @@ impl Room {
 #[inline(always)]
 pub(super) fn reserve(attempt: &mut Attempt<'_, '_>, room: Room) -> Result<(), Stop> {
     let Room { resource, replaces_half } = room;
-    let need = attempt.view.growth()[resource as usize] + resource.unit(attempt.layout());
+    let need = attempt.view.growth.amounts[resource as usize] + resource.unit(attempt.layout());
     // The attempt's own deletes may have made the room. But over a dangling half the growth falls
     // short of a whole edge, so it cannot show that.
     if need <= 0 && !replaces_half {

@@ -63,11 +63,11 @@ impl<'w, 'g> Shadows<'w, 'g> {
     /// Builds the shadow of the leader's run. Returns the first write that is to another run.
     #[inline(always)]
     fn replace_run(&mut self, worker: &mut Worker<'g>, leader: &'g Write) -> Option<&'g Write> {
-        let mut shadow = Shadow::of(leader.claim.before(), leader.claim.node_header());
         let is_index = leader.subject() == Subject::VERTEX;
+        let mut shadow = Shadow::of(leader.claim.before(), leader.claim.node_header(), is_index);
         let mut write = leader;
         let next = loop {
-            if !shadow.edit(worker.slots(), &write.change(), is_index) {
+            if !shadow.edit(worker.slots(), &write.change()) {
                 return self.merge_or_split(worker, leader);
             }
             match self.writes.after(write) {
@@ -156,7 +156,7 @@ impl<'w, 'g> Shadows<'w, 'g> {
         let vertex = Vertex::create(slots, v, Header::OWNER);
         if value != 0 {
             let list = vertex.list(ListKind::Value);
-            let change = Change { key: 0, value, rank: 0, was_present: false, is_present: true };
+            let change = Change { key: 0, value, rank: 0, added_keys: 1, is_present: true };
             memory
                 .word(list.root)
                 .store(mdlist::new_list(slots, &list, &|visit| visit(change)).0.0);
@@ -226,45 +226,42 @@ impl<'w, 'g> Shadows<'w, 'g> {
         dead_list::entry(slots.memory(), slots.block(), self.dead_vertices).store(slot);
         self.dead_vertices += 1;
     }
+}
 
-    /// After a commit: gives back the runs that have left the graph. Says whether any of the new
-    /// ones needs rebalancing.
-    #[inline]
-    pub(super) fn retire_old_runs(self, slots: &mut Slots<'g>) -> bool {
-        let mut is_unbalanced = false;
-        for write in self.writes.all() {
-            is_unbalanced |= write.is(Fact::IsUnbalanced);
-            if write.claim.swaps() && !write.has_moved_list() {
-                let is_kept = write.is(Fact::KeepsOldRun);
-                let disposal = if is_kept { Disposal::KeepInChain } else { Disposal::Free };
-                slots.retire_node(&write.claim.position(), disposal);
-            }
+/// After a commit: gives back the runs that have left the graph. Says whether any of the new
+/// ones needs rebalancing.
+#[inline]
+pub(super) fn retire_old_runs(slots: &mut Slots<'_>, writes: &WriteSet<'_>) -> bool {
+    let mut is_unbalanced = false;
+    for write in writes.all() {
+        is_unbalanced |= write.is(Fact::IsUnbalanced);
+        if write.claim.swaps() && !write.has_moved_list() {
+            let is_kept = write.is(Fact::KeepsOldRun);
+            let disposal = if is_kept { Disposal::KeepInChain } else { Disposal::Free };
+            write.claim.retire_old_node(slots, disposal);
         }
-        is_unbalanced
     }
+    is_unbalanced
+}
 
-    /// After a failed try: gives back what was built, and leaves the writes as they were before.
-    #[cold]
-    #[inline(never)]
-    pub(super) fn discard(self, slots: &mut Slots<'g>) {
-        for write in self.writes.all() {
-            if write.claim.swaps() {
-                discard_tree(slots, write.claim.after());
-            }
-            if let Some(slot) = write.value().filter(|_| write.is(Fact::HasSlot)) {
-                if write.subject() == Subject::VERTEX {
-                    write.set_value(Some(discard_lists(
-                        slots,
-                        Vertex(slots.memory().observe(slot)),
-                    )));
-                }
-                slots.discard(slot);
-            }
-            write.note(Fact::HasSlot, false);
-            write.note(Fact::IsUnbalanced, false);
-            write.note(Fact::KeepsOldRun, false);
-            write.claim.clear_changes();
+/// After a failed try: gives back what was built, and leaves the writes as they were before.
+#[cold]
+#[inline(never)]
+pub(super) fn discard(slots: &mut Slots<'_>, writes: &WriteSet<'_>) {
+    for write in writes.all() {
+        if write.claim.swaps() {
+            discard_tree(slots, write.claim.after());
         }
+        if let Some(slot) = write.value().filter(|_| write.is(Fact::HasSlot)) {
+            if write.subject() == Subject::VERTEX {
+                write.set_value(Some(discard_lists(slots, Vertex(slots.memory().observe(slot)))));
+            }
+            slots.discard(slot);
+        }
+        write.note(Fact::HasSlot, false);
+        write.note(Fact::IsUnbalanced, false);
+        write.note(Fact::KeepsOldRun, false);
+        write.claim.clear_changes();
     }
 }
 

@@ -4,7 +4,8 @@ use super::lookup::Lookup;
 use super::place::{Place, Subject};
 use super::read::Read;
 use super::snapshots::Past;
-use super::{Answer, Conflict, Worker};
+use super::{Answer, Conflict, Presence, Worker};
+use crate::Endpoints;
 use crate::descriptor::help;
 use crate::history::readers;
 use crate::mdlist::{self, Found, MdList, Miss, Run, Span};
@@ -12,7 +13,6 @@ use crate::memory::Memory;
 use crate::memory::archive::Snapshot;
 use crate::memory::layout::shared::{DELETIONS, SWEEPERS};
 use crate::vertex_list::{self, Vertex};
-use crate::{Endpoints, Reason};
 
 /// Its lookups help the tries that they meet, and start again if a node changes under them. In a
 /// snapshot that writers have cancelled they find nothing, so a caller [checks](Store::check_snapshot)
@@ -192,17 +192,18 @@ pub(super) fn search(
     place: &Place,
 ) -> Result<Lookup, Miss> {
     let (vertex, in_bucket) = vertex_list::find(memory, snapshot, place.vertex_key())?;
-    if !vertex.is_stored() || place.subject == Subject::VERTEX {
-        return Ok(Lookup::stored(vertex, in_bucket, Reason::VertexMissing));
+    if !in_bucket.is_present || place.subject == Subject::VERTEX {
+        return Ok(Lookup::stored(vertex, in_bucket, Presence::of_vertex(in_bucket.is_present)));
     }
     let list = place.subject.list_of(vertex);
     if place.subject.is_whole_list() {
-        let position = mdlist::find_root(memory, &list)?;
-        let found = Found { position, rank: 0, value: Some(0) };
-        return Ok(Lookup::stored(vertex, found, Reason::EdgeMissing));
+        let root = Found::at(mdlist::find_root(memory, &list)?);
+        return Ok(Lookup::stored(vertex, root, Presence::VertexExists));
     }
-    let Found { position, rank, value } = mdlist::find(memory, &list, snapshot, place.key)?;
+    let found = mdlist::find(memory, &list, snapshot, place.key)?;
     // A vertex that has no stored value has the value 0.
-    let value = if place.subject == Subject::VALUE { value.or(Some(0)) } else { value };
-    Ok(Lookup::stored(vertex, Found { position, rank, value }, Reason::EdgeMissing))
+    let is_value = place.subject == Subject::VALUE;
+    let presence =
+        if is_value { Presence::VertexExists } else { Presence::of_edge(found.is_present) };
+    Ok(Lookup::stored(vertex, found, presence))
 }

@@ -144,6 +144,7 @@ fn sweep_run(attempt: &mut Attempt<'_, '_>, dead: Vertex) -> Result<bool, Confli
 }
 
 /// One try at dropping a dead list's only run.
+#[inline(never)]
 fn empty_list(worker: &mut Worker<'_>, list: &MdList, run: &Position, freed: i32) {
     let gate = worker.begin_try();
     let (empty, _) = mdlist::new_list(worker.slots(), list, &|_| ());

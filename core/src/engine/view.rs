@@ -10,9 +10,8 @@ use super::read::Read;
 use super::read_set::{ReadSet, Scratch};
 use super::write::{Fact, Write};
 use super::write_set::WriteSet;
-use super::{Stop, Store, Worker};
-use crate::Reason;
-use crate::ledger::Amounts;
+use super::{Answer, Presence, Stop, Store, Worker};
+use crate::ledger::Growth;
 use crate::memory::Memory;
 use crate::memory::record::Record;
 use crate::vertex_list::ListKind;
@@ -33,7 +32,7 @@ pub(super) struct View<'a, 'g> {
     pub(super) reads: ReadSet<'a>,
     pub(super) writes: WriteSet<'g>,
     /// What the writes add to the ledger. An ended list stays in the ledger until it is swept.
-    growth: Amounts,
+    pub(super) growth: Growth,
     /// Whether any write inserts or deletes a vertex.
     writes_vertices: bool,
     /// Whether any write deletes a stored vertex, or clears a stored list.
@@ -44,11 +43,12 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(always)]
     pub(super) fn new(worker: &'a mut Worker<'g>, scratch: Scratch<'a>) -> Self {
         let log = worker.log();
+        let room_for_writes = worker.room_for_writes();
         Self {
             store: Store::new(worker),
             reads: ReadSet::new(scratch, log),
-            writes: WriteSet::new(log),
-            growth: [0; 2],
+            writes: WriteSet::new(room_for_writes),
+            growth: Growth::OF_KEYS,
             writes_vertices: false,
             ends_lists: false,
         }
@@ -56,7 +56,7 @@ impl<'a, 'g> View<'a, 'g> {
 
     pub(super) fn forget_writes(&mut self) {
         self.writes.clear();
-        self.growth = [0; 2];
+        self.growth = Growth::OF_KEYS;
         self.writes_vertices = false;
         self.ends_lists = false;
     }
@@ -64,11 +64,6 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(always)]
     pub(super) fn memory(&self) -> Memory<'g> {
         self.store.memory()
-    }
-
-    #[inline]
-    pub(super) fn growth(&self) -> Amounts {
-        self.growth
     }
 
     #[inline]
@@ -113,15 +108,17 @@ impl<'a, 'g> View<'a, 'g> {
 
     #[inline(never)]
     fn look_under_writes(&mut self, place: &Place) -> Lookup {
-        let ended = |answer| Lookup::nowhere(Source::EndedList, answer);
+        let ended = |presence| Lookup::nowhere(Source::EndedList, Answer::without_value(presence));
         let mut own_place = place;
         let vertex;
         let mut is_restarted = false;
         if self.replaces_lists() && place.subject != Subject::VERTEX {
             match self.incarnation(place.subject.list_kind(), place.list) {
                 Incarnation::Stored => {}
-                Incarnation::Deleted => return ended(Err(Reason::VertexMissing)),
-                Incarnation::Restarted if place.subject.is_whole_list() => return ended(Ok(0)),
+                Incarnation::Deleted => return ended(Presence::VertexMissing),
+                Incarnation::Restarted if place.subject.is_whole_list() => {
+                    return ended(Presence::VertexExists);
+                }
                 // A new vertex's own write holds its value, so that inserting both takes one write.
                 Incarnation::Restarted if place.subject == Subject::VALUE => {
                     vertex = Place::vertex(self.memory().layout(), place.list);
@@ -131,11 +128,13 @@ impl<'a, 'g> View<'a, 'g> {
             }
         }
         match self.writes.find_numbered(own_place) {
-            Some((number, own)) => Lookup::nowhere(
-                Source::OwnWrite(number),
-                own.value().ok_or(place.subject.missing()),
-            ),
-            None if is_restarted => ended(Err(Reason::EdgeMissing)),
+            Some((number, own)) => {
+                let value = own.value();
+                let presence = place.subject.presence(value.is_some());
+                let answer = Answer { presence, value: value.unwrap_or(0) };
+                Lookup::nowhere(Source::OwnWrite(number), answer)
+            }
+            None if is_restarted => ended(Presence::EdgeMissing),
             None => self.store.locate(place),
         }
     }
@@ -165,8 +164,9 @@ impl<'a, 'g> View<'a, 'g> {
             self.set(own, value);
             own
         } else {
-            self.grow(*place, lookup.answer.is_ok(), value.is_some());
-            self.writes.insert(place, lookup, value)
+            let new = self.writes.insert(place, lookup, value);
+            self.grow(*place, lookup.exists(), value.is_some());
+            new
         };
         if place.subject == Subject::VERTEX {
             self.writes_vertices = true;
@@ -194,7 +194,8 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(always)]
     fn grow(&mut self, place: Place, was_present: bool, is_present: bool) {
         let added = i32::from(is_present) - i32::from(was_present);
-        self.growth[place.resource() as usize] += added * place.weight(self.store.endpoints());
+        self.growth.amounts[place.resource() as usize] +=
+            added * place.weight(self.store.endpoints());
     }
 
     /// Has a whole list start again empty. The caller has made sure of room.

@@ -75,7 +75,7 @@ impl Write {
         self.key.stage(place.key);
         self.value.stage(value.unwrap_or(0));
         self.children.stage(0);
-        let was_present = Fact::WasPresent as u32 * u32::from(lookup.answer.is_ok());
+        let was_present = Fact::WasPresent as u32 * u32::from(lookup.exists());
         let is_present = Fact::IsPresent as u32 * u32::from(value.is_some());
         let is_restarted = Fact::IsRestarted as u32 * u32::from(lookup.source == Source::EndedList);
         let facts = is_present | was_present | is_restarted;
@@ -170,12 +170,13 @@ impl Write {
     #[inline(always)]
     pub(super) fn change(&self) -> Change {
         let state = self.state.staged();
+        let is_present = state & Fact::IsPresent as u32 != 0;
         Change {
             key: self.key.staged(),
             value: self.value.staged(),
             rank: state >> RANK_SHIFT & 0xf,
-            was_present: state & Fact::WasPresent as u32 != 0,
-            is_present: state & Fact::IsPresent as u32 != 0,
+            added_keys: i32::from(is_present) - i32::from(state & Fact::WasPresent as u32 != 0),
+            is_present,
         }
     }
 

@@ -6,12 +6,9 @@
 //! Most transactions have few writes, which are found by walking the chain. Any further writes are
 //! also in a treap, which leads close to any place in logarithmic time.
 
-use txgraph_pool::sync::Word;
-
 use super::lookup::Lookup;
 use super::place::Place;
 use super::write::{Side, Write, WriteNumber};
-use crate::memory::record::Record;
 use crate::vertex_list::spread;
 
 /// How many writes are only in the chain. Checkers get fewer, so that they reach the treap.
@@ -27,12 +24,12 @@ pub(super) struct WriteSet<'g> {
 
 impl<'g> WriteSet<'g> {
     #[inline]
-    pub(super) fn new(log: &'g [Word]) -> Self {
-        Self { room: Write::all_in(log), len: 0, first: 0, root: 0 }
+    pub(super) fn new(room: &'g [Write]) -> Self {
+        Self { room, len: 0, first: 0, root: 0 }
     }
 
     pub(super) fn clear(&mut self) {
-        *self = Self { room: self.room, ..Self::new(&[]) };
+        *self = Self::new(self.room);
     }
 
     #[inline]
@@ -43,7 +40,7 @@ impl<'g> WriteSet<'g> {
     /// In the order in which they were made.
     #[inline(always)]
     pub(super) fn all(&self) -> &'g [Write] {
-        self.room.get(..self.len as usize).unwrap_or_default()
+        &self.room[..self.len as usize]
     }
 
     /// The start of the chain.
@@ -179,12 +176,15 @@ mod tests {
     use std::iter::successors;
     use std::vec::Vec;
 
+    use txgraph_pool::sync::Word;
+
     use super::*;
+    use crate::memory::record::Record;
 
     #[test]
     fn finds_and_orders_places_as_a_sorted_set_does() {
         let log: Vec<Word> = (0..500 * Write::WORDS).map(|_| Word::default()).collect();
-        let (mut writes, mut model) = (WriteSet::new(&log), BTreeSet::new());
+        let (mut writes, mut model) = (WriteSet::new(Write::all_in(&log)), BTreeSet::new());
         let name = |write: &Write| (write.place().list, write.place().key);
         for (v, w) in (0..500).map(spread).map(|bits| (bits >> 30, bits >> 20 & 0xff)) {
             let next = model.range((v, w)..(v + 1, 0)).next().copied();

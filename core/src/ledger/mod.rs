@@ -71,12 +71,17 @@ impl Resource {
 }
 
 /// What one commit adds to its handle's totals.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Growth {
     pub(crate) amounts: Amounts,
     pub(crate) dead_vertices: u32,
     /// Whether it changes any key, and not only the shape of a list.
     pub(crate) changes_keys: bool,
+}
+
+impl Growth {
+    /// That of a transaction, before its writes are counted.
+    pub(crate) const OF_KEYS: Self = Self { amounts: [0; 2], dead_vertices: 0, changes_keys: true };
 }
 
 /// A handle's own side of its [`Account`].

@@ -51,7 +51,7 @@ pub(crate) fn audit(
         assert!(run.entries().all(|(key, _)| key >= pivot), "a key is before its run");
         for (key, value) in run.entries() {
             let found = find(memory, list, None, key).unwrap();
-            assert_eq!(found.value, Some(value), "a search misses {key}");
+            assert_eq!((found.is_present, found.value), (true, value), "a search misses {key}");
             entries.push((key, value));
         }
     }

@@ -10,16 +10,13 @@ use core::hint::select_unpredictable;
 
 use txgraph_pool::sync::{Word, before_recheck};
 
-use super::line::{self, KEY_TO_VALUE};
-use super::{MdList, Miss};
+use super::line::{self, KEY_TO_VALUE, PADDING};
+use super::{Found, MdList, Miss};
 use crate::memory::layout::{LINE, SlotKind};
 use crate::memory::node::{Header, Kind, Link, MAX_KEYS, MAX_PAIRS, Position};
-use crate::memory::record::{Record, record};
+use crate::memory::record::record;
 use crate::memory::slots::Slots;
 use crate::memory::{Line, Memory};
-
-/// What follows the last key of a line.
-pub(super) const PADDING: u32 = u32::MAX;
 
 record! {
     struct Cell {
@@ -35,30 +32,23 @@ pub(super) const fn capacity(has_values: bool) -> usize {
     if has_values { MAX_PAIRS } else { MAX_KEYS }
 }
 
-/// Returns how many of the keys in the run are below `key`, if the run is a line, and its value.
-/// `line` starts at the run's header, which the caller checks afterwards.
+/// Looks in a run. `line` starts at its header, which the caller checks afterwards.
 #[inline(always)]
-pub(super) fn look_up(
-    list: &MdList,
-    line: &Line,
-    position: &Position,
-    key: u32,
-) -> (u32, Option<u32>) {
+pub(super) fn look_up(list: &MdList, line: &Line, position: Position, key: u32) -> Found {
     let header = position.node_header;
-    if position.target().is_cell() {
-        let cell = &Cell::all_in(line)[0];
-        let is_found = (header.len() == 1) & (cell.key.peek() == key);
-        return (0, is_found.then_some(cell.value.peek()));
-    }
     let has_values = list.is_index || header.is(Kind::Pairs);
-    let rank = if list.is_index {
-        line::pivots_below(line, key)
+    let (rank, key_to_value) = if list.is_index {
+        (line::pivots_below(line, key), KEY_TO_VALUE)
+    } else if position.target().is_cell() {
+        (0, 1)
     } else {
-        line::keys_below(line, header, key)
+        (line::keys_below(line, header, key), KEY_TO_VALUE)
     };
-    let is_found = (rank < header.len()) & (line[(1 + rank) % line.len()].peek() == key);
-    let value = line[(1 + rank + KEY_TO_VALUE) % line.len()].peek() * u32::from(has_values);
-    (rank as u32, is_found.then_some(value))
+    // Whether a key is there is hard to predict, so nothing here branches on it.
+    let is_present = (rank < header.len()) & (line[(1 + rank) % line.len()].peek() == key);
+    let value = line[(1 + rank + key_to_value) % line.len()].peek();
+    let value = select_unpredictable(is_present & has_values, value, 0);
+    Found { position, rank: rank as u32, is_present, value }
 }
 
 /// Makes a run of at most one key.

@@ -20,7 +20,16 @@ pub(crate) struct Found {
     pub(crate) position: Position,
     /// How many of the keys in the run are below the key, if the run is a line.
     pub(crate) rank: u32,
-    pub(crate) value: Option<u32>,
+    pub(crate) is_present: bool,
+    /// Zero, unless the key is present.
+    pub(crate) value: u32,
+}
+
+impl Found {
+    /// What stands in for a search that has not been made.
+    pub(crate) const fn at(position: Position) -> Self {
+        Self { position, rank: 0, is_present: false, value: 0 }
+    }
 }
 
 /// What a scan needs to know about a run that it has copied.
@@ -49,21 +58,21 @@ pub(crate) fn find_and<T>(
     list: &MdList,
     snapshot: Option<&Snapshot>,
     key: u32,
-    read_on: impl FnOnce(Option<u32>) -> T,
+    read_on: impl FnOnce(u32) -> T,
 ) -> Result<(Found, T), Miss> {
-    let Leaf { mut position, line, is_old } = descend(memory, list, snapshot, key, &mut ())?;
-    let (rank, value) = run::look_up(list, line, &position, key);
+    let Leaf { position, line, is_old } = descend(memory, list, snapshot, key, &mut ())?;
+    let mut found = run::look_up(list, line, position, key);
     before_recheck();
-    let further = read_on(value);
+    let further = read_on(found.value);
     // If the slot was reused while we read it, its header has changed.
     if line[0].load() != position.node_header.0 {
         return Err(Miss::Moved);
     }
     check_owner(memory, list, snapshot)?;
     if is_old {
-        position.node_header = Header::NEVER;
+        found.position.node_header = Header::NEVER;
     }
-    Ok((Found { position, rank, value }, further))
+    Ok((found, further))
 }
 
 /// Copies the run in which `key` belongs. The runs after that start to come into the cache.

@@ -4,14 +4,14 @@ use core::hint::select_unpredictable;
 
 use txgraph_pool::sync::before_recheck;
 
-use super::line::{self, KEY_TO_VALUE, LAST_WORD};
+use super::line::{self, KEY_TO_VALUE};
 use super::overflow::{self, Entries};
-use super::run::{self, PADDING, Run};
+use super::run::{self, Run};
 use super::{MdList, Miss};
+use crate::memory::Line;
 use crate::memory::layout::SlotKind;
 use crate::memory::node::{Header, Kind, Link, MIN_FILL, Position};
 use crate::memory::slots::{Slots, seal};
-use crate::memory::{Addr, Line};
 
 /// A key to put in, set or take out.
 #[derive(Clone, Copy)]
@@ -21,16 +21,10 @@ pub(crate) struct Change {
     pub(crate) value: u32,
     /// How many keys of the old run are below the key, if that is a line.
     pub(crate) rank: u32,
-    pub(crate) was_present: bool,
+    /// How many keys it adds to the run: -1, 0 or 1.
+    pub(crate) added_keys: i32,
     /// This is not an `Option` of the value, on which the optimiser would branch.
     pub(crate) is_present: bool,
-}
-
-impl Change {
-    #[inline(always)]
-    fn added_keys(&self) -> i32 {
-        i32::from(self.is_present) - i32::from(self.was_present)
-    }
 }
 
 /// Gives changes to a visitor in ascending order of their keys, as often as it is called.
@@ -41,16 +35,25 @@ pub(crate) struct Shadow {
     /// Until the first change, these are the old run's.
     link: Link,
     header: Header,
-    /// How many keys the changes have added, or `None` before the first.
-    added_keys: Option<i32>,
+    is_copy: bool,
+    /// The fewest keys that the list keeps in a line.
+    least_len: usize,
+    /// How many keys the changes have added.
+    added_keys: i32,
 }
 
 impl Shadow {
     /// For the run that was found with this link and header. Its line may have been reused
     /// meanwhile. Then the claim of the link fails.
     #[inline(always)]
-    pub(crate) fn of(link: Link, header: Header) -> Self {
-        Self { link, header, added_keys: None }
+    pub(crate) fn of(link: Link, header: Header, is_index: bool) -> Self {
+        Self {
+            link,
+            header,
+            is_copy: false,
+            least_len: if is_index { 1 } else { 2 },
+            added_keys: 0,
+        }
     }
 
     #[inline(always)]
@@ -67,87 +70,48 @@ impl Shadow {
     /// Makes the next change, in ascending order of the keys. If the result would not be a line of
     /// the same kind, it gives the shadow up and says no. [`merge_into_run`] is for that case.
     #[inline(always)]
-    pub(crate) fn edit(&mut self, slots: &mut Slots<'_>, change: &Change, is_index: bool) -> bool {
+    pub(crate) fn edit(&mut self, slots: &mut Slots<'_>, change: &Change) -> bool {
         let has_values = self.header.is(Kind::Pairs);
-        let len = self.header.len().wrapping_add_signed(change.added_keys() as isize);
+        let len = self.header.len().wrapping_add_signed(change.added_keys as isize);
         let keeps_its_kind = self.link.is_line()
-            && len > usize::from(!is_index)
-            && len <= run::capacity(has_values)
+            && (self.least_len..=run::capacity(has_values)).contains(&len)
             && (has_values || change.value == 0);
-        let line = self.link.payload();
+        let old = self.link.payload();
         if !keeps_its_kind {
-            self.added_keys.inspect(|_| slots.discard(line));
+            if self.is_copy {
+                slots.discard(old);
+            }
             return false;
         }
-        self.header = Header::new(if has_values { Kind::Pairs } else { Kind::Keys }, len);
-        match self.added_keys {
-            None => self.link = copy_line(slots, line, self.header, change),
-            Some(added_keys) => {
-                let rank = change.rank.wrapping_add_signed(added_keys);
-                edit_line(slots.memory().line(line), self.header, &Change { rank, ..*change });
-            }
-        }
-        self.added_keys = Some(self.added_keys.unwrap_or(0) + change.added_keys());
+        self.header = self.header.with_len(len);
+        let new = if self.is_copy { old } else { slots.allocate(SlotKind::Line) };
+        let rank = change.rank.wrapping_add_signed(self.added_keys);
+        let memory = slots.memory();
+        edit_line(memory.line(old), memory.line(new), self.header, &Change { rank, ..*change });
+        self.link = Link::line(new);
+        self.is_copy = true;
+        self.added_keys += change.added_keys;
         true
     }
 }
 
-/// Makes a change to a line that nobody else can see yet, and gives it this header.
-#[inline(never)]
-fn edit_line(line: &Line, header: Header, change: &Change) {
-    let has_values = header.is(Kind::Pairs);
+/// Fills in `new`, which nobody else can see yet, from `old` and a change. They may be the same line.
+#[inline]
+fn edit_line(old: &Line, new: &Line, header: Header, change: &Change) {
     let place = 1 + change.rank as usize;
-    let last = header.len();
-    match change.added_keys() {
-        1 => (place..last)
-            .rev()
-            .for_each(|from| line::move_key(line, from, line, from + 1, has_values)),
-        -1 => {
-            (place..last + 1).for_each(|to| line::move_key(line, to + 1, line, to, has_values));
-            line[(last + 1) % line.len()].stage(PADDING);
-        }
-        _ => {}
-    }
-    put(line, place, change, has_values);
-    seal(&line[0], header);
-}
-
-/// Makes a line with this header, out of the one at `old` and a change.
-#[inline(never)]
-fn copy_line(slots: &mut Slots<'_>, old: Addr, header: Header, change: &Change) -> Link {
-    let addr = slots.allocate(SlotKind::Line);
-    let memory = slots.memory();
-    let new = memory.line(addr);
     seal(&new[0], header);
-    let has_values = header.is(Kind::Pairs);
-    let place = 1 + change.rank as usize;
-    // The keys beyond the change move, as if the old line started elsewhere.
-    let shifted = memory.line(old.wrapping_sub(change.added_keys() as u32));
-    line::splice(memory.line(old), shifted, new, place, has_values);
-    // Whether a key goes in or out is hard to predict, so nothing here branches on it.
-    // A removal has pulled in whatever lay beyond the last key.
-    let last = &new[last_key(has_values)];
-    last.stage(select_unpredictable(header.len() < last_key(has_values), PADDING, last.staged()));
-    put(new, place, change, has_values);
-    // The claim's check of the old header comes after these reads.
-    before_recheck();
-    Link::line(addr)
-}
-
-/// Writes a change's key and value, unless it is a removal.
-#[inline(always)]
-fn put(new: &Line, place: usize, change: &Change, has_values: bool) {
-    let key = &new[place % new.len()];
-    key.stage(select_unpredictable(change.is_present, change.key, key.staged()));
-    if has_values {
-        let value = &new[(place + KEY_TO_VALUE) % new.len()];
-        value.stage(select_unpredictable(change.is_present, change.value, value.staged()));
+    line::splice(old, new, header, place, change.added_keys);
+    // Whether a key goes in or out is hard to predict, so this does not branch on it.
+    let put = |at: usize, contents| {
+        let word = &new[at % new.len()];
+        word.stage(select_unpredictable(change.is_present, contents, word.staged()));
+    };
+    put(place, change.key);
+    if header.is(Kind::Pairs) {
+        put(place + KEY_TO_VALUE, change.value);
     }
-}
-
-#[inline(always)]
-fn last_key(has_values: bool) -> usize {
-    if has_values { KEY_TO_VALUE } else { LAST_WORD }
+    // The claim's check of the old header comes after our reads of the old line.
+    before_recheck();
 }
 
 #[derive(Clone, Copy)]

@@ -31,12 +31,12 @@ fn reshape(slots: &mut Slots<'_>, list: MdList, key: u32, goal: Goal) -> bool {
 fn set(slots: &mut Slots<'_>, list: MdList, key: u32, value: Option<u32>) {
     loop {
         let found = find(slots.memory(), &list, None, key).unwrap();
-        let (position, was_present, is_present) =
-            (found.position, found.value.is_some(), value.is_some());
+        let (position, is_present) = (found.position, value.is_some());
+        let added_keys = i32::from(is_present) - i32::from(found.is_present);
         let change =
-            Change { key, value: value.unwrap_or(0), rank: found.rank, was_present, is_present };
-        let mut shadow = Shadow::of(position.target(), position.node_header);
-        let merged = if shadow.edit(slots, &change, list.is_index) {
+            Change { key, value: value.unwrap_or(0), rank: found.rank, added_keys, is_present };
+        let mut shadow = Shadow::of(position.target(), position.node_header, list.is_index);
+        let merged = if shadow.edit(slots, &change) {
             Merged::Built { link: shadow.link(), is_unbalanced: false }
         } else {
             merge_into_run(slots, &list, &position, &|visit| visit(change)).unwrap()

@@ -5,7 +5,7 @@
 
 use super::breadth::Search;
 use super::transaction::{Verdict, is_new_edge};
-use crate::engine::{Answer, Attempt, Place, Retry, Stop};
+use crate::engine::{Answer, Attempt, Place, Presence, Retry, Stop};
 use crate::vertex_list::ListKind;
 use crate::{Error, Op, Reason};
 
@@ -88,13 +88,12 @@ impl Question {
         attempt.forget_reads();
         match self {
             Self::Reachable { from, to } => {
-                look_up(attempt, Place::value(from))??;
+                look_up(attempt, Place::value(from))?.into_result()?;
                 search.run(attempt, ListKind::Out, from, Some(to))
             }
-            Self::Insert { v, w, .. } => match look_up(attempt, Place::edge(v, w))? {
-                Ok(_) => Err(Reason::EdgeExists.into()),
-                Err(Reason::EdgeMissing) => search.connect(attempt, w, v),
-                Err(missing_vertex) => Err(missing_vertex.into()),
+            Self::Insert { v, w, .. } => match look_up(attempt, Place::edge(v, w))?.presence {
+                Presence::EdgeMissing => search.connect(attempt, w, v),
+                other => Err(other.reason().into()),
             },
         }
     }

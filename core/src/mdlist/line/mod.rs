@@ -23,21 +23,12 @@ mod native;
 
 pub(super) use native::{copy_out, keys_below, pivots_below, splice};
 
-use crate::memory::Line;
-
 /// How many words after its key a value is, in a line that has values.
 pub(super) const KEY_TO_VALUE: usize = 7;
 pub(super) const LAST_WORD: usize = 2 * KEY_TO_VALUE + 1;
 
-/// Copies one key, and any value that it has.
-#[inline(always)]
-pub(super) fn move_key(old: &Line, from: usize, new: &Line, to: usize, has_values: bool) {
-    new[to % new.len()].stage(old[from % old.len()].peek());
-    if has_values {
-        let value = old[(from + KEY_TO_VALUE) % old.len()].peek();
-        new[(to + KEY_TO_VALUE) % new.len()].stage(value);
-    }
-}
+/// What follows the last key of a line.
+pub(super) const PADDING: u32 = u32::MAX;
 
 #[cfg(test)]
 mod tests {
@@ -46,6 +37,7 @@ mod tests {
     use std::vec::Vec;
 
     use super::*;
+    use crate::memory::Line;
     use crate::memory::node::{Header, Kind};
 
     /// On both sides of the sign bit, and at both ends.
@@ -78,17 +70,33 @@ mod tests {
     }
 
     #[test]
-    fn splices_keys_and_values_at_the_same_place() {
-        let [low, high] = [0, 100].map(|start| line_of(start..));
-        for (has_values, keys) in [(true, KEY_TO_VALUE), (false, LAST_WORD)] {
-            for place in 1..=keys {
-                let new = line_of([999; 16]);
-                splice(&low, &high, &new, place, has_values);
-                let source = |at: usize| if (at - 1) % keys + 1 < place { at } else { 100 + at };
-                let expected: Vec<_> =
-                    (1..=LAST_WORD - usize::from(has_values)).map(source).collect();
-                let words: Vec<_> = new.iter().map(|word| word.staged() as usize).collect();
-                assert_eq!((words[0], &words[1..=expected.len()]), (999, &expected[..]));
+    fn splices_as_a_vector_does() {
+        let kinds = [(Kind::Pairs, KEY_TO_VALUE), (Kind::Keys, LAST_WORD)];
+        for ((kind, room), added) in
+            kinds.into_iter().flat_map(|kind| [-1, 0, 1].map(|n| (kind, n)))
+        {
+            for len in (1..=room).filter(|&len| added < 1 || len < room) {
+                let words = |at: usize| if len < at && at <= room { PADDING } else { at as u32 };
+                for (place, is_in_place) in
+                    (1..=len + usize::from(added == 1)).flat_map(|at| [(at, true), (at, false)])
+                {
+                    // Each key is its own index in the old line, and so is each value.
+                    let mut keys: Vec<_> = (1..=len as u32).map(Some).collect();
+                    match added {
+                        1 => keys.insert(place - 1, None),
+                        -1 => _ = keys.remove(place - 1),
+                        _ => {}
+                    }
+                    let (old, other) = (line_of((0..16).map(words)), line_of([0; 16]));
+                    let new = if is_in_place { &old } else { &other };
+                    splice(&old, new, Header::new(kind, keys.len()), place, added);
+                    assert_eq!(new[0].staged(), 0);
+                    assert!(new[1 + keys.len()..=room].iter().all(|word| word.staged() == PADDING));
+                    for (at, key) in (1..).zip(keys).filter_map(|(at, key)| Some((at, key?))) {
+                        assert_eq!(new[at].staged(), key);
+                        assert!(kind == Kind::Keys || new[at + KEY_TO_VALUE].staged() == key + 7);
+                    }
+                }
             }
         }
     }

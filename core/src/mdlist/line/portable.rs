@@ -1,6 +1,6 @@
 //! A word at a time.
 
-use super::{KEY_TO_VALUE, LAST_WORD, move_key};
+use super::{KEY_TO_VALUE, LAST_WORD, PADDING};
 use crate::memory::Line;
 use crate::memory::node::{Header, Kind};
 
@@ -36,17 +36,31 @@ pub(crate) fn copy_out(line: &Line, words: &mut [u32; LAST_WORD]) {
     }
 }
 
-/// Copies a run's keys, and any values: from `low` before `place`, and then from `high`.
+/// Copies a run to `new`, which may be the same line, for a run with this `header`. If `added_keys` is
+/// 1, that opens a gap at the word `place`, and if it is -1, that closes up the key there.
 #[inline]
-pub(crate) fn splice(low: &Line, high: &Line, new: &Line, place: usize, has_values: bool) {
+pub(crate) fn splice(old: &Line, new: &Line, header: Header, place: usize, added_keys: i32) {
     // Written out, since a build for size unrolls no loop.
     macro_rules! copy_words {
-        ($($index:literal)*) => { $(new[$index].stage(high[$index].peek());)* };
+        ($($index:literal)*) => { $(new[$index].stage(old[$index].peek());)* };
     }
-    copy_words!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
-    let mut index = place.min(new.len());
-    while index > 1 {
-        index -= 1;
-        move_key(low, index, new, index, has_values);
+    if !core::ptr::eq(old, new) {
+        copy_words!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
     }
+    // The keys move in the opposite direction to this walk.
+    let (mut to, end) = match added_keys {
+        1 => (header.len(), place),
+        -1 => (place, header.len() + 1),
+        _ => return,
+    };
+    while to != end {
+        let from = to.wrapping_sub(added_keys as usize) % new.len();
+        new[to % new.len()].stage(new[from].staged());
+        if header.is(Kind::Pairs) {
+            let value = new[(from + KEY_TO_VALUE) % new.len()].staged();
+            new[(to + KEY_TO_VALUE) % new.len()].stage(value);
+        }
+        to = from;
+    }
+    new[end % new.len()].stage(PADDING);
 }

@@ -8,10 +8,11 @@
 
 use core::arch::asm;
 use core::arch::x86_64::*;
+use core::hint::select_unpredictable;
 
-use super::{KEY_TO_VALUE, LAST_WORD};
+use super::{KEY_TO_VALUE, LAST_WORD, PADDING};
 use crate::memory::Line;
-use crate::memory::node::Header;
+use crate::memory::node::{Header, Kind};
 
 /// Scalar, since the next hop waits for the result, and vectors take longer to give it.
 #[inline(always)]
@@ -65,26 +66,47 @@ pub(crate) fn copy_out(line: &Line, words: &mut [u32; LAST_WORD]) {
 }
 
 #[inline(always)]
-pub(crate) fn splice(low: &Line, high: &Line, new: &Line, place: usize, has_values: bool) {
-    splice_quad::<1>(low, high, new, place);
-    splice_quad::<4>(low, high, new, place);
-    let place = place + KEY_TO_VALUE * usize::from(has_values);
-    splice_quad::<8>(low, high, new, place);
-    splice_quad::<12>(low, high, new, place);
-}
-
-#[inline(always)]
-fn splice_quad<const AT: usize>(low: &Line, high: &Line, new: &Line, place: usize) {
-    let (at, low, high) = (AT as i32, peek::<AT>(low), peek::<AT>(high));
-    // SAFETY: the target has SSE2, and `peek` has checked that four words from `AT` are in a line.
+pub(crate) fn splice(old: &Line, new: &Line, header: Header, place: usize, added_keys: i32) {
+    let has_values = header.is(Kind::Pairs);
+    let upper_place = place + KEY_TO_VALUE * usize::from(has_values);
+    // A removal would pull in whatever lies beyond the last key.
+    let last_key = if has_values { KEY_TO_VALUE } else { LAST_WORD };
+    let last = old[last_key - usize::from(added_keys > 0)].peek();
+    let quads = [
+        spliced::<1>(old, place, added_keys),
+        spliced::<4>(old, place, added_keys),
+        spliced::<8>(old, upper_place, added_keys),
+        spliced::<11>(old, upper_place, added_keys),
+    ];
+    // SAFETY: the target has SSE2, and it writes words 1 to 14 of the line.
     unsafe {
-        let places = _mm_setr_epi32(at, at + 1, at + 2, at + 3);
-        let is_low = _mm_cmpgt_epi32(_mm_set1_epi32(place as i32), places);
-        let quad = _mm_or_si128(_mm_and_si128(is_low, low), _mm_andnot_si128(is_low, high));
         asm!(
-            "movdqu [{} + {}], {}", in(reg) new, const 4 * AT, in(xmm_reg) quad,
+            "movdqu [{new} + 4], {}", "movdqu [{new} + 16], {}",
+            "movdqu [{new} + 32], {}", "movdqu [{new} + 44], {}",
+            in(xmm_reg) quads[0], in(xmm_reg) quads[1], in(xmm_reg) quads[2], in(xmm_reg) quads[3],
+            new = in(reg) new,
             options(nostack, preserves_flags),
         );
+    }
+    new[last_key].stage(select_unpredictable(header.len() < last_key, PADDING, last));
+}
+
+/// Four words of the spliced line: those before `place` as they are, and the others moved.
+#[inline(always)]
+fn spliced<const AT: usize>(old: &Line, place: usize, added_keys: i32) -> __m128i {
+    const { assert!(0 < AT && AT + 4 <= LAST_WORD) };
+    let (at, kept) = (AT as i32, peek::<AT>(old));
+    let shift = -(added_keys.clamp(-1, 1) as isize);
+    // SAFETY: the target has SSE2, and the words on both sides of these four are in the line.
+    unsafe {
+        let moved;
+        asm!(
+            "movdqu {}, [{} + 4 * {} + {}]", out(xmm_reg) moved, in(reg) old, in(reg) shift,
+            const 4 * AT, options(nostack, preserves_flags, readonly),
+        );
+        let places = _mm_setr_epi32(at, at + 1, at + 2, at + 3);
+        let is_kept = _mm_cmpgt_epi32(_mm_set1_epi32(place as i32), places);
+        _mm_or_si128(_mm_and_si128(is_kept, kept), _mm_andnot_si128(is_kept, moved))
     }
 }
 
