@@ -25,7 +25,7 @@ record! {
         after: Word,
         parent_header: Word,
         node_header: Word,
-        /// A change counter to bump, or zero.
+        /// A change counter to bump if the link changes, or zero.
         counter: Word,
         /// A header that must not have changed when the try is decided.
         guard: Observation,

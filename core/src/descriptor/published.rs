@@ -11,6 +11,7 @@ use crate::memory::layout::shared::GATE;
 use crate::memory::node::{Header, Link};
 use crate::memory::{Addr, Memory, Observed};
 
+#[derive(Clone, Copy)]
 pub(super) struct Published<'r, 'g> {
     memory: Memory<'g>,
     descriptor: &'g Descriptor,
@@ -78,7 +79,10 @@ impl<'r, 'g> Published<'r, 'g> {
     #[inline(always)]
     pub(super) fn bump_versions(&self) -> u32 {
         for (offset, claim) in self.claims().iter() {
-            let old_node = if claim.swaps() { claim.before().node() } else { 0 };
+            if !claim.swaps() {
+                continue;
+            }
+            let old_node = claim.before().node();
             let counter = claim.counter();
             // An owner with reads must be able to tell its own bumps from those of others. And a
             // root's next empty link is made from its counter (invariant 2).
@@ -125,7 +129,7 @@ impl<'r, 'g> Published<'r, 'g> {
         !self.request.needs_owner || self.bump_each_guard()
     }
 
-    fn bump_each_guard(&self) -> bool {
+    fn bump_each_guard(self) -> bool {
         for (_, claim) in self.claims().iter() {
             if claim.bumps_guard() && !self.bump_guard(claim.guard()) {
                 return false;
@@ -167,7 +171,7 @@ impl<'r, 'g> Published<'r, 'g> {
 
     /// Whether the try's own bump is the only change to a guard, which is that of the claim at `offset`.
     #[cold]
-    fn has_bumped(&self, guard: Observed, offset: u32) -> bool {
+    fn has_bumped(self, guard: Observed, offset: u32) -> bool {
         self.own_changes().starting_at(offset).is_otherwise_unchanged(guard)
     }
 

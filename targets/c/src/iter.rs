@@ -4,7 +4,7 @@ use txgraph::{Error, Handle};
 
 use crate::handle::{CHandle, Session};
 use crate::pointer;
-use crate::query::{self, Neighbor, copy};
+use crate::query::{Neighbor, copy, list};
 use crate::status::{self, Status, TXGRAPH_VERTEX_MISSING};
 
 /// An edge.
@@ -16,25 +16,6 @@ pub struct Edge {
     pub target: u32,
     /// Its value.
     pub value: u32,
-}
-
-/// Runs a walk whose results go to the caller's array. Any bytes must make a valid `T`.
-unsafe fn list<T>(
-    handle: *mut CHandle,
-    (items, capacity): (*mut T, usize),
-    count: *mut usize,
-    walk: impl FnOnce(&mut Handle<'static>, &mut [T]) -> Result<usize, Error>,
-) -> Status {
-    let body = |session: &mut Session| {
-        // SAFETY: the caller's pointer, under the contract in `pointer`.
-        let count = unsafe { pointer::output(count)? };
-        // SAFETY: likewise.
-        let items = unsafe { pointer::output_array(items, capacity)? };
-        let length = walk(&mut session.graph, items).map_err(status::of_error)?;
-        query::report_length(length, capacity, count)
-    };
-    // SAFETY: the caller's pointer, under the contract in `pointer`.
-    unsafe { CHandle::call(handle, body) }
 }
 
 /// Finds the vertex that follows `*after` in the graph's own fixed order, or the first if `after` is

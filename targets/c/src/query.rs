@@ -38,27 +38,40 @@ pub(crate) unsafe fn answer<T>(
     unsafe { CHandle::call(handle, body) }
 }
 
-/// Any bytes must make a valid `T`.
-unsafe fn list<T>(
+/// Runs a read whose results go to the caller's array. Any bytes must make a valid `T`.
+pub(crate) unsafe fn list<T>(
+    handle: *mut CHandle,
+    (items, capacity): (*mut T, usize),
+    count: *mut usize,
+    read: impl FnOnce(&mut Handle<'static>, &mut [T]) -> Result<usize, Error>,
+) -> Status {
+    let body = |session: &mut Session| {
+        // SAFETY: the caller's pointer, under the contract in `pointer`.
+        let count = unsafe { pointer::output(count)? };
+        // SAFETY: likewise.
+        let items = unsafe { pointer::output_array(items, capacity)? };
+        let length = read(&mut session.graph, items).map_err(status::of_error)?;
+        report_length(length, capacity, count)
+    };
+    // SAFETY: the caller's pointer, under the contract in `pointer`.
+    unsafe { CHandle::call(handle, body) }
+}
+
+/// Likewise for a read that fails if the array is too short, whose length `measure` then finds.
+unsafe fn list_or_measure<T>(
     handle: *mut CHandle,
     (items, capacity): (*mut T, usize),
     count: *mut usize,
     fill: impl FnOnce(&mut Handle<'static>, &mut [T]) -> Result<usize, Error>,
     measure: impl FnOnce(&mut Handle<'static>) -> Result<usize, Error>,
 ) -> Status {
-    let body = |session: &mut Session| {
-        // SAFETY: the caller's pointers, under the contract in `pointer`.
-        let (count, items) =
-            unsafe { (pointer::output(count)?, pointer::output_array(items, capacity)?) };
-        let length = match fill(&mut session.graph, items) {
-            // The list may have shrunk since, but it was longer than the array.
-            Err(Error::ScratchTooSmall) => measure(&mut session.graph).map(|n| n.max(capacity + 1)),
-            filled => filled,
-        };
-        report_length(length.map_err(status::of_error)?, capacity, count)
+    let read = |graph: &mut Handle<'static>, items: &mut [T]| match fill(graph, items) {
+        // The list may have shrunk since, but it was longer than the array.
+        Err(Error::ScratchTooSmall) => measure(graph).map(|length| length.max(capacity + 1)),
+        filled => filled,
     };
-    // SAFETY: the caller's pointer, under the contract in `pointer`.
-    unsafe { CHandle::call(handle, body) }
+    // SAFETY: the caller's pointers, under the contract in `pointer`.
+    unsafe { list(handle, (items, capacity), count, read) }
 }
 
 /// Tells the caller how long a list is, whether or not it fitted.
@@ -178,7 +191,7 @@ pub unsafe extern "C" fn txgraph_neighbors(
 ) -> Status {
     // SAFETY: the caller's pointers, under the contract in `pointer`. Any bytes make a pair.
     unsafe {
-        list(
+        list_or_measure(
             handle,
             (neighbors.cast::<Pair>(), capacity),
             count,
@@ -199,7 +212,7 @@ pub unsafe extern "C" fn txgraph_in_neighbors(
 ) -> Status {
     // SAFETY: the caller's pointers, under the contract in `pointer`. Any bytes make a pair.
     unsafe {
-        list(
+        list_or_measure(
             handle,
             (neighbors.cast::<Pair>(), capacity),
             count,
@@ -221,7 +234,7 @@ pub unsafe extern "C" fn txgraph_vertices(
 ) -> Status {
     // SAFETY: the caller's pointers, under the contract in `pointer`.
     unsafe {
-        list(
+        list_or_measure(
             handle,
             (vertices, capacity),
             count,
