@@ -1,6 +1,7 @@
 //! The handle, op lists, and the single-op helpers.
 
 use core::fmt;
+use core::hint::select_unpredictable;
 
 use crate::engine::{self, Answer, Place, Store, Worker, lone_read};
 use crate::memory::layout::block;
@@ -35,7 +36,10 @@ impl<'g> Handle<'g> {
         let config = self.worker.memory().layout().config();
         match *ops {
             [Op::FindEdge(v, w)] if !config.endpoints().are_checked() => {
-                self.edge(v, w).into_result().map(drop).map_err(|reason| Abort::new(0, reason))
+                let presence = self.edge(v, w).presence;
+                // Whether an edge is there is hard to predict, and the caller need not branch on it.
+                let abort = Abort::new(0, presence.reason());
+                select_unpredictable(presence.exists(), Ok(()), Err(abort))
             }
             _ if ops.len() > config.max_ops() => {
                 Err(Abort::new(config.max_ops(), Reason::TooManyOps))

@@ -78,7 +78,7 @@ impl Member<'_> {
         }
     }
 
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[inline(always)]
     pub(crate) fn retire(&mut self, slot: u32, free: &mut dyn FnMut(u32)) {
         let len = self.own[RETIRED_LEN].get();
         if let Some(word) = self.retired.get(len as usize) {

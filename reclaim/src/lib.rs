@@ -90,7 +90,7 @@ impl Participant<'_> {
     /// Hands over a slot that no new protection can pass its check for.
     ///
     /// The slot goes, exactly once, to the `free` of this or a later call by any participant.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    #[inline(always)]
     pub fn retire(&mut self, slot: u32, free: &mut dyn FnMut(u32)) {
         if slot != 0 {
             on_backend!(self, member => member.retire(slot, free));

@@ -25,7 +25,7 @@ impl Outcome {
 }
 
 /// Changes all the links of `request` at one instant, or none of them.
-#[inline]
+#[inline(always)]
 pub(crate) fn commit<'g>(
     participant: &mut Participant<'g>,
     request: &Request<'g>,
@@ -40,7 +40,7 @@ pub(crate) fn commit<'g>(
     outcome
 }
 
-#[inline]
+#[inline(always)]
 fn commit_optimistically<'g>(
     participant: &mut Participant<'g>,
     request: &Request<'g>,
@@ -61,7 +61,7 @@ fn commit_optimistically<'g>(
 
 /// Marks the links, until one has changed. Returns the offset before which claims may have placed
 /// their marks, and whether all are good.
-#[inline]
+#[inline(always)]
 fn claim_links(slots: &mut Slots<'_>, this_try: &Published<'_, '_>) -> (u32, bool) {
     for (offset, claim) in this_try.claims().iter() {
         if claim.swaps() {
@@ -80,7 +80,7 @@ fn claim_links(slots: &mut Slots<'_>, this_try: &Published<'_, '_>) -> (u32, boo
     (this_try.end(), true)
 }
 
-#[inline]
+#[inline(always)]
 fn place_mark(slots: &mut Slots<'_>, position: &Position, mark: Link) -> bool {
     let memory = slots.memory();
     let parent = position.parent();

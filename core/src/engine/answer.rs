@@ -5,6 +5,7 @@ use crate::Reason;
 /// Whether a place is there. An op that needs anything else fails with the [`Reason`] of the same
 /// name. A vertex's value and its lists are there if the vertex is.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u32)]
 pub(crate) enum Presence {
     VertexExists,
     VertexMissing,

@@ -12,7 +12,7 @@ use super::ops::{self, Edit};
 use super::place::{Place, Subject};
 use super::read::Read;
 use super::room::Room;
-use super::view::View;
+use super::view::{Incarnation, View};
 use super::{Answer, Attempt, Conflict, Presence, Stop, Store, commit};
 use crate::ledger::Resource;
 use crate::mdlist::Run;
@@ -41,6 +41,19 @@ pub(super) trait CheckedEndpoints: Sync + RefUnwindSafe {
 
     /// For a half that the attempt has written, and whose list it now ends.
     fn remove_own_mirror(&self, view: &mut View<'_, '_>, half: Place);
+
+    /// The value of the edge that a stored half with this `value` belongs to, unless the half dangles.
+    fn edge_value_of(&self, store: &mut Store<'_, '_>, half: Place, value: u32) -> Option<u32>;
+
+    /// Before a scan: relies on the count of deletions, and says whether any half may dangle.
+    fn begin_scan(&self, view: &mut View<'_, '_>) -> bool;
+
+    /// Whether a stored half has lost its mirror, to this attempt or to a transaction before it.
+    fn dangles(&self, view: &mut View<'_, '_>, half: Place) -> bool;
+
+    /// Whether sweeping a stored half takes its mirror off the ledger too. A mirror in another list
+    /// that the attempt ends is weighed with that, and one that it writes is in its growth.
+    fn sweeps_mirror(&self, view: &View<'_, '_>, half: Place) -> bool;
 
     /// After a deletion: fails if a list that the attempt has scanned has a dangling half.
     fn check_scans(&self, view: &mut View<'_, '_>) -> Result<(), Conflict>;
@@ -112,6 +125,32 @@ impl CheckedEndpoints for HalfEdges {
         }
     }
 
+    fn edge_value_of(&self, store: &mut Store<'_, '_>, half: Place, value: u32) -> Option<u32> {
+        match half.mirror(store.endpoints()) {
+            Some(mirror) => store.locate(&mirror).answer.into_value(),
+            None => Some(value),
+        }
+    }
+
+    fn begin_scan(&self, view: &mut View<'_, '_>) -> bool {
+        if view.reads.deletions.is_none() {
+            // Before the look at the sweepers, so that a deletion which that misses changes this.
+            view.reads.deletions = Some(view.store.deletions());
+        }
+        view.store.may_dangle() || view.ends_lists()
+    }
+
+    fn dangles(&self, view: &mut View<'_, '_>, half: Place) -> bool {
+        half.mirror(view.store.endpoints()).is_some_and(|mirror| has_ended_list(view, mirror))
+            || self.edge_value_of(&mut view.store, half, 0).is_none()
+    }
+
+    fn sweeps_mirror(&self, view: &View<'_, '_>, half: Place) -> bool {
+        half.mirror(view.store.endpoints()).is_some_and(|mirror| {
+            !has_ended_list(view, mirror) && view.writes.find(mirror).is_none()
+        })
+    }
+
     fn check_scans(&self, view: &mut View<'_, '_>) -> Result<(), Conflict> {
         let store = &mut view.store;
         for index in 0..view.reads.len() {
@@ -124,7 +163,7 @@ impl CheckedEndpoints for HalfEdges {
             let list = vertex.ok_or(Conflict)?.list(kind);
             let mut cursor = Cursor::new(0);
             while let Some((key, value)) = cursor.next(store, &list)? {
-                edge_value_of(store, Place::key_in(kind, read.vertex, key), value)
+                self.edge_value_of(store, Place::key_in(kind, read.vertex, key), value)
                     .ok_or(Conflict)?;
             }
         }
@@ -157,12 +196,9 @@ impl CheckedEndpoints for HalfEdges {
     }
 }
 
-/// The value of the edge that a stored half belongs to, unless that half dangles.
-pub(super) fn edge_value_of(store: &mut Store<'_, '_>, half: Place, value: u32) -> Option<u32> {
-    match half.mirror(store.endpoints()) {
-        Some(mirror) => store.locate(&mirror).answer.into_value(),
-        None => Some(value),
-    }
+/// Whether the attempt has ended the stored list that a half is in.
+fn has_ended_list(view: &View<'_, '_>, half: Place) -> bool {
+    view.incarnation(half.subject.list_kind(), half.list) != Incarnation::Stored
 }
 
 #[inline(always)]

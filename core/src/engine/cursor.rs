@@ -7,7 +7,7 @@ use core::iter::StepBy;
 use core::ops::Range;
 
 use super::place::Place;
-use super::{Conflict, Store, checked};
+use super::{Conflict, Store};
 use crate::mdlist::{MdList, Run};
 use crate::memory::Addr;
 use crate::memory::layout::Layout;
@@ -108,7 +108,10 @@ impl NeighborCursor {
             match self.cursor.next_in_run() {
                 Some((key, value)) if self.may_dangle => {
                     let half = Place::key_in(self.kind, self.vertex, key);
-                    if let Some(value) = checked::edge_value_of(store, half, value) {
+                    // Only with checked endpoints does anyone count as a sweeper.
+                    if let Some(value) =
+                        store.worker.features.checked?.edge_value_of(store, half, value)
+                    {
                         return Some((key, value));
                     }
                 }

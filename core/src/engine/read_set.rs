@@ -144,10 +144,12 @@ impl<'a> ReadSet<'a> {
     /// Logs a read, unless that would touch the first `taken` words of the log.
     #[inline]
     pub(super) fn push(&mut self, read: &Read, taken: u32) -> Result<(), Stop> {
-        if self.len >= self.scratch.capacity.max(2 * RECENT) && self.is_recent(read) {
-            return Ok(());
-        } else if !self.has_room(1, taken) {
-            return Err(Stop::ScratchFull);
+        if self.len >= self.scratch.capacity {
+            if self.len >= 2 * RECENT && self.is_recent(*read) {
+                return Ok(());
+            } else if !self.has_room(1, taken) {
+                return Err(Stop::ScratchFull);
+            }
         }
         self.set(self.len, read);
         self.len += 1;
@@ -155,8 +157,8 @@ impl<'a> ReadSet<'a> {
     }
 
     #[cold]
-    fn is_recent(&self, read: &Read) -> bool {
-        (self.len - RECENT..self.len).any(|index| self.get(index) == *read)
+    fn is_recent(&self, read: Read) -> bool {
+        (self.len - RECENT..self.len).any(|index| self.get(index) == read)
     }
 
     /// Replaces a read with one that has newer evidence, and makes it hot. A scan stays cold, since

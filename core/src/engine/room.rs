@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::place::{Place, Subject};
-use super::view::{Incarnation, View};
+use super::view::View;
 use super::write::{Fact, Write};
 use super::{Attempt, Conflict, Stop, sweep};
 use crate::Reason;
@@ -84,6 +84,7 @@ fn weigh_ended_list(
     enough: i32,
 ) -> Result<i32, Conflict> {
     let endpoints = view.store.endpoints();
+    let checked = view.store.worker.features.checked;
     let list = write.vertex().list(kind);
     let mut cursor = Cursor::new(0);
     let mut weight = 0;
@@ -91,11 +92,7 @@ fn weigh_ended_list(
         && let Some((key, _)) = cursor.next(&mut view.store, &list)?
     {
         let half = Place::key_in(kind, write.place().vertex_key(), key);
-        // A mirror in another ended list is weighed with that, and one with a write in the growth.
-        let takes_mirror = half.mirror(endpoints).is_some_and(|mirror| {
-            view.incarnation(mirror.subject.list_kind(), key) == Incarnation::Stored
-                && view.writes.find(mirror).is_none()
-        });
+        let takes_mirror = checked.is_some_and(|checked| checked.sweeps_mirror(view, half));
         weight += half.weight(endpoints) + i32::from(takes_mirror);
     }
     Ok(weight)

@@ -8,7 +8,7 @@ use super::place::{Place, Subject};
 use super::read::Read;
 use super::view::{Incarnation, View};
 use super::write::{Fact, Write};
-use super::{Attempt, Conflict, Stop, checked};
+use super::{Attempt, Conflict, Stop};
 use crate::memory::Observed;
 use crate::vertex_list::{self, ListKind};
 
@@ -40,12 +40,8 @@ pub(super) fn neighbors(
         return Ok(false);
     }
 
-    let is_checked = view.store.endpoints().are_checked();
-    if is_checked && view.reads.deletions.is_none() {
-        // Before the look at the sweepers, so that a deletion which that misses changes this.
-        view.reads.deletions = Some(view.store.deletions());
-    }
-    let may_dangle = is_checked && (view.store.may_dangle() || view.ends_lists());
+    let if_may_dangle =
+        view.store.worker.features.checked.filter(|checked| checked.begin_scan(view));
     let list = lookup.vertex.list(kind);
     let counter = Observed { addr: list.counter(), word: memory.counter(list.counter()).watch() };
     let mut cursor = Cursor::new(from);
@@ -62,8 +58,9 @@ pub(super) fn neighbors(
             if !own.visit_below(view, Some(key), visit) {
                 break 'runs;
             }
-            let is_hidden =
-                own.is_at(key) || may_dangle && dangles(view, Place::key_in(kind, v, key));
+            let is_hidden = own.is_at(key)
+                || if_may_dangle
+                    .is_some_and(|checked| checked.dangles(view, Place::key_in(kind, v, key)));
             if !is_hidden && !visit(key, value) {
                 break 'runs;
             }
@@ -100,15 +97,6 @@ impl<'g> OwnWrites<'g> {
     fn is_at(&self, key: u32) -> bool {
         self.next.is_some_and(|write| write.place().key == key)
     }
-}
-
-/// Whether a stored half has lost its mirror, to this attempt or to a transaction before it.
-fn dangles(view: &mut View<'_, '_>, half: Place) -> bool {
-    let has_ended = |mirror: Place| {
-        view.incarnation(mirror.subject.list_kind(), mirror.list) != Incarnation::Stored
-    };
-    half.mirror(view.store.endpoints()).is_some_and(has_ended)
-        || checked::edge_value_of(&mut view.store, half, 0).is_none()
 }
 
 /// Visits every vertex, in no particular order, and relies on there being no others.

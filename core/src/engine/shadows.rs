@@ -9,7 +9,7 @@ use super::place::{Place, Subject};
 use super::write::{Fact, Write};
 use super::write_set::WriteSet;
 use super::{Worker, dead_list, rebalance};
-use crate::mdlist::{self, Change, MdList, Merged, Miss, Run, Shadow, discard_tree};
+use crate::mdlist::{self, Change, MdList, Merged, Run, Shadow, discard_tree};
 use crate::memory::Addr;
 use crate::memory::archive::Disposal;
 use crate::memory::node::{Header, Link};
@@ -81,29 +81,38 @@ impl<'w, 'g> Shadows<'w, 'g> {
     }
 
     /// Likewise, if the shadow is not simply a line of the run's own kind.
-    #[inline(never)]
+    #[inline(always)]
     fn merge_or_split(&mut self, worker: &mut Worker<'g>, leader: &'g Write) -> Option<&'g Write> {
-        match self.merge_into_run(worker.slots(), leader) {
-            Ok(Merged::Built { link, is_unbalanced }) => {
-                self.claim_link(worker.slots(), leader, link, is_unbalanced);
-            }
-            Ok(Merged::SplitFirst(pivot)) => {
-                self.is_complete = false;
-                self.writes_to_run(leader).for_each(|write| write.note(Fact::HasSplitRun, true));
-                rebalance::split_for(worker, leader, pivot);
-            }
-            Err(_) => self.is_complete = false,
+        if let Some(pivot) = self.merge_into_run(worker.slots(), leader) {
+            rebalance::split_for(worker, leader, pivot);
         }
         self.writes_to_run(leader).last().and_then(|last| self.writes.after(last))
     }
 
-    /// Out of line, so that its copies of the run are off the stack during a split.
+    /// Builds the shadow, or returns the key at which the run must be split first. It is out of line,
+    /// so that its copies of the run are off the stack during that split.
     #[inline(never)]
-    fn merge_into_run(&self, slots: &mut Slots<'g>, leader: &'g Write) -> Result<Merged, Miss> {
+    fn merge_into_run(&mut self, slots: &mut Slots<'g>, leader: &'g Write) -> Option<u32> {
         let changes = |visit: &mut dyn FnMut(Change)| {
             self.writes_to_run(leader).for_each(|write| visit(write.change()));
         };
-        mdlist::merge_into_run(slots, &leader.stored_list(), &leader.claim.position(), &changes)
+        match mdlist::merge_into_run(
+            slots,
+            &leader.stored_list(),
+            &leader.claim.position(),
+            &changes,
+        ) {
+            Ok(Merged::Built { link, is_unbalanced }) => {
+                self.claim_link(slots, leader, link, is_unbalanced);
+            }
+            Ok(Merged::SplitFirst(pivot)) => {
+                self.is_complete = false;
+                self.writes_to_run(leader).for_each(|write| write.note(Fact::HasSplitRun, true));
+                return Some(pivot);
+            }
+            Err(_) => self.is_complete = false,
+        }
+        None
     }
 
     fn writes_to_run(&self, leader: &'g Write) -> impl Iterator<Item = &'g Write> + use<'w, 'g> {

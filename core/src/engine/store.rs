@@ -67,7 +67,7 @@ impl<'a, 'g> Store<'a, 'g> {
     }
 
     /// The memory is an argument so that the compiler knows that its layout stands still.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn locate_in(&mut self, memory: Memory<'_>, place: &Place) -> Lookup {
         if let Some(past) = &self.past {
             return past.snapshots.locate(self, place);

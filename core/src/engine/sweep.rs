@@ -78,6 +78,7 @@ fn sweep_own_dead_list(attempt: &mut Attempt<'_, '_>) {
 }
 
 /// Gives back a swept vertex, with its value and any empty cells, which are not in the ledger.
+#[inline(never)]
 fn retire_vertex(worker: &mut Worker<'_>, slot: Addr) {
     let memory = worker.memory();
     let disposal = worker.slots().disposal_of_last();
@@ -143,7 +144,7 @@ fn sweep_run(attempt: &mut Attempt<'_, '_>, dead: Vertex) -> Result<bool, Confli
     Ok(true)
 }
 
-/// One try at dropping a dead list's only run.
+/// One try at dropping a dead list's only run. Out of line, it is off the stack while mirrors are swept.
 #[inline(never)]
 fn empty_list(worker: &mut Worker<'_>, list: &MdList, run: &Position, freed: i32) {
     let gate = worker.begin_try();

@@ -158,7 +158,7 @@ impl<'a, 'g> View<'a, 'g> {
     }
 
     /// Has a place hold `value`, or nothing. The caller has made sure of room.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn put(&mut self, place: &Place, lookup: &Lookup, value: Option<u32>) {
         let write = if let Some(own) = self.own_write(lookup) {
             self.set(own, value);

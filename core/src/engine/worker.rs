@@ -117,7 +117,7 @@ impl<'g> Worker<'g> {
     }
 
     /// Makes one try, whose commit also adds `growth` to the handle's totals.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn commit(
         &mut self,
         request: &Request<'g>,

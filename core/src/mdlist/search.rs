@@ -97,9 +97,10 @@ pub(crate) fn find_root(memory: Memory<'_>, list: &MdList) -> Result<Position, M
     check_owner(memory, list, None).map(|()| position)
 }
 
-/// Where the list's first run is in the present.
+/// Where the list's first run is in the present. It is out of line, since a sweep goes deep afterwards.
+#[inline(never)]
 pub(crate) fn find_first_run(memory: Memory<'_>, list: &MdList) -> Result<Position, Miss> {
-    let leaf = descend_from(memory, find_root(memory, list)?, None, 0, &mut ())?;
+    let leaf = descend(memory, list, None, 0, &mut ())?;
     check_owner(memory, list, None).map(|()| leaf.position)
 }
 
@@ -169,7 +170,7 @@ fn descend<'g>(
     }
     // Taken apart and put together again, so that the usual case above stays in registers.
     let Leaf { position, line, is_old } =
-        descend_from(memory, Position { ..root }, snapshot, key, passenger)?;
+        descend_from(memory, Position { ..root }, line, snapshot, key, passenger)?;
     Ok(Leaf { position: Position { link: Observed { ..position.link }, ..position }, line, is_old })
 }
 
@@ -178,11 +179,12 @@ fn descend<'g>(
 fn descend_from<'g>(
     memory: Memory<'g>,
     root: Position,
+    line: &'g Line,
     snapshot: Option<&Snapshot>,
     key: u32,
     passenger: &mut impl Passenger,
 ) -> Result<Leaf<'g>, Miss> {
-    let mut leaf = Leaf { position: root, line: memory.line(root.target().node()), is_old: false };
+    let mut leaf = Leaf { position: root, line, is_old: false };
     loop {
         if let Some(snapshot) = snapshot {
             leaf.rewind(memory, snapshot)?;
@@ -198,7 +200,7 @@ fn descend_from<'g>(
     }
     // A split or join can narrow a run's range and leave the run's parent in place, but it always
     // bumps the topmost directory.
-    if snapshot.is_none() && !memory.is_unchanged(root.node()) {
+    if snapshot.is_none() && line[0].load() != root.node_header.0 {
         return Err(Miss::Moved);
     }
     Ok(leaf)
@@ -221,7 +223,7 @@ impl<'g> Leaf<'g> {
 
 #[inline(always)]
 fn follow_root<'g>(memory: Memory<'g>, list: &MdList) -> Result<(Position, &'g Line), Miss> {
-    follow(memory, list.root, memory.word(list.root), None)
+    follow(memory, list.root, memory.try_record(list.root).ok_or(Miss::Moved)?, None)
 }
 
 /// Follows a link of the directory that was found as `parent`. This also checks what has been read
@@ -248,17 +250,19 @@ fn follow<'g>(
     parent: Option<(&Word, Header)>,
 ) -> Result<(Position, &'g Line), Miss> {
     let link = Link(word.load());
+    let has_parent_changed = || parent.is_some_and(|(word, header)| word.load() != header.0);
+    if link.is_mark() {
+        return Err(if has_parent_changed() { Miss::Moved } else { Miss::Claimed(addr) });
+    }
     // A directory's links are never empty.
-    let line = memory.line(if parent.is_some() { link.payload() } else { link.node() });
+    let node = if parent.is_some() { link.payload() } else { link.node() };
+    let line: &Line = memory.try_record(node).ok_or(Miss::Moved)?;
     let node_header = Header(line[0].load());
     // If the link had changed before we read the header, that might be of the slot's next life. And
     // a directory that has been replaced goes on naming nodes that are retired later (invariant 4).
-    if word.load() != link.0 || parent.is_some_and(|(word, header)| word.load() != header.0) {
-        Err(Miss::Moved)
-    } else if link.is_mark() {
-        Err(Miss::Claimed(addr))
-    } else {
-        let parent_header = parent.map_or(Header(0), |(_, header)| header);
-        Ok((Position { link: Observed { addr, word: link.0 }, parent_header, node_header }, line))
+    if word.load() != link.0 || has_parent_changed() {
+        return Err(Miss::Moved);
     }
+    let parent_header = parent.map_or(Header(0), |(_, header)| header);
+    Ok((Position { link: Observed { addr, word: link.0 }, parent_header, node_header }, line))
 }

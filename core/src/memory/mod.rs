@@ -98,6 +98,12 @@ impl<'g> Memory<'g> {
         unsafe { self.start.add(addr as usize).cast().as_ref() }
     }
 
+    /// Likewise, but gives `None` beyond the memory. A search then need not wait for the comparison.
+    #[inline(always)]
+    pub(crate) fn try_record<T: Record>(self, addr: Addr) -> Option<&'g T> {
+        (addr <= self.layout.last_word() - (T::WORDS - 1)).then(|| self.record(addr))
+    }
+
     #[inline(always)]
     pub(crate) fn word(self, addr: Addr) -> &'g Word {
         self.record(addr)
