@@ -91,8 +91,9 @@ check_rtic() { application rtic; }
 check_embassy() { application embassy; }
 
 declare -A limits=(
-    [execute_flash]=35840
-    [execute_stack]=1504
+    [execute_flash]=34944
+    [execute_stack]=1224
+    [long_list_stack]=2240
     # Larger constants take wider instructions, and that is all that may grow.
     [larger_graph]=64
     [second_graph]=512
@@ -101,6 +102,7 @@ declare -A limits=(
 
 check_footprint() {
     local probes=target/$cortex_m3/release none execute small large two stack with_feature
+    local short_lists long_lists
     cross $cortex_m3 build --package footprint
     none=$(flash_bytes $probes/no_graph)
     execute=$(($(flash_bytes $probes/execute_only) - none))
@@ -117,7 +119,9 @@ check_footprint() {
     echo "history_feature=$((with_feature - execute))"
 
     at_most "the flash of execute" "$execute" "${limits[execute_flash]}"
-    at_most "the stack of execute" "${stack#*=}" "${limits[execute_stack]}"
+    read -r short_lists long_lists <<<"$stack"
+    at_most "the stack of execute" "${short_lists#*=}" "${limits[execute_stack]}"
+    at_most "the stack of execute on long lists" "${long_lists#*=}" "${limits[long_list_stack]}"
     at_most "the flash added by a larger graph" $((large - small)) "${limits[larger_graph]}"
     at_most "the flash added by a second graph" $((two - small)) "${limits[second_graph]}"
     at_most "the flash added by unused history" $((with_feature - execute)) "${limits[history_feature]}"

@@ -34,7 +34,8 @@ with_handles The same, with taking and dropping a handle
 larger_graph Flash added by 512 times the edges
 second_graph Flash added by a second graph of another size
 history_feature Flash added by the `history` feature, if no graph asks for history
-execute_stack Stack of `execute`, while helping and being helped
+execute_stack Stack of `execute` on short lists, while helping and being helped
+long_list_stack The same on long lists, at the deepest: a join in the sweep of a deleted vertex
 ROWS
 }
 

@@ -19,36 +19,38 @@ pub(super) fn commit(attempt: &mut Attempt<'_, '_>) -> Result<(), Conflict> {
     if attempt.view.ends_lists() {
         attempt.reserve(Resource::Edges, attempt.view.growth.amounts[Resource::Edges as usize])?;
     }
-    loop {
-        let refreshed = match try_once(attempt) {
-            Ok(true) => return Ok(()),
-            Ok(false) => prepare_next_try(attempt),
-            Err(Conflict) => Err(Conflict),
-        };
-        if refreshed.is_err() {
-            rebalance::rebalance_each(
-                attempt.view.store.worker,
-                &attempt.view.writes,
-                Fact::HasSplitRun,
-            );
-            return refreshed;
+    let (outcome, owes_rebalancing) = loop {
+        match try_once(attempt) {
+            Ok(Try::Committed) => return Ok(()),
+            Ok(Try::CommittedUnbalanced) => break (Ok(()), Fact::IsUnbalanced),
+            Ok(Try::Failed) if prepare_next_try(attempt).is_ok() => {}
+            Ok(Try::Failed) | Err(Conflict) => break (Err(Conflict), Fact::HasSplitRun),
         }
-    }
+    };
+    rebalance::rebalance_each(attempt.view.store.worker, &attempt.view.writes, owes_rebalancing);
+    outcome
 }
 
-/// Says whether it has committed.
-#[inline]
-fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<bool, Conflict> {
+enum Try {
+    Committed,
+    /// It has committed a run that is underfull or overflows.
+    CommittedUnbalanced,
+    Failed,
+}
+
+/// Out of line, so that it is off the stack during the rebalancing.
+#[inline(never)]
+fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<Try, Conflict> {
     let gate = attempt.view.store.worker.begin_try();
     if !attempt.has_room_under(gate)? {
-        return Ok(false);
+        return Ok(Try::Failed);
     }
     let view = &mut attempt.view;
     let replaces_lists = view.replaces_lists();
     let shadows = Shadows::build(view.store.worker, &view.writes, replaces_lists);
     if !shadows.is_complete() {
         shadows::discard(view.store.worker.slots(), &view.writes);
-        return Ok(false);
+        return Ok(Try::Failed);
     }
     view.growth.dead_vertices = shadows.dead_vertices();
 
@@ -69,15 +71,13 @@ fn try_once(attempt: &mut Attempt<'_, '_>) -> Result<bool, Conflict> {
 
     match outcome {
         Outcome::Committed => {
-            if shadows::retire_old_runs(worker.slots(), writes) {
-                rebalance::rebalance_each(worker, writes, Fact::IsUnbalanced);
-            }
-            Ok(true)
+            let is_unbalanced = shadows::retire_old_runs(worker.slots(), writes);
+            Ok(if is_unbalanced { Try::CommittedUnbalanced } else { Try::Committed })
         }
         Outcome::RolledBack { bumped } => {
             forgive_own_bumps(worker.memory(), reads, &request, bumped);
             shadows::discard(worker.slots(), writes);
-            Ok(false)
+            Ok(Try::Failed)
         }
     }
 }

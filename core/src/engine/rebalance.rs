@@ -44,7 +44,7 @@ fn rebalance(worker: &mut Worker<'_>, place: Place, mut vertex: Vertex, goal: Go
     let kind = place.subject.list_kind();
     let mut may_have_ended = !vertex.is_stored();
     loop {
-        let current = Store::new(worker).vertex(place.list);
+        let current = with_store(worker, |store| store.vertex(place.list));
         may_have_ended |= current != vertex;
         vertex = current;
         if !vertex.is_stored() || job.run(worker, &vertex.list(kind)).is_ok() {
@@ -120,7 +120,15 @@ pub(super) fn reshape(
         reshape.finish(worker.slots(), is_committed);
         match planned {
             Ok(done) if is_committed => return Ok(done),
-            _ => Store::new(worker).recover_in(list, planned.err().unwrap_or(Miss::Moved))?,
+            _ => with_store(worker, |store| {
+                store.recover_in(list, planned.err().unwrap_or(Miss::Moved))
+            })?,
         }
     }
+}
+
+/// Out of line, so that the store is off the stack during a split or join, which goes deepest of all.
+#[inline(never)]
+fn with_store<T>(worker: &mut Worker<'_>, call: impl FnOnce(&mut Store<'_, '_>) -> T) -> T {
+    call(&mut Store::new(worker))
 }

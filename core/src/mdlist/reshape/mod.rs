@@ -210,7 +210,8 @@ impl Reshape {
     }
 
     /// Takes a pivot out of its chain. Its child in the latest dimension, if it has any child, takes
-    /// its place and adopts the others.
+    /// its place and adopts the others. Out of line, it is off the stack while runs are joined.
+    #[inline(never)]
     fn remove_pivot(&mut self, slots: &mut Slots<'_>, pivot: u32) -> Result<(), Miss> {
         let memory = slots.memory();
         let mut parent = self.root;

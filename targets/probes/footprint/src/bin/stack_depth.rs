@@ -1,5 +1,6 @@
 //! Paints the stack around every `execute` of the scenario, in the main loop and in an interrupt
-//! on top of it, so that helping, being helped, retries and reclamation are all measured.
+//! on top of it, so that helping, being helped, retries and reclamation are all measured. Its lists
+//! are short, so splits and joins are measured apart.
 
 #![no_std]
 #![no_main]
@@ -18,6 +19,7 @@ use txgraph::{Abort, Handle, Op, StaticGraph, endpoints};
 static GRAPH: StaticGraph<32, 96, 2> = StaticGraph::new();
 static DIRECTED: StaticGraph<8, 16, 1, endpoints::Directed> = StaticGraph::new();
 static UNDIRECTED: StaticGraph<8, 16, 1, endpoints::Undirected> = StaticGraph::new();
+static DENSE: StaticGraph<40, 800, 1, endpoints::Undirected> = StaticGraph::new();
 static SCENARIO: Scenario = Scenario::new();
 static DEEPEST: AtomicUsize = AtomicUsize::new(0);
 
@@ -73,9 +75,22 @@ fn measure_alone(mut graph: Handle<'_>) {
     }
 }
 
+/// Lists that overflow and split, and then join as their neighbours are swept.
+fn measure_long_lists(mut graph: Handle<'_>) {
+    let key = |index: u32| index << (index % 4 * 8);
+    assert!((0..40).all(|v| measure(&mut graph, &[Op::InsertVertex(key(v))]).is_ok()));
+    for v in 0..40 {
+        let edges: [Op; 40] = array::from_fn(|w| Op::InsertEdgeWith(key(v), key(w as u32), 1));
+        assert!(edges[..v as usize].chunks(16).all(|ops| measure(&mut graph, ops).is_ok()));
+    }
+    assert!((0..40).all(|v| measure(&mut graph, &[Op::DeleteVertex(key(v * 7 % 40))]).is_ok()));
+}
+
 #[entry]
 fn main() -> ! {
     split_stacks();
+    measure_long_lists(DENSE.handle().expect("a free handle"));
+    let with_long_lists = DEEPEST.swap(0, Relaxed);
     for handle in [GRAPH.handle(), DIRECTED.handle(), UNDIRECTED.handle()] {
         measure_alone(handle.expect("a free handle"));
     }
@@ -92,7 +107,7 @@ fn main() -> ! {
     while worker.step(&mut graph) {}
 
     SCENARIO.end(GRAPH.config(), &mut graph).contended();
-    println!("passed execute_stack={}", DEEPEST.load(Relaxed));
+    println!("passed execute_stack={} long_list_stack={with_long_lists}", DEEPEST.load(Relaxed));
     process::exit(0)
 }
 
