@@ -83,7 +83,8 @@ impl Shadow {
             }
             return false;
         }
-        self.header = self.header.with_len(len);
+        // The header that a snapshot has left in a position is no run's, but the shadow must be one.
+        self.header = Header::new(if has_values { Kind::Pairs } else { Kind::Keys }, len);
         let new = if self.is_copy { old } else { slots.allocate(SlotKind::Line) };
         let rank = change.rank.wrapping_add_signed(self.added_keys);
         let memory = slots.memory();

@@ -9,7 +9,7 @@ use super::{audit, find, find_root, merge_into_run};
 use crate::StaticGraph;
 use crate::memory::Observed;
 use crate::memory::archive::Disposal;
-use crate::memory::node::Header;
+use crate::memory::node::{Header, Link};
 use crate::memory::slots::Slots;
 
 fn reshape(slots: &mut Slots<'_>, list: MdList, key: u32, goal: Goal) -> bool {
@@ -77,4 +77,14 @@ fn keeps_its_keys_and_its_shape_as_it_grows_and_shrinks() {
         }
         assert!(find_root(memory, &list).unwrap().target().is_empty());
     }
+}
+
+#[test]
+fn a_shadow_of_an_old_version_is_a_run_and_so_can_be_discarded() {
+    static GRAPH: StaticGraph<0, 16, 1> = StaticGraph::new();
+    let slots = &mut GRAPH.handle().unwrap().worker.participant.slots;
+    let mut shadow = Shadow::of(Link::line(0), Header::NEVER, false);
+    let removal = Change { key: 1, value: 0, rank: 0, added_keys: -1, is_present: false };
+    assert!(shadow.edit(slots, &removal));
+    assert!(!Header(slots.memory().observe(shadow.link().node()).word).has_links());
 }

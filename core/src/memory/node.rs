@@ -94,12 +94,6 @@ impl Header {
         !self.is_freed() && !self.is_like(Self::RETIRED)
     }
 
-    /// A header of the same kind, without a version, and with this length.
-    #[inline(always)]
-    pub(crate) const fn with_len(self, len: usize) -> Self {
-        Self(self.0 & 3 << Self::KIND_SHIFT | len as u32)
-    }
-
     /// The same node in its next version.
     #[inline]
     pub(crate) const fn bumped(self) -> Self {
