@@ -13,14 +13,14 @@ pub(crate) type Validate<'a> = &'a dyn Fn(&mut OwnChanges<'_>) -> bool;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Outcome {
     Committed,
-    /// No link has changed, but the claims before this offset have bumped their counters. It is
-    /// [`Outcome::ALL_BUMPS`] if the request's extra counter has been bumped as well.
+    /// No link has changed, but the claims before this offset have bumped their counters.
     RolledBack {
         bumped: u32,
     },
 }
 
 impl Outcome {
+    /// An offset beyond all claims. It says that the guards and any extra counter were bumped too.
     pub(crate) const ALL_BUMPS: u32 = u32::MAX;
 }
 

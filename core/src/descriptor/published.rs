@@ -75,7 +75,8 @@ impl<'r, 'g> Published<'r, 'g> {
     /// Tells those who have read the old nodes, or scanned their lists. A reader that comes later
     /// meets the marks (invariant 3).
     ///
-    /// Returns the offset that it has come to, which is the end unless the try has been decided.
+    /// Returns the offset that it has come to, which is the end unless it has seen that the try has
+    /// been decided.
     #[inline(always)]
     pub(super) fn bump_versions(&self) -> u32 {
         for (offset, claim) in self.claims().iter() {

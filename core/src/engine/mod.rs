@@ -2,7 +2,7 @@
 //!
 //! | Step | File | Does |
 //! |---|---|---|
-//! | apply | [`ops`] | Checks each op's need against the [`view`], and logs a [`read`] or a [`write`]. |
+//! | apply | [`ops`] | Checks each op's need against the [`view`]'s [`answer`], and logs a [`read`] or a [`write`]. |
 //! | build | [`shadows`] | Copies each run that the writes change. |
 //! | commit | [`commit`] | Has the descriptor floor link the shadows in. |
 //! | refresh | [`refresh`] | After a failed try, asks the log's questions again. |

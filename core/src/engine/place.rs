@@ -30,7 +30,7 @@ impl Subject {
         self.0 & Self::WHOLE_LIST != 0
     }
 
-    /// What it is to be there or not, if it is a vertex or its vertex is there.
+    /// Its presence, given whether it exists. Unless it is a vertex, its vertex must be there.
     #[inline]
     pub(super) fn presence(self, exists: bool) -> Presence {
         if self.0 <= Self::VALUE.0 {

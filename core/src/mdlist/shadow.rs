@@ -73,7 +73,9 @@ impl Shadow {
     pub(crate) fn edit(&mut self, slots: &mut Slots<'_>, change: &Change) -> bool {
         let has_values = self.header.is(Kind::Pairs);
         let len = self.header.len().wrapping_add_signed(change.added_keys as isize);
+        // A run that was found in a snapshot can have `Header::NEVER`, which reads as a directory's.
         let keeps_its_kind = self.link.is_line()
+            && !self.header.has_links()
             && (self.least_len..=run::capacity(has_values)).contains(&len)
             && (has_values || change.value == 0);
         let old = self.link.payload();
@@ -83,7 +85,6 @@ impl Shadow {
             }
             return false;
         }
-        // The header that a snapshot has left in a position is no run's, but the shadow must be one.
         self.header = Header::new(if has_values { Kind::Pairs } else { Kind::Keys }, len);
         let new = if self.is_copy { old } else { slots.allocate(SlotKind::Line) };
         let rank = change.rank.wrapping_add_signed(self.added_keys);

@@ -80,11 +80,10 @@ fn keeps_its_keys_and_its_shape_as_it_grows_and_shrinks() {
 }
 
 #[test]
-fn a_shadow_of_an_old_version_is_a_run_and_so_can_be_discarded() {
+fn an_old_version_gets_no_shadow_that_could_pass_for_a_directory() {
     static GRAPH: StaticGraph<0, 16, 1> = StaticGraph::new();
     let slots = &mut GRAPH.handle().unwrap().worker.participant.slots;
     let mut shadow = Shadow::of(Link::line(0), Header::NEVER, false);
     let removal = Change { key: 1, value: 0, rank: 0, added_keys: -1, is_present: false };
-    assert!(shadow.edit(slots, &removal));
-    assert!(!Header(slots.memory().observe(shadow.link().node()).word).has_links());
+    assert!(!shadow.edit(slots, &removal));
 }

@@ -98,7 +98,8 @@ impl<'g> Memory<'g> {
         unsafe { self.start.add(addr as usize).cast().as_ref() }
     }
 
-    /// Likewise, but gives `None` beyond the memory. A search then need not wait for the comparison.
+    /// Likewise, but gives `None` beyond the memory. A processor predicts that branch, whereas each hop
+    /// of a search would have to wait for the clamped address.
     #[inline(always)]
     pub(crate) fn try_record<T: Record>(self, addr: Addr) -> Option<&'g T> {
         (addr <= self.layout.last_word() - (T::WORDS - 1)).then(|| self.record(addr))

@@ -38,6 +38,7 @@ pub(crate) fn copy_out(line: &Line, words: &mut [u32; LAST_WORD]) {
 
 /// Copies a run to `new`, which may be the same line, for a run with this `header`. If `added_keys` is
 /// 1, that opens a gap at the word `place`, and if it is -1, that closes up the key there.
+/// So `place` is that of a key in the longer of the two runs.
 #[inline]
 pub(crate) fn splice(old: &Line, new: &Line, header: Header, place: usize, added_keys: i32) {
     // Written out, since a build for size unrolls no loop.

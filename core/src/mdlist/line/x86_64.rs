@@ -69,7 +69,7 @@ pub(crate) fn copy_out(line: &Line, words: &mut [u32; LAST_WORD]) {
 pub(crate) fn splice(old: &Line, new: &Line, header: Header, place: usize, added_keys: i32) {
     let has_values = header.is(Kind::Pairs);
     let upper_place = place + KEY_TO_VALUE * usize::from(has_values);
-    // A removal would pull in whatever lies beyond the last key.
+    // The quads stop at word 14, and a run with values does not use word 15.
     let last_key = if has_values { KEY_TO_VALUE } else { LAST_WORD };
     let last = old[last_key - usize::from(added_keys > 0)].peek();
     let quads = [
@@ -88,6 +88,7 @@ pub(crate) fn splice(old: &Line, new: &Line, header: Header, place: usize, added
             options(nostack, preserves_flags),
         );
     }
+    // A removal has pulled in whatever lay beyond the last key.
     new[last_key].stage(select_unpredictable(header.len() < last_key, PADDING, last));
 }
 
