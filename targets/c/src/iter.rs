@@ -1,11 +1,9 @@
 //! Walks from C that writers cannot restart, and that are not true at one instant.
 
-use txgraph::{Error, Handle};
-
-use crate::handle::{CHandle, Session};
+use crate::handle::CHandle;
 use crate::pointer;
-use crate::query::{Neighbor, copy, list};
-use crate::status::{self, Status, TXGRAPH_VERTEX_MISSING};
+use crate::query::{self, Neighbor, copy, list};
+use crate::status::{Status, TXGRAPH_VERTEX_MISSING};
 
 /// An edge.
 #[repr(C)]
