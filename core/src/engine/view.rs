@@ -43,11 +43,10 @@ impl<'a, 'g> View<'a, 'g> {
     #[inline(always)]
     pub(super) fn new(worker: &'a mut Worker<'g>, scratch: Scratch<'a>) -> Self {
         let log = worker.log();
-        let room_for_writes = worker.room_for_writes();
         Self {
             store: Store::new(worker),
             reads: ReadSet::new(scratch, log),
-            writes: WriteSet::new(room_for_writes),
+            writes: WriteSet::new(Write::all_in(log)),
             growth: Growth::OF_KEYS,
             writes_vertices: false,
             ends_lists: false,

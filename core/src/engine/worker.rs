@@ -6,12 +6,10 @@ use txgraph_pool::sync::Word;
 use txgraph_reclaim::Participant as Reclaimer;
 
 use super::Features;
-use super::write::Write;
 use crate::Stats;
 use crate::descriptor::{self, Claims, Gate, Outcome, Participant, Request, Validate};
 use crate::ledger::{Account, Growth, Ledger};
 use crate::memory::Memory;
-use crate::memory::record::Record;
 use crate::memory::slots::Slots;
 
 pub(crate) struct Worker<'g> {
@@ -20,8 +18,6 @@ pub(crate) struct Worker<'g> {
     pub(super) features: &'static Features,
     /// The part of the handle's block that holds its transaction's writes and reads.
     log: &'g [Word],
-    /// The same words, as writes.
-    room_for_writes: &'g [Write],
     /// What [`Worker::is_graph_stuck`] last added up.
     key_changes: u32,
     retries: u64,
@@ -42,16 +38,7 @@ impl<'g> Worker<'g> {
         let range = memory.layout().log(participant.slots.block());
         let log = memory.words(range.start, range.len());
         let ledger = Ledger::new(&participant);
-        Self {
-            participant,
-            ledger,
-            features,
-            log,
-            room_for_writes: Write::all_in(log),
-            key_changes: 0,
-            retries: 0,
-            attempt_limit: None,
-        }
+        Self { participant, ledger, features, log, key_changes: 0, retries: 0, attempt_limit: None }
     }
 
     /// Gives back all that it holds.
@@ -73,11 +60,6 @@ impl<'g> Worker<'g> {
     #[inline]
     pub(super) fn log(&self) -> &'g [Word] {
         self.log
-    }
-
-    #[inline]
-    pub(super) fn room_for_writes(&self) -> &'g [Write] {
-        self.room_for_writes
     }
 
     pub(crate) fn stats(&self) -> Stats {

@@ -3,6 +3,8 @@
 //! A slot is allocated, filled in, sealed as a node, linked, unlinked, retired and freed, in that
 //! order (invariant 12). Builds with debug assertions note each stage in its header, and check it.
 
+use core::num::NonZeroU64;
+
 use txgraph_pool::Cache;
 use txgraph_pool::sync::{Word, before_rewrite, fence};
 use txgraph_reclaim::{Hazard, Participant};
@@ -26,8 +28,8 @@ pub(crate) struct Slots<'g> {
     /// What [`PARENT`] protects.
     protected_parent: Addr,
     archive: Option<&'static dyn Archive>,
-    /// The archive and the stamp for new slots, while someone may be reading a snapshot.
-    stamping: Option<(&'static dyn Archive, Time)>,
+    /// The stamp for new slots. It is `None` unless someone may be reading a snapshot.
+    clock: Option<NonZeroU64>,
 }
 
 impl<'g> Slots<'g> {
@@ -39,7 +41,7 @@ impl<'g> Slots<'g> {
     ) -> Self {
         let cache = |kind| memory.cache(block, kind);
         let caches = [cache(SlotKind::Line), cache(SlotKind::Vertex), cache(SlotKind::Cell)];
-        Self { memory, block, caches, reclaimer, protected_parent: 0, archive, stamping: None }
+        Self { memory, block, caches, reclaimer, protected_parent: 0, archive, clock: None }
     }
 
     #[inline(always)]
@@ -56,19 +58,19 @@ impl<'g> Slots<'g> {
     /// Sets the stamp for the nodes of the next try, if anyone may be reading a snapshot.
     #[inline]
     pub(crate) fn set_clock(&mut self, now: Option<Time>) {
-        self.stamping = self.archive.zip(now);
+        self.clock = now.and_then(NonZeroU64::new);
     }
 
     /// Whether new nodes are stamped and old ones kept.
     #[inline]
     pub(crate) fn keeps_versions(&self) -> bool {
-        self.stamping.is_some()
+        self.clock.is_some()
     }
 
     /// The archive, while old nodes are kept.
     #[inline(always)]
     pub(crate) fn archive_in_use(&self) -> Option<&'static dyn Archive> {
-        self.stamping.map(|(archive, _)| archive)
+        if self.keeps_versions() { self.archive } else { None }
     }
 
     /// Takes a slot, for the caller to fill in and then [seal](Slots::seal).
@@ -88,8 +90,8 @@ impl<'g> Slots<'g> {
         note_stage(self.memory, slot, Header::ALLOCATED);
         // A reader of the slot's last life who sees the new contents must also see it retired.
         before_rewrite();
-        if let Some((archive, now)) = self.stamping {
-            archive.stamp(self.memory, slot, now);
+        if let (Some(now), Some(archive)) = (self.clock, self.archive) {
+            archive.stamp(self.memory, slot, now.get());
         }
         slot
     }
