@@ -65,3 +65,12 @@ fn sixty_four_simulated_cores_do_not_collapse_after_a_burst() {
     let text = [output.stdout, output.stderr].concat();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&text));
 }
+
+/// If those who lose the race for one key take snapshots to abort in, this seed all but stops for a fifth.
+#[test]
+fn the_losers_of_a_burst_do_not_hold_up_other_keys() {
+    let flags = "--contenders txgraph --cores 64 --burst --millis 16 --seed 9";
+    let row = &rows(&format!("scale --workloads wait-for {flags}"))[0];
+    let share = number(row, "worst_fifth_ops_per_second") / number(row, "ops_per_second");
+    assert!(share > 0.25, "{row}");
+}

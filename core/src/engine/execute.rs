@@ -7,7 +7,7 @@ use crate::{Abort, Op};
 pub(crate) fn execute(worker: &mut Worker<'_>, ops: &[Op]) -> Result<(), Abort> {
     let attempt = &mut Attempt::new(worker, Scratch::none());
     attempt.may_go_on_after_abort = false;
-    let mut retry = Retry::of_op_list();
+    let mut retry = Retry::of_op_list(ops);
     loop {
         let stop = match apply_all(attempt, ops) {
             Ok(()) => {

@@ -59,6 +59,21 @@ pub(super) fn apply(attempt: &mut Attempt<'_, '_>, op: &Op) -> Result<(), Stop> 
     write(attempt, &place, Edit { need, value })
 }
 
+/// Whether an op writes, if its need is met.
+pub(super) fn writes(op: &Op) -> bool {
+    !matches!(
+        op,
+        Op::FindVertex(_)
+            | Op::NoVertex(_)
+            | Op::VertexIs(..)
+            | Op::FindEdge(..)
+            | Op::NoEdge(..)
+            | Op::EdgeIs(..)
+            | Op::NoEdgesFrom(_)
+            | Op::NoEdgesTo(_)
+    )
+}
+
 /// Returns what is at a place, and relies on that.
 #[inline]
 pub(super) fn read(attempt: &mut Attempt<'_, '_>, place: Place) -> Result<Answer, Stop> {

@@ -2,31 +2,32 @@
 
 use core::num::NonZeroU32;
 
-use super::{Attempt, Stop, sweep};
-use crate::Error;
+use super::{Attempt, Stop, ops, sweep};
 use crate::ledger::Resource;
+use crate::{Error, Op};
 
-/// How often an op list starts again in the present before it moves to a snapshot, unless its handle
-/// limits attempts. It is short, and nobody sees it run again, whereas taking a snapshot and leaving
-/// it fail every try in flight.
+/// How often an op list that only reads starts again in the present before it moves to a snapshot,
+/// unless its handle limits attempts. It is short, and nobody sees it run again, whereas taking a
+/// snapshot and leaving it fail every try in flight.
 const PATIENCE_OF_AN_OP_LIST: u32 = 3;
 
-pub(crate) struct Retry {
+pub(crate) struct Retry<'o> {
     failures: u32,
     limit: Option<NonZeroU32>,
-    patience: u32,
+    /// The transaction, if it is an op list.
+    ops: &'o [Op],
     has_swept: bool,
 }
 
-impl Retry {
+impl<'o> Retry<'o> {
     #[inline]
     pub(crate) fn new(limit: Option<NonZeroU32>) -> Self {
-        Self { failures: 0, limit, patience: 0, has_swept: false }
+        Self { failures: 0, limit, ops: &[], has_swept: false }
     }
 
     #[inline]
-    pub(super) fn of_op_list() -> Self {
-        Self { patience: PATIENCE_OF_AN_OP_LIST, ..Self::new(None) }
+    pub(super) fn of_op_list(ops: &'o [Op]) -> Self {
+        Self { ops, ..Self::new(None) }
     }
 
     /// Begins the next attempt, or returns the error that ends the transaction.
@@ -68,9 +69,12 @@ impl Retry {
         // An insert would leave the snapshot at once. That moves the gate twice, and two handles that
         // find the graph full would spoil each other's exact sums for ever.
         let has_only_read = attempt.is_read_only() && attempt.reservation.is_empty();
-        let is_in_a_hurry = attempt.view.store.worker.attempt_limit.is_some();
+        // Nor does a list with a write go there just to abort. All who lost a race for one key would
+        // move the gate, and so hold up the writers of all other keys.
+        let may_write = self.ops.iter().any(ops::writes);
+        let is_patient = !self.ops.is_empty() && attempt.view.store.worker.attempt_limit.is_none();
         attempt.restart();
-        if has_only_read && (self.failures > self.patience || is_in_a_hurry) {
+        if has_only_read && !may_write && (self.failures > PATIENCE_OF_AN_OP_LIST || !is_patient) {
             // No writer can disturb it there. It relies on no room, so this cannot fail.
             _ = attempt.enter_snapshot();
         }

@@ -19,7 +19,7 @@ pub(super) enum Question {
 /// `Refused` means that there is a path, and `Inserted` that there is none.
 pub(super) fn answer(
     attempt: &mut Attempt<'_, '_>,
-    mut retry: Retry,
+    mut retry: Retry<'_>,
     work: &mut [u32],
     question: Question,
 ) -> Result<Verdict, Error> {
