@@ -234,7 +234,8 @@
 //! starts to suffer at about 1/*t* conflicting writes a second, and at ten times that hardly ever
 //! finishes: for a search of a millisecond, a thousand and ten thousand. An accepted
 //! `insert_edge_acyclic` repeats only its last check, which looks at each vertex that it has met but
-//! not at their edges, and so bears many times as many.
+//! not at their edges, and so bears many times as many. An op list that has a write counts as a call
+//! that writes, even if it aborts.
 //!
 //! [`Handle::set_attempt_limit`] sets the cap, past which a call fails with
 //! [`Error::TooManyAttempts`]. The iterators are weakly consistent instead: they yield all that
