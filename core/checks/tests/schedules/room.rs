@@ -1,6 +1,8 @@
 //! Races for the last room. A closure may go on after a refusal, so it must neither overfill the
 //! graph nor see it overfull.
 
+use std::num::NonZeroU32;
+
 use txgraph::Op::{self, *};
 use txgraph::{Config, Handle, Reason};
 use txgraph_checks::{Call, ENDPOINTS, Query, Step};
@@ -106,9 +108,8 @@ fn two_inserts_into_a_full_graph_do_not_spoil_each_other_for_ever() {
     for (head_start, pace) in (0..8).flat_map(|start| (1..40).map(move |pace| (10 * start, pace))) {
         let mut stage = Stage::new(config, &[InsertVertex(1)]);
         let outcomes = [0, 1].map(|at| {
-            // A closure is what would take a snapshot after its first conflict.
-            let outcome = stage.actors[at]
-                .begin(|handle| handle.transact(&mut [], |tx| tx.apply(InsertVertex(2))));
+            stage.actors[at].call(|handle| handle.set_attempt_limit(NonZeroU32::new(2)));
+            let outcome = stage.actors[at].begin(|handle| handle.execute(&[InsertVertex(2)]));
             stage.actors[at].advance(head_start);
             outcome
         });
@@ -120,7 +121,7 @@ fn two_inserts_into_a_full_graph_do_not_spoil_each_other_for_ever() {
         stage.end();
         assert!(
             outcomes.map(|outcome| outcome.get().unwrap_err().reason())
-                == [Some(Reason::VerticesFull); 2]
+                == [Reason::VerticesFull; 2]
         );
     }
 }
